@@ -1,0 +1,3 @@
+//! Project tasks: run `cargo xtask --help`.
+
+fn main() {}
