@@ -1,2 +1,50 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
+#![warn(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic,
+    clippy::indexing_slicing,
+    clippy::missing_errors_doc
+)]
+
+#[cfg(feature = "alloc")]
+extern crate alloc;
+
+mod algorithm;
+#[cfg(feature = "alloc")]
+mod cache;
+mod ed25519;
+mod error;
+#[cfg(feature = "alloc")]
+mod group;
+mod hash;
+#[cfg(feature = "keyfile")]
+mod keyfile;
+#[cfg(feature = "alloc")]
+mod keyring;
+pub mod lookalike;
+#[cfg(feature = "alloc")]
+mod prepared;
+mod public_key;
+#[cfg(feature = "secp256k1")]
+mod secp256k1;
+mod secret_key;
+mod signature;
+mod traits;
+
+pub use algorithm::Algorithm;
+pub use error::{BadSignature, KeyError, SignError};
+pub use hash::{Blake2b256, Keccak256, Sha256, blake2b256, keccak256, sha256};
+pub use public_key::PublicKey;
+pub use secret_key::SecretKey;
+pub use signature::Signature;
+pub use traits::{KeyLookup, Signer, Verifier};
+pub use zeroize::Zeroizing;
+#[cfg(feature = "alloc")]
+pub use {
+    cache::{CachedKey, KeyCache},
+    group::{Checked, verify_group},
+    keyring::Keyring,
+    prepared::PreparedKey,
+};

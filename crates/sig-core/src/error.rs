@@ -1,0 +1,105 @@
+//! What can go wrong with a key, a signer or a signature.
+
+use crate::Algorithm;
+
+/// A signature does not verify. It gives no reason, so it tells a forger nothing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, thiserror::Error)]
+#[error("the signature does not match this key and message")]
+pub struct BadSignature;
+
+/// A [`Signer`](crate::Signer) could not sign, as when a hardware module is out of reach.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{reason}")]
+pub struct SignError {
+    #[cfg(feature = "alloc")]
+    reason: alloc::borrow::Cow<'static, str>,
+    #[cfg(not(feature = "alloc"))]
+    reason: &'static str,
+}
+
+impl SignError {
+    /// A failure with a fixed reason.
+    pub const fn new(reason: &'static str) -> Self {
+        #[cfg(feature = "alloc")]
+        let reason = alloc::borrow::Cow::Borrowed(reason);
+        Self { reason }
+    }
+
+    /// A failure that keeps the text of another library's error.
+    #[cfg(feature = "alloc")]
+    pub fn from_cause(cause: impl core::fmt::Display) -> Self {
+        Self {
+            reason: alloc::format!("{cause}").into(),
+        }
+    }
+}
+
+/// A key cannot be made or read. No variant holds key material.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum KeyError {
+    /// The key has too many or too few bytes.
+    #[error("the {algorithm} key has {found} bytes, wanted {wanted}")]
+    #[non_exhaustive]
+    WrongLength {
+        /// The algorithm that the key was read as.
+        algorithm: Algorithm,
+        /// The bytes given.
+        found: usize,
+        /// The bytes that such a key has.
+        wanted: usize,
+    },
+    /// A public key is no point of its curve.
+    #[error("the bytes are not a point of the {0} curve, so they are no public key")]
+    NotOnCurve(Algorithm),
+    /// A secp256k1 secret is zero, or not below the group order.
+    #[error("the secret key is zero or not below the order of the curve")]
+    SecretOutOfRange,
+    /// The key is of an algorithm that this crate does not have.
+    #[error("unsupported key algorithm, wanted ed25519 or secp256k1")]
+    UnsupportedAlgorithm,
+    /// A key file is not the PEM or DER structure named.
+    #[error("malformed key file, wanted {0}")]
+    MalformedFile(&'static str),
+    /// A key file is encrypted.
+    #[error("the key file is encrypted; decrypt it first, for example with `openssl pkey`")]
+    Encrypted,
+    /// A key file holds a public key where a secret one is needed.
+    #[error("found a public key, wanted a secret key")]
+    NotSecret,
+    /// A key file holds a secret key where a public one is needed.
+    #[error("found a secret key, wanted a public key")]
+    NotPublic,
+    /// The operating system gave no random bytes.
+    #[error("the operating system's random number generator failed")]
+    NoRandomness,
+}
+
+impl KeyError {
+    /// A stable, kebab-case name for this error.
+    pub const fn code(&self) -> &'static str {
+        match self {
+            Self::WrongLength { .. } => "key-wrong-length",
+            Self::NotOnCurve(_) => "key-not-on-curve",
+            Self::SecretOutOfRange => "key-out-of-range",
+            Self::UnsupportedAlgorithm => "key-unsupported-algorithm",
+            Self::MalformedFile(_) => "key-malformed-file",
+            Self::Encrypted => "key-encrypted",
+            Self::NotSecret => "key-not-secret",
+            Self::NotPublic => "key-not-public",
+            Self::NoRandomness => "key-no-randomness",
+        }
+    }
+}
+
+/// Views `bytes` as a key of exactly `N` bytes.
+pub(crate) fn sized<const N: usize>(
+    algorithm: Algorithm,
+    bytes: &[u8],
+) -> Result<&[u8; N], KeyError> {
+    bytes.try_into().map_err(|_| KeyError::WrongLength {
+        algorithm,
+        found: bytes.len(),
+        wanted: N,
+    })
+}

@@ -1,0 +1,84 @@
+//! Checking many signatures at once, each with its own verdict.
+
+use alloc::vec::Vec;
+
+use curve25519_dalek::EdwardsPoint;
+
+use crate::{BadSignature, PublicKey, Signature, Verifier};
+
+/// Checks each claim of key, message and signature, and answers in the same order.
+///
+/// Prepared keys share the one costly step of encoding their results. Nothing else is shared, so
+/// every verdict is the one that [`Verifier::verify`] gives, and a bad signature fails alone.
+pub fn verify_group<'a, V: Verifier + ?Sized + 'a>(
+    claims: impl IntoIterator<Item = (&'a V, &'a [u8], Signature)>,
+) -> Vec<Checked<'a, V>> {
+    let (mut checked, mut waiting, mut points) = (Vec::new(), Vec::new(), Vec::new());
+    for (key, message, signature) in claims {
+        let verdict = match key.as_prepared() {
+            None => key.verify(message, &signature),
+            Some(prepared) => {
+                if let Ok((r, point)) = prepared.equation(&[message], &signature) {
+                    waiting.push((checked.len(), r));
+                    points.push(point);
+                }
+                Err(BadSignature)
+            }
+        };
+        checked.push(Checked {
+            key,
+            message,
+            signature,
+            verdict,
+        });
+    }
+    if points.is_empty() {
+        return checked;
+    }
+    let encoded = EdwardsPoint::compress_batch_alloc(&points);
+    for ((index, r), encoded) in waiting.into_iter().zip(encoded) {
+        if let Some(claim) = checked.get_mut(index).filter(|_| encoded == r) {
+            claim.verdict = Ok(());
+        }
+    }
+    checked
+}
+
+/// One answer of [`verify_group`].
+///
+/// It is a [`Verifier`] that already knows its own message and signature, so a protocol's `verify`
+/// can take it without repeating the work. Any other pair is checked in full.
+#[derive(Debug)]
+pub struct Checked<'a, V: ?Sized> {
+    key: &'a V,
+    message: &'a [u8],
+    signature: Signature,
+    verdict: Result<(), BadSignature>,
+}
+
+impl<V: ?Sized> Checked<'_, V> {
+    /// The verdict on this claim.
+    ///
+    /// # Errors
+    /// When the key did not sign the message.
+    pub const fn verdict(&self) -> Result<(), BadSignature> {
+        self.verdict
+    }
+}
+
+impl<V: Verifier + ?Sized> Verifier for Checked<'_, V> {
+    fn public_key(&self) -> &PublicKey {
+        self.key.public_key()
+    }
+
+    fn verify_parts(&self, parts: &[&[u8]], signature: &Signature) -> Result<(), BadSignature> {
+        let unmatched = parts
+            .iter()
+            .try_fold(self.message, |rest, part| rest.strip_prefix(*part));
+        if *signature == self.signature && matches!(unmatched, Some([])) {
+            self.verdict
+        } else {
+            self.key.verify_parts(parts, signature)
+        }
+    }
+}

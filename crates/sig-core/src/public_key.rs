@@ -1,0 +1,137 @@
+//! Public keys.
+
+use core::{
+    cmp::Ordering,
+    fmt,
+    hash::{Hash, Hasher},
+};
+
+use ed25519_dalek::VerifyingKey;
+
+use crate::{Algorithm, BadSignature, KeyError, Signature, Verifier, ed25519, error::sized};
+
+/// A public key, known to be a point of its curve. Keys are equal when their bytes are.
+#[derive(Clone, Copy)]
+pub struct PublicKey(pub(crate) Point);
+
+#[derive(Clone, Copy)]
+pub(crate) enum Point {
+    Ed25519(VerifyingKey),
+    #[cfg(feature = "secp256k1")]
+    Secp256k1(crate::secp256k1::Key),
+}
+
+impl PublicKey {
+    /// Reads a raw Ed25519 key. One of small order is read, but verifies nothing.
+    ///
+    /// # Errors
+    /// When the bytes are no point of the curve.
+    pub fn ed25519(bytes: &[u8; 32]) -> Result<Self, KeyError> {
+        VerifyingKey::from_bytes(bytes)
+            .map(|key| Self(Point::Ed25519(key)))
+            .map_err(|_| KeyError::NotOnCurve(Algorithm::Ed25519))
+    }
+
+    /// Reads a raw key: 32 bytes for Ed25519, a SEC1 point of 33 or 65 bytes for secp256k1.
+    ///
+    /// # Errors
+    /// When the length is wrong, or the bytes are no point of the curve.
+    pub fn from_bytes(algorithm: Algorithm, bytes: &[u8]) -> Result<Self, KeyError> {
+        match algorithm {
+            Algorithm::Ed25519 => Self::ed25519(sized(algorithm, bytes)?),
+            #[cfg(feature = "secp256k1")]
+            Algorithm::Secp256k1 => {
+                crate::secp256k1::Key::parse(bytes).map(|key| Self(Point::Secp256k1(key)))
+            }
+        }
+    }
+
+    /// The algorithm of this key.
+    pub const fn algorithm(&self) -> Algorithm {
+        match self.0 {
+            Point::Ed25519(_) => Algorithm::Ed25519,
+            #[cfg(feature = "secp256k1")]
+            Point::Secp256k1(_) => Algorithm::Secp256k1,
+        }
+    }
+
+    /// The raw key: 32 bytes for Ed25519, the 33 of the compressed point for secp256k1.
+    pub fn as_bytes(&self) -> &[u8] {
+        match &self.0 {
+            Point::Ed25519(key) => key.as_bytes(),
+            #[cfg(feature = "secp256k1")]
+            Point::Secp256k1(key) => &key.compressed,
+        }
+    }
+
+    /// The raw key, if it is an Ed25519 key.
+    pub fn as_ed25519(&self) -> Option<&[u8; 32]> {
+        self.ed25519_point().map(VerifyingKey::as_bytes)
+    }
+
+    pub(crate) fn ed25519_point(&self) -> Option<&VerifyingKey> {
+        match &self.0 {
+            Point::Ed25519(key) => Some(key),
+            #[cfg(feature = "secp256k1")]
+            Point::Secp256k1(_) => None,
+        }
+    }
+}
+
+impl Verifier for PublicKey {
+    fn public_key(&self) -> &PublicKey {
+        self
+    }
+
+    fn verify_parts(&self, parts: &[&[u8]], signature: &Signature) -> Result<(), BadSignature> {
+        match &self.0 {
+            Point::Ed25519(key) => ed25519::verify(key, parts, signature),
+            #[cfg(feature = "secp256k1")]
+            Point::Secp256k1(key) => key.verify(parts, signature),
+        }
+    }
+}
+
+// The algorithms' keys differ in length, so the bytes alone identify a key.
+impl PartialEq for PublicKey {
+    fn eq(&self, other: &Self) -> bool {
+        self.as_bytes() == other.as_bytes()
+    }
+}
+
+impl Eq for PublicKey {}
+
+impl Ord for PublicKey {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.as_bytes().cmp(other.as_bytes())
+    }
+}
+
+impl PartialOrd for PublicKey {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Hash for PublicKey {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.as_bytes().hash(state);
+    }
+}
+
+/// The raw key in lower-case hex.
+impl fmt::Display for PublicKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write_hex(f, self.as_bytes())
+    }
+}
+
+impl fmt::Debug for PublicKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "PublicKey({}:{self})", self.algorithm())
+    }
+}
+
+pub(crate) fn write_hex(f: &mut fmt::Formatter<'_>, bytes: &[u8]) -> fmt::Result {
+    write!(f, "{}", data_encoding::HEXLOWER.encode_display(bytes))
+}
