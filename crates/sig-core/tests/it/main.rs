@@ -1,0 +1,22 @@
+#![allow(missing_docs)]
+
+#[cfg(feature = "alloc")]
+mod agreement;
+#[cfg(feature = "alloc")]
+mod cache;
+mod hashes;
+#[cfg(feature = "keyfile")]
+mod invariants;
+#[cfg(feature = "keyfile")]
+mod keyfiles;
+mod keys;
+#[cfg(feature = "secp256k1")]
+mod secp256k1;
+
+fn hex(text: &str) -> Vec<u8> {
+    data_encoding::HEXLOWER.decode(text.as_bytes()).unwrap()
+}
+
+fn signature(text: &str) -> sig_core::Signature {
+    sig_core::Signature::from_bytes(hex(text).try_into().unwrap())
+}
