@@ -1,2 +1,51 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
+#![warn(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic,
+    clippy::indexing_slicing,
+    clippy::missing_errors_doc
+)]
+
+#[cfg(feature = "alloc")]
+extern crate alloc;
+
+mod check;
+#[cfg(feature = "alloc")]
+mod diagnostic;
+mod error;
+mod float;
+mod head;
+mod limits;
+mod position;
+mod profile;
+mod reader;
+#[cfg(feature = "alloc")]
+mod repair;
+mod rules;
+mod sequence;
+#[cfg(feature = "alloc")]
+mod tokenizer;
+#[cfg(feature = "alloc")]
+mod value;
+mod writer;
+
+pub use check::{check, check_with};
+#[cfg(feature = "alloc")]
+pub use diagnostic::{diagnostic, diagnostic_with};
+pub use error::{Error, ErrorKind};
+pub use head::Type;
+pub use limits::Limits;
+pub use profile::{Profile, UnknownProfile};
+pub use reader::{Container, Reader};
+#[cfg(feature = "alloc")]
+pub use repair::{repair, repair_sequence, repair_with};
+pub use sequence::Sequence;
+#[cfg(feature = "alloc")]
+pub use tokenizer::{Span, Token, Tokenizer};
+#[cfg(feature = "alloc")]
+pub use value::Value;
+pub use writer::Writer;
+#[cfg(feature = "alloc")]
+pub use writer::encode;

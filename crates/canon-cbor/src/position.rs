@@ -1,0 +1,67 @@
+//! Where a reader or a writer stands in the innermost open array or map.
+
+use crate::head::between;
+use crate::{Error, ErrorKind, Profile, rules};
+
+/// The state of one level. Whoever opens a container keeps the outer level on the call stack,
+/// which is how any depth is tracked without an allocator.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Position {
+    /// Items still due; a map entry is two.
+    pub(crate) remaining: usize,
+    /// The depth of this level's items.
+    pub(crate) depth: usize,
+    /// Where the next item starts, or started if its tags have been passed.
+    pub(crate) item_start: usize,
+    is_map: bool,
+    previous_key: (usize, usize),
+}
+
+impl Position {
+    /// The top level, which holds one item.
+    pub(crate) const TOP: Self = Self::inside(false, 1, 0, 0);
+
+    /// The start of a container that has `length` elements or entries.
+    pub(crate) const fn inside(is_map: bool, length: usize, depth: usize, offset: usize) -> Self {
+        Self {
+            remaining: if is_map {
+                length.saturating_mul(2)
+            } else {
+                length
+            },
+            depth,
+            item_start: offset,
+            is_map,
+            previous_key: (0, 0),
+        }
+    }
+
+    #[inline]
+    fn at_key(&self) -> bool {
+        self.is_map && self.remaining.is_multiple_of(2)
+    }
+
+    /// Checks that an item which starts with `initial` may come next.
+    #[inline]
+    pub(crate) fn admit(&self, initial: u8, profile: Profile) -> Result<(), ErrorKind> {
+        match self.remaining {
+            0 => Err(ErrorKind::WrongCount),
+            _ if self.at_key() => profile.key(initial),
+            _ => Ok(()),
+        }
+    }
+
+    /// Moves past the admitted item that ends at `end`, or stays if it is a key out of order.
+    #[inline]
+    pub(crate) fn pass(&mut self, bytes: &[u8], end: usize) -> Result<(), Error> {
+        if self.at_key() {
+            let previous = between(bytes, self.previous_key.0, self.previous_key.1);
+            rules::key_order(previous, between(bytes, self.item_start, end))
+                .map_err(|kind| kind.at(self.item_start))?;
+            self.previous_key = (self.item_start, end);
+        }
+        self.remaining = self.remaining.saturating_sub(1);
+        self.item_start = end;
+        Ok(())
+    }
+}

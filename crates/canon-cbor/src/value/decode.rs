@@ -1,0 +1,106 @@
+//! Strict decoding into a [`Value`].
+
+use alloc::{boxed::Box, vec::Vec};
+
+use crate::check::Source;
+use crate::head::{self, Head, between};
+use crate::{Error, Value, rules};
+
+/// Room is made ahead for no more elements than this, whatever length is declared.
+const MOST_RESERVED: usize = 64;
+
+/// Decodes the item at `offset`, which lies at `depth`, and gives its end.
+pub(crate) fn decode(
+    source: Source<'_>,
+    offset: usize,
+    depth: usize,
+) -> Result<(Value<'_>, usize), Error> {
+    let mut decoder = Decoder { source, offset };
+    let value = decoder.item(decoder.head()?, depth)?;
+    Ok((value, decoder.offset))
+}
+
+struct Decoder<'a> {
+    source: Source<'a>,
+    offset: usize,
+}
+
+impl<'a> Decoder<'a> {
+    #[inline]
+    fn head(&self) -> Result<Head, Error> {
+        Head::strict(self.source.input, self.offset)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn item(&mut self, head: Head, depth: usize) -> Result<Value<'a>, Error> {
+        self.offset = head.end;
+        match head.major() {
+            head::ARRAY => self.array(head, depth).map(Value::Array),
+            head::MAP => self.map(head, depth).map(Value::Map),
+            head::TAG => self.tag(head, depth),
+            _ => self.leaf(head),
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn leaf(&mut self, head: Head) -> Result<Value<'a>, Error> {
+        let Source { input, profile, .. } = self.source;
+        Ok(match head.major() {
+            head::UNSIGNED => Value::Unsigned(head.argument),
+            head::NEGATIVE => Value::Negative(head.argument),
+            head::BYTES => {
+                let bytes = head.bytes(input)?;
+                self.offset += bytes.len();
+                bytes.into()
+            }
+            head::TEXT => {
+                let text = head.text(input)?;
+                self.offset += text.len();
+                text.into()
+            }
+            _ if head.width() > 1 => Value::Float(profile.read_float(head)?),
+            _ => match profile.read_simple(head)? {
+                head::FALSE => Value::Bool(false),
+                head::TRUE => Value::Bool(true),
+                head::NULL => Value::Null,
+                other => Value::Simple(other),
+            },
+        })
+    }
+
+    #[inline(never)]
+    fn array(&mut self, head: Head, depth: usize) -> Result<Vec<Value<'a>>, Error> {
+        let length = head.length(self.source.input)?;
+        let depth = self.source.descend(head, depth)?;
+        let mut items = Vec::with_capacity(length.min(MOST_RESERVED));
+        for _ in 0..length {
+            items.push(self.item(self.head()?, depth)?);
+        }
+        Ok(items)
+    }
+
+    #[inline(never)]
+    fn map(&mut self, head: Head, depth: usize) -> Result<Vec<(Value<'a>, Value<'a>)>, Error> {
+        let length = head.length(self.source.input)?;
+        let depth = self.source.descend(head, depth)?;
+        let mut entries = Vec::with_capacity(length.min(MOST_RESERVED));
+        let mut previous: &[u8] = &[];
+        for _ in 0..length {
+            let start = self.offset;
+            let key = self.item(self.source.key(start)?, depth)?;
+            let encoded = between(self.source.input, start, self.offset);
+            rules::key_order(previous, encoded).map_err(|kind| kind.at(start))?;
+            previous = encoded;
+            entries.push((key, self.item(self.head()?, depth)?));
+        }
+        Ok(entries)
+    }
+
+    #[inline(never)]
+    fn tag(&mut self, head: Head, depth: usize) -> Result<Value<'a>, Error> {
+        let depth = self.source.descend(head, depth)?;
+        self.source.profile.read_tag(self.source.input, head)?;
+        let content = self.item(self.head()?, depth)?;
+        Ok(Value::Tag(head.argument, Box::new(content)))
+    }
+}
