@@ -1,2 +1,33 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
+#![warn(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic,
+    clippy::indexing_slicing,
+    clippy::missing_errors_doc
+)]
+
+extern crate alloc;
+
+mod check;
+mod document;
+mod error;
+mod limits;
+mod node;
+mod number;
+mod order;
+mod parse;
+mod string;
+mod tape;
+mod warning;
+mod write;
+
+pub use check::{check, check_with};
+pub use document::Document;
+pub use error::{Error, ErrorKind};
+pub use limits::Limits;
+pub use node::{Items, Kind, Member, Members, Node};
+pub use string::write_string;
+pub use warning::Warning;
+pub use write::{Canonical, canonicalize, canonicalize_with};

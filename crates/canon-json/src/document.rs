@@ -1,0 +1,84 @@
+//! Validated JSON text.
+
+use alloc::vec::Vec;
+use core::fmt;
+
+use crate::error::{Error, ErrorKind};
+use crate::limits::Limits;
+use crate::node::Node;
+use crate::tape::Token;
+use crate::warning::Warning;
+
+/// JSON text that has a canonical form, indexed for reading. It borrows the input.
+#[derive(Clone)]
+pub struct Document<'a> {
+    pub(crate) text: &'a str,
+    pub(crate) tape: Vec<Token>,
+    pub(crate) warnings: Vec<Warning>,
+    pub(crate) first_unsorted: Option<(u32, u32)>,
+}
+
+impl<'a> Document<'a> {
+    /// Reads one JSON value, canonical or not, under the default [`Limits`].
+    ///
+    /// # Errors
+    ///
+    /// If the text is not JSON, passes a limit, or holds a duplicate name, a lone surrogate or a
+    /// number too large for a double.
+    pub fn parse(input: &'a [u8]) -> Result<Self, Error> {
+        Self::parse_with(input, Limits::new())
+    }
+
+    /// Reads one JSON value under the given limits.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Document::parse`].
+    pub fn parse_with(input: &'a [u8], limits: Limits) -> Result<Self, Error> {
+        crate::parse::parse(input, limits)
+    }
+
+    /// The outermost value.
+    pub fn root(&self) -> Node<'_, 'a> {
+        Node::new(self, 0)
+    }
+
+    /// What the canonical form would not keep, in input order.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// Refuses text in which the canonical form would change an integer. Call it before signing.
+    ///
+    /// # Errors
+    ///
+    /// `json-unsafe-integer`, at the first such integer.
+    pub fn require_exact(&self) -> Result<(), Error> {
+        match self.warnings.first().cloned() {
+            None => Ok(()),
+            Some(Warning::RoundedInteger {
+                offset,
+                found,
+                canonical,
+            }) => Err(Error::at(
+                offset,
+                ErrorKind::UnsafeInteger { found, canonical },
+            )),
+        }
+    }
+
+    #[inline]
+    #[expect(
+        clippy::indexing_slicing,
+        reason = "every index comes from this tape, which is never empty"
+    )]
+    pub(crate) fn token(&self, index: usize) -> Token {
+        self.tape[index]
+    }
+}
+
+impl fmt::Debug for Document<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Document").field(&self.text).finish()
+    }
+}

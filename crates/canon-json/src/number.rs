@@ -1,0 +1,173 @@
+//! Numbers: the grammar, and the ECMAScript form of RFC 8785 section 3.2.2.3.
+
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use crate::error::{Error, ErrorKind, excerpt};
+use crate::tape::{Form, ONES, word_at, zero_bytes};
+use crate::warning::Warning;
+
+/// No two decimals of this many significant digits share a double, so such a decimal is already
+/// the shortest way to write its double.
+const EXACT_DIGITS: usize = 15;
+
+/// Validates the number at `start`, and gives the offset after it.
+#[inline]
+pub(crate) fn scan(
+    text: &str,
+    start: usize,
+    warnings: &mut Vec<Warning>,
+) -> Result<(usize, Form), Error> {
+    let bytes = text.as_bytes();
+    let whole = start + usize::from(bytes.get(start) == Some(&b'-'));
+    let point = digits_end(text, whole)?;
+    let below_one = bytes.get(whole) == Some(&b'0');
+    if below_one && point > whole + 1 {
+        return Err(invalid(text, whole + 1, "no digit after a leading zero"));
+    }
+    let has_fraction = bytes.get(point) == Some(&b'.');
+    let mut end = if has_fraction {
+        digits_end(text, point + 1)?
+    } else {
+        point
+    };
+
+    if let Some(b'e' | b'E') = bytes.get(end) {
+        let exponent = end + 1 + usize::from(matches!(bytes.get(end + 1), Some(b'+' | b'-')));
+        end = digits_end(text, exponent)?;
+        if end - exponent > 2 || point - whole > EXACT_DIGITS {
+            refuse_overflow(text, start, end)?;
+        }
+        return Ok((end, Form::Loose));
+    }
+    if point - whole > EXACT_DIGITS {
+        let literal = refuse_overflow(text, start, end)?;
+        if !has_fraction && let Some(canonical) = rounded(literal) {
+            warnings.push(Warning::RoundedInteger {
+                offset: start,
+                found: excerpt(literal),
+                canonical,
+            });
+        }
+        return Ok((end, Form::Loose));
+    }
+
+    let form = if !has_fraction {
+        let negative_zero = below_one && whole > start;
+        if negative_zero {
+            Form::Loose
+        } else {
+            Form::Plain
+        }
+    } else if end - whole - 1 > EXACT_DIGITS + usize::from(below_one)
+        || below_one && is_tiny(bytes, point + 1, end)
+    {
+        Form::Loose
+    } else if bytes.get(end - 1) == Some(&b'0') {
+        Form::Padded
+    } else {
+        Form::Plain
+    };
+    Ok((end, form))
+}
+
+/// Whether a fraction is zero, which loses its sign, or under 1e-6, which takes an exponent.
+#[inline]
+fn is_tiny(bytes: &[u8], fraction: usize, end: usize) -> bool {
+    zero_bytes(word_at(bytes, fraction) ^ (ONES * 0x30)) >= (end - fraction).min(6)
+}
+
+/// The offset after the one or more digits at `start`.
+#[inline]
+fn digits_end(text: &str, start: usize) -> Result<usize, Error> {
+    let mut at = start;
+    loop {
+        let values = word_at(text.as_bytes(), at) ^ (ONES * 0x30);
+        // Adding 0x76 sets the top bit of a byte over 9; a carry can disturb only later bytes.
+        let others = (values.wrapping_add(ONES * 0x76) | values) & (ONES * 0x80);
+        at += zero_bytes(others);
+        if others != 0 {
+            return if at > start {
+                Ok(at)
+            } else {
+                Err(invalid(text, at, "a digit"))
+            };
+        }
+    }
+}
+
+#[cold]
+fn invalid(text: &str, at: usize, wanted: &'static str) -> Error {
+    Error::unexpected(text, at, wanted, |found, wanted| ErrorKind::InvalidNumber {
+        found,
+        wanted,
+    })
+}
+
+fn refuse_overflow(text: &str, start: usize, end: usize) -> Result<&str, Error> {
+    let literal = text.get(start..end).unwrap_or_default();
+    if value(literal).is_finite() {
+        Ok(literal)
+    } else {
+        Err(Error::at(
+            start,
+            ErrorKind::NumberOverflow {
+                found: excerpt(literal),
+            },
+        ))
+    }
+}
+
+/// The canonical form of an integer literal, if that is another number.
+pub(crate) fn rounded(integer: &str) -> Option<String> {
+    let mut buffer = ryu_js::Buffer::new();
+    let canonical = buffer.format(value(integer));
+    (canonical != integer && scientific(canonical) != scientific(integer)).then(|| canonical.into())
+}
+
+/// The double nearest to a valid literal.
+#[inline]
+pub(crate) fn value(literal: &str) -> f64 {
+    // `core` stops reading an exponent past 65,535, which a long run of zeros can cancel.
+    let parsed = if literal.len() < 60_000 {
+        literal.parse()
+    } else {
+        scientific(literal).parse()
+    };
+    parsed.unwrap_or(f64::NAN)
+}
+
+/// A valid literal as `0.DIGITSeN` with no spare zeros: one spelling for each number.
+#[cold]
+fn scientific(literal: &str) -> String {
+    let (mantissa, exponent) = literal.split_once(['e', 'E']).unwrap_or((literal, "0"));
+    let (sign, mantissa) = mantissa
+        .strip_prefix('-')
+        .map_or(("", mantissa), |rest| ("-", rest));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let digits = [whole, fraction].concat();
+    let significant = digits.trim_start_matches('0');
+    if significant.is_empty() {
+        return "0".into();
+    }
+    let beyond = if exponent.starts_with('-') {
+        i64::MIN
+    } else {
+        i64::MAX
+    };
+    let exponent = i128::from(exponent.parse().unwrap_or(beyond));
+    let exponent = exponent + significant.len() as i128 - fraction.len() as i128;
+    format!("{sign}0.{}e{exponent}", significant.trim_end_matches('0'))
+}
+
+/// Appends the canonical form of a valid literal.
+#[inline]
+pub(crate) fn rewrite(literal: &str, form: Form, out: &mut Vec<u8>) {
+    let mut buffer = ryu_js::Buffer::new();
+    let canonical = match form {
+        Form::Padded => literal.trim_end_matches('0').trim_end_matches('.'),
+        _ => buffer.format_finite(value(literal)),
+    };
+    out.extend_from_slice(canonical.as_bytes());
+}
