@@ -1,3 +1,33 @@
 //! Project tasks: run `cargo xtask --help`.
 
-fn main() {}
+#[allow(dead_code)]
+mod case;
+mod conformance;
+mod project;
+#[allow(dead_code)]
+mod protocol;
+#[allow(dead_code)]
+mod suites;
+mod vectors;
+
+use clap::Parser;
+
+/// Project tasks for sealwax.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Write vectors/, and check that it covers every rule and every code
+    Vectors(vectors::Args),
+    /// Test our libraries, or another implementation, against the vectors
+    Conformance(conformance::Args),
+    /// Answer the adapter protocol on standard input and output, with our libraries
+    Adapter,
+}
+
+fn main() -> anyhow::Result<()> {
+    match Task::parse() {
+        Task::Vectors(args) => vectors::run(&args),
+        Task::Conformance(args) => conformance::run(&args),
+        Task::Adapter => conformance::serve(),
+    }
+}

@@ -1,0 +1,78 @@
+//! `cargo xtask conformance`: puts cases to an implementation and counts what it gets right.
+
+mod adapter;
+mod judge;
+mod report;
+
+use std::io::{self, BufRead, Write};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+
+pub(crate) use self::adapter::Adapter;
+pub(crate) use self::judge::{Judge, Subject};
+pub(crate) use self::report::Report;
+use crate::protocol::Request;
+use crate::{suites, vectors};
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// Test the adapter that this shell command starts, in place of our libraries
+    #[arg(long, value_name = "COMMAND")]
+    against: Option<String>,
+    /// Only this suite (may be repeated)
+    #[arg(long, value_name = "NAME")]
+    suite: Vec<String>,
+    /// Also run the public test files in this folder
+    #[arg(long, value_name = "DIR")]
+    corpus: Option<PathBuf>,
+    /// Compare the adapter's error and warning codes with ours too
+    #[arg(long, requires = "against")]
+    codes: bool,
+    /// How long the adapter may take over one answer
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    timeout: Duration,
+    /// Write the results as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+}
+
+pub(crate) fn run(args: &Args) -> Result<()> {
+    let subject = match &args.against {
+        Some(command) => Subject::Adapter(Adapter::new(command, args.timeout)),
+        None => Subject::Ours,
+    };
+    let mut judge = Judge::new(subject, args.codes);
+    let mut report = Report::default();
+    for suite in suites::select(&args.suite)? {
+        report.add(
+            suite.name,
+            "vectors",
+            judge.run(suite.name, &vectors::load(suite)?),
+        );
+    }
+    report.print();
+    if let Some(path) = &args.junit {
+        report
+            .write_junit(path)
+            .with_context(|| format!("cannot write {}", path.display()))?;
+    }
+    report.verdict()
+}
+
+/// Serves our libraries as an adapter, for other runners and as a model of the protocol.
+pub(crate) fn serve() -> Result<()> {
+    let mut output = io::stdout().lock();
+    for (index, line) in io::stdin().lock().lines().enumerate() {
+        let place = || format!("request on line {}", index + 1);
+        let request: Request = serde_json::from_str(&line?).with_context(place)?;
+        let answer = suites::answer(&request).with_context(place)?;
+        writeln!(output, "{}", serde_json::to_string(&answer)?)?;
+    }
+    Ok(())
+}
+
+fn seconds(text: &str) -> Result<Duration> {
+    Ok(Duration::try_from_secs_f64(text.parse()?)?)
+}
