@@ -11,7 +11,6 @@ pub struct Error(Box<(ErrorKind, Place)>);
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Place {
     Offset(usize),
-    #[cfg_attr(not(feature = "serde"), expect(dead_code))]
     Path(String),
 }
 

@@ -18,6 +18,8 @@ mod node;
 mod number;
 mod order;
 mod parse;
+#[cfg(feature = "serde")]
+mod ser;
 mod string;
 mod tape;
 mod warning;
@@ -28,6 +30,9 @@ pub use document::Document;
 pub use error::{Error, ErrorKind};
 pub use limits::Limits;
 pub use node::{Items, Kind, Member, Members, Node};
+pub use number::write_number;
+#[cfg(feature = "serde")]
+pub use ser::{to_string, to_vec, to_vec_with};
 pub use string::write_string;
 pub use warning::Warning;
 pub use write::{Canonical, canonicalize, canonicalize_with};

@@ -4,13 +4,37 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use crate::error::{Error, ErrorKind, excerpt};
+use crate::error::{Error, ErrorKind, Place, excerpt};
 use crate::tape::{Form, ONES, word_at, zero_bytes};
 use crate::warning::Warning;
 
 /// No two decimals of this many significant digits share a double, so such a decimal is already
 /// the shortest way to write its double.
 const EXACT_DIGITS: usize = 15;
+
+/// Appends `value` to `out` as a canonical JSON number.
+///
+/// ```
+/// let mut out = Vec::new();
+/// canon_json::write_number(1e21, &mut out)?;
+/// assert!(canon_json::write_number(f64::NAN, &mut out).is_err());
+/// assert_eq!(out, b"1e+21");
+/// # Ok::<(), canon_json::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If `value` is NaN or an infinity.
+pub fn write_number(value: f64, out: &mut Vec<u8>) -> Result<(), Error> {
+    if !value.is_finite() {
+        let kind = ErrorKind::NotFinite {
+            found: format!("{value}"),
+        };
+        return Err(Error::new(kind, Place::Path(String::new())));
+    }
+    out.extend_from_slice(ryu_js::Buffer::new().format_finite(value).as_bytes());
+    Ok(())
+}
 
 /// Validates the number at `start`, and gives the offset after it.
 #[inline]
