@@ -1,0 +1,170 @@
+//! `sealwax keyring`
+
+use std::fs::File;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use crate::failure::{Failure, Result};
+use crate::format::Format;
+use crate::keys::{self, Entry, Keyring};
+use crate::limits::Limits;
+use crate::output::{self, Sink};
+use crate::{escape, input};
+
+/// Keep the file of trusted public keys that serves every format
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  sealwax keyring add keys.json --pubkey device.pub --format myco --id bench-07
+  sealwax keyring add keys.json --from registry.json
+  sealwax keyring list keys.json
+  sealwax verify --keyring keys.json reading.cbor")]
+pub(crate) struct Args {
+    #[command(subcommand)]
+    action: Action,
+}
+
+#[derive(clap::Subcommand)]
+enum Action {
+    /// Trust a key, making the file if there is none
+    Add {
+        /// The keyring
+        file: PathBuf,
+        /// The public key: a file, or the key itself
+        #[arg(
+            short,
+            long,
+            value_name = "KEY",
+            allow_hyphen_values = true,
+            required_unless_present = "from"
+        )]
+        pubkey: Option<PathBuf>,
+        /// Trust it in this format only
+        #[arg(long)]
+        format: Option<Format>,
+        /// Trust it for this Myco device id or Buds DID only
+        #[arg(long, requires = "format")]
+        id: Option<String>,
+        /// A note for whoever reads the file
+        #[arg(long, value_name = "TEXT")]
+        comment: Option<String>,
+        /// Add every key of another keyring, or of a Myco registry
+        #[arg(long, value_name = "FILE", conflicts_with_all = ["pubkey", "format", "id", "comment"])]
+        from: Option<PathBuf>,
+    },
+    /// Stop trusting a key, whatever it was trusted for
+    Remove {
+        /// The keyring
+        file: PathBuf,
+        /// The public key: a file, or the key itself
+        #[arg(short, long, value_name = "KEY", allow_hyphen_values = true)]
+        pubkey: PathBuf,
+    },
+    /// Show each key and what it is trusted for
+    List {
+        /// The keyring, or a Myco registry
+        file: PathBuf,
+    },
+}
+
+pub(crate) fn run(args: Args, limits: Limits) -> Result {
+    match args.action {
+        Action::Add {
+            file,
+            pubkey,
+            format,
+            id,
+            comment,
+            from,
+        } => {
+            let mut added = match from {
+                Some(other) => Keyring::read(&other, limits)?.0,
+                None => Vec::new(),
+            };
+            if let Some(key) = pubkey {
+                let entry = Entry {
+                    format,
+                    id,
+                    key: keys::public(&key)?,
+                    comment,
+                };
+                entry.check()?;
+                added.push(entry);
+            }
+            edit(&file, limits, |entries| {
+                let known: std::collections::HashSet<_> = entries.iter().collect();
+                added.retain(|entry| !known.contains(entry));
+                entries.append(&mut added);
+                Ok(())
+            })
+        }
+        Action::Remove { file, pubkey } => {
+            let key = keys::public(&pubkey)?;
+            edit(&file, limits, |entries| {
+                match entries.extract_if(.., |entry| entry.key == key).count() {
+                    0 => {
+                        Err(Failure::usage("that key is not in the keyring").within(file.display()))
+                    }
+                    _ => Ok(()),
+                }
+            })
+        }
+        Action::List { file } => output::print(
+            Keyring::read(&file, limits)?
+                .0
+                .iter()
+                .map(describe)
+                .collect::<String>(),
+        ),
+    }
+}
+
+fn describe(entry: &Entry) -> String {
+    let format = entry.format.map_or("any format", Format::name);
+    let id = entry.id.as_ref().map(|id| format!(" for {id:?}"));
+    let comment = entry
+        .comment
+        .as_ref()
+        .map(|comment| format!("  # {comment}"));
+    let (id, comment) = (id.unwrap_or_default(), comment.unwrap_or_default());
+    let line = format!(
+        "{}:{}  {format}{id}{comment}",
+        entry.key.algorithm(),
+        entry.key
+    );
+    format!("{}\n", escape::text(&line))
+}
+
+fn edit(path: &Path, limits: Limits, change: impl FnOnce(&mut Vec<Entry>) -> Result) -> Result {
+    if input::is_standard(Some(path)) {
+        return Err(Failure::usage("a keyring that is changed must be a file"));
+    }
+    let _turn = lock_folder(path);
+    let (mut entries, is_ours) = match path.exists() {
+        true => Keyring::read(path, limits)?,
+        false => (Vec::new(), true),
+    };
+    if !is_ours && !entries.is_empty() {
+        return Err(Failure::usage(format!(
+            "{} is a Myco registry, which is left as it is; copy it into a keyring with \
+             `sealwax keyring add NEW --from REGISTRY`",
+            path.display()
+        )));
+    }
+    change(&mut entries)?;
+    let mut sink = Sink::open(Some(path), &[])?;
+    sink.write_all(Keyring::to_json(entries)?.as_bytes())?;
+    sink.finish()
+}
+
+/// Makes simultaneous edits take turns, where the system can lock a folder. The file itself will
+/// not do, since each edit replaces it.
+fn lock_folder(file: &Path) -> Option<File> {
+    let file = file
+        .canonicalize()
+        .or_else(|_| std::path::absolute(file))
+        .ok()?;
+    File::open(file.parent()?)
+        .ok()
+        .filter(|folder| folder.lock().is_ok())
+}

@@ -1,0 +1,31 @@
+//! One module to a subcommand, each with its own `Args` and `run`.
+
+mod completions;
+mod key;
+mod keygen;
+mod keyring;
+mod man;
+
+use crate::failure::Result;
+use crate::limits::Limits;
+
+#[derive(clap::Subcommand)]
+pub(crate) enum Command {
+    Keygen(keygen::Args),
+    Key(key::Args),
+    Keyring(keyring::Args),
+    Completions(completions::Args),
+    Man(man::Args),
+}
+
+impl Command {
+    pub(crate) fn run(self, limits: Limits) -> Result {
+        match self {
+            Self::Keygen(args) => keygen::run(&args),
+            Self::Key(args) => key::run(&args),
+            Self::Keyring(args) => keyring::run(args, limits),
+            Self::Completions(args) => completions::run(&args),
+            Self::Man(args) => man::run(&args),
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! Why a command did not succeed, and the exit status that goes with it.
+
+use std::fmt::Display;
+use std::io;
+use std::process::ExitCode;
+
+use crate::output;
+
+pub(crate) type Result<T = (), E = Failure> = std::result::Result<T, E>;
+
+#[derive(Debug)]
+pub(crate) enum Failure {
+    /// Exit 1: a message or document is invalid or cannot be parsed.
+    Invalid(String),
+    /// Exit 2: bad usage, an unreadable file or key, or no key where one is needed.
+    Usage(String),
+    /// Exit 1, when the verdicts have already been printed.
+    InvalidReported,
+    /// Exit 2, when the cause has already been printed.
+    UsageReported,
+    /// Exit 0 in silence: whoever read our output has gone.
+    ClosedPipe,
+}
+
+impl Failure {
+    pub(crate) fn invalid(message: impl Display) -> Self {
+        Self::Invalid(message.to_string())
+    }
+
+    pub(crate) fn usage(message: impl Display) -> Self {
+        Self::Usage(message.to_string())
+    }
+
+    /// An invalid input, with the stable code of the library error that says why.
+    pub(crate) fn coded(code: &str, message: impl Display) -> Self {
+        Self::Invalid(format!("{message} [{code}]"))
+    }
+
+    /// Puts the name of the file or line at fault before the message.
+    pub(crate) fn within(self, place: impl Display) -> Self {
+        match self {
+            Self::Invalid(message) => Self::Invalid(format!("{place}: {message}")),
+            Self::Usage(message) => Self::Usage(format!("{place}: {message}")),
+            silent => silent,
+        }
+    }
+
+    /// Prints the message, escaped, to standard error.
+    pub(crate) fn report(&self) -> ExitCode {
+        if let Self::Invalid(message) | Self::Usage(message) = self {
+            output::error(message);
+        }
+        ExitCode::from(match self {
+            Self::ClosedPipe => 0,
+            Self::Invalid(_) | Self::InvalidReported => 1,
+            Self::Usage(_) | Self::UsageReported => 2,
+        })
+    }
+}
+
+/// For failures to write. Reading goes through `Input`, which names the file.
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ => Self::Usage(format!("cannot write the output: {error}")),
+        }
+    }
+}
+
+impl From<crate::decode::DecodeError> for Failure {
+    fn from(error: crate::decode::DecodeError) -> Self {
+        Self::coded(error.code(), error)
+    }
+}

@@ -1,0 +1,273 @@
+//! Every form in which a key is accepted.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use sig_core::{Algorithm, KeyError, PublicKey, SecretKey, Zeroizing};
+
+use crate::decode::{self, DecodeError};
+
+#[expect(clippy::large_enum_variant, reason = "a command holds one")]
+pub(crate) enum Key {
+    Secret(SecretKey),
+    Public(PublicKey),
+}
+
+/// What to take 32 bytes for, when nothing says whether they are a seed or a public key.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Bare {
+    Secret,
+    Public,
+}
+
+impl Bare {
+    pub(crate) fn by_file_name(path: &Path) -> Self {
+        let is_public = path
+            .extension()
+            .is_some_and(|end| end.eq_ignore_ascii_case("pub"));
+        if is_public {
+            Self::Public
+        } else {
+            Self::Secret
+        }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Unusable {
+    #[error(transparent)]
+    Key(#[from] KeyError),
+    #[error("not a key: {0}")]
+    Encoding(#[from] DecodeError),
+    #[error("there is no key: the text is empty")]
+    Empty,
+    #[error("found a secret key, wanted a public key; `sealwax key FILE` prints its public half")]
+    NotPublic,
+    #[error("the key has {0} bytes; wanted 32, a 64-byte Myco secret, a secp256k1 point, or DER")]
+    Length(usize),
+    #[error("the public half stored with the secret key does not belong to it")]
+    HalvesDisagree,
+    #[error("the prefix says {0}, but the key is of another algorithm")]
+    WrongPrefix(Algorithm),
+    #[error(
+        "the OpenSSH key is encrypted; take the passphrase off a copy with `ssh-keygen -p -f COPY`"
+    )]
+    EncryptedOpenSsh,
+    #[error("not a well-formed OpenSSH Ed25519 key; make one with `ssh-keygen -t ed25519`")]
+    OpenSsh,
+    #[error("the PEM text holds no complete key block")]
+    NoBlock,
+    #[error("found more than one key, wanted one")]
+    Several,
+    #[error(
+        "the JSON holds no `privateKeyB64`, `seed32B64` or `publicKeyB64`; a keyring goes with --keyring"
+    )]
+    NoJsonKey,
+}
+
+type Result<T = Key> = std::result::Result<T, Unusable>;
+
+impl Key {
+    pub(crate) fn public_key(&self) -> &PublicKey {
+        match self {
+            Self::Secret(secret) => secret.public_key(),
+            Self::Public(public) => public,
+        }
+    }
+
+    pub(super) fn public_only(self) -> Result<PublicKey> {
+        match self {
+            Self::Secret(_) => Err(Unusable::NotPublic),
+            Self::Public(public) => Ok(public),
+        }
+    }
+
+    pub(super) fn parse(file: &[u8], bare: Bare) -> Result {
+        if is_der(file) {
+            return Self::from_der(file);
+        }
+        let text = Zeroizing::new(decode::text(file)?.into_owned());
+        let text = text.trim();
+        if text.is_empty() {
+            Err(Unusable::Empty)
+        } else if text.starts_with('{') {
+            Self::from_json(text, bare)
+        } else if text.contains("-----BEGIN ") {
+            Self::from_pem(text)
+        } else if ["ssh-", "ecdsa-sha2-", "sk-"]
+            .iter()
+            .any(|kind| text.starts_with(kind))
+            && text.contains(' ')
+        {
+            Self::from_openssh_line(text)
+        } else if let Some(listing) = text.strip_prefix("public key ") {
+            // What `sealwax key` prints.
+            Self::from_encoded(
+                listing.lines().next().unwrap_or_default().trim(),
+                Bare::Public,
+            )
+        } else {
+            Self::from_encoded(text, bare)
+        }
+    }
+
+    fn from_der(der: &[u8]) -> Result {
+        // The object identifier of PBES2, with which OpenSSL encrypts PKCS#8.
+        const ENCRYPTED: &[u8] = b"\x06\x09\x2a\x86\x48\x86\xf7\x0d\x01\x05\x0d";
+        match SecretKey::from_der(der) {
+            Ok(secret) => Ok(Self::Secret(secret)),
+            Err(KeyError::NotSecret) => Ok(Self::Public(PublicKey::from_der(der)?)),
+            Err(_) if memchr::memmem::find(der, ENCRYPTED).is_some() => {
+                Err(KeyError::Encrypted.into())
+            }
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    /// The one key among the PEM blocks. OpenSSL may put `EC PARAMETERS` and prose around it.
+    fn from_pem(text: &str) -> Result {
+        let mut blocks = text
+            .split("-----BEGIN ")
+            .skip(1)
+            .filter_map(|block| block.split_once("-----END ")?.0.split_once("-----"))
+            .filter(|(label, _)| label.ends_with(" KEY"));
+        let (label, body) = blocks.next().ok_or(Unusable::NoBlock)?;
+        if blocks.next().is_some() {
+            return Err(Unusable::Several);
+        }
+        if label.starts_with("ENCRYPTED") || body.contains("Proc-Type:") {
+            return Err(KeyError::Encrypted.into());
+        }
+        let bytes = Zeroizing::new(decode::base64(body)?);
+        match label {
+            "PRIVATE KEY" | "EC PRIVATE KEY" | "PUBLIC KEY" => Self::from_der(&bytes),
+            "OPENSSH PRIVATE KEY" => Self::from_openssh_secret(&bytes),
+            _ => Err(KeyError::UnsupportedAlgorithm.into()),
+        }
+    }
+
+    fn from_openssh_secret(bytes: &[u8]) -> Result {
+        let key = ssh_key::PrivateKey::from_bytes(bytes).map_err(|_| Unusable::OpenSsh)?;
+        if key.is_encrypted() {
+            return Err(Unusable::EncryptedOpenSsh);
+        }
+        let pair = key.key_data().ed25519().ok_or(Unusable::OpenSsh)?;
+        Self::from_halves(&*Zeroizing::new(pair.private.to_bytes()), &pair.public.0)
+    }
+
+    fn from_openssh_line(text: &str) -> Result {
+        if text.contains('\n') {
+            return Err(Unusable::Several);
+        }
+        let key = ssh_key::PublicKey::from_openssh(text).map_err(|_| Unusable::OpenSsh)?;
+        let key = key.key_data().ed25519().ok_or(Unusable::OpenSsh)?;
+        Ok(Self::Public(PublicKey::ed25519(&key.0)?))
+    }
+
+    /// Myco's key files, with or without the device id around them, and `sealwax key --json`.
+    fn from_json(text: &str, bare: Bare) -> Result {
+        #[derive(serde::Deserialize)]
+        struct Members {
+            #[serde(rename = "privateKeyB64")]
+            pair: Option<String>,
+            #[serde(rename = "seed32B64")]
+            seed: Option<String>,
+            #[serde(rename = "publicKeyB64", alias = "public_key")]
+            public: Option<String>,
+        }
+        let has_key = |it: &Members| it.pair.is_some() || it.seed.is_some() || it.public.is_some();
+        let members = match serde_json::from_str(text).ok().filter(has_key) {
+            Some(members) => members,
+            None => {
+                let by_device: BTreeMap<String, Members> =
+                    serde_json::from_str(text).map_err(|_| Unusable::NoJsonKey)?;
+                if by_device.len() > 1 {
+                    return Err(Unusable::Several);
+                }
+                by_device.into_values().next().ok_or(Unusable::NoJsonKey)?
+            }
+        };
+        let found = [
+            (members.pair, Bare::Secret),
+            (members.seed, Bare::Secret),
+            (members.public, Bare::Public),
+        ];
+        let mut keys = found
+            .into_iter()
+            .filter_map(|(text, kind)| Some(Self::from_encoded(&Zeroizing::new(text?), kind)))
+            .collect::<Result<Vec<_>>>()?;
+        if keys
+            .windows(2)
+            .any(|pair| pair[0].public_key() != pair[1].public_key())
+        {
+            return Err(Unusable::HalvesDisagree);
+        }
+        if bare == Bare::Secret {
+            keys.reverse();
+        }
+        keys.pop().ok_or(Unusable::NoJsonKey)
+    }
+
+    /// Hex or base64, perhaps behind the name of its algorithm.
+    fn from_encoded(text: &str, bare: Bare) -> Result {
+        let prefixed = text.split_once(':').and_then(|(prefix, rest)| {
+            Some((
+                prefix
+                    .trim()
+                    .to_ascii_lowercase()
+                    .parse::<Algorithm>()
+                    .ok()?,
+                rest,
+            ))
+        });
+        let (named, text) = prefixed.map_or((None, text), |(named, rest)| (Some(named), rest));
+        let decoded = decode::binary(text).map(|(bytes, _)| bytes);
+        // The 43 characters of an unpadded key can all happen to be hex digits.
+        let decoded = decoded.or_else(|error| {
+            decode::base64(text)
+                .ok()
+                .filter(|key| key.len() == 32)
+                .ok_or(error)
+        });
+        let bytes = Zeroizing::new(decoded?);
+        let algorithm = named.unwrap_or(Algorithm::Ed25519);
+        let key = match (bytes.len(), bare) {
+            (32, Bare::Secret) => Self::Secret(SecretKey::from_bytes(algorithm, &bytes)?),
+            (32, Bare::Public) => Self::Public(PublicKey::from_bytes(algorithm, &bytes)?),
+            (33 | 65, _) if matches!(bytes[0], 2..=4) => {
+                Self::Public(PublicKey::from_bytes(Algorithm::Secp256k1, &bytes)?)
+            }
+            (64, _) => Self::from_halves(&bytes[..32], &bytes[32..])?,
+            _ if is_der(&bytes) => Self::from_der(&bytes)?,
+            (length, _) => return Err(Unusable::Length(length)),
+        };
+        match named {
+            Some(named) if named != key.public_key().algorithm() => {
+                Err(Unusable::WrongPrefix(named))
+            }
+            _ => Ok(key),
+        }
+    }
+
+    fn from_halves(seed: &[u8], public: &[u8]) -> Result {
+        let secret = SecretKey::from_bytes(Algorithm::Ed25519, seed)?;
+        if secret.public_key().as_bytes() != public {
+            return Err(Unusable::HalvesDisagree);
+        }
+        Ok(Self::Secret(secret))
+    }
+}
+
+/// Whether these bytes are exactly one DER sequence that opens as a key does, with a version
+/// number or an algorithm.
+fn is_der(bytes: &[u8]) -> bool {
+    let (length, content) = match bytes {
+        [0x30, 0x82, high, low, content @ ..] => (u16::from_be_bytes([*high, *low]), content),
+        [0x30, 0x81, length, content @ ..] | [0x30, length @ ..=0x7f, content @ ..] => {
+            ((*length).into(), content)
+        }
+        _ => return false,
+    };
+    usize::from(length) == content.len()
+        && matches!(content, [0x02, 0x01, ..] | [0x30, _, 0x06, ..])
+}

@@ -1,0 +1,270 @@
+//! The one keyring file that serves every format.
+
+use std::collections::{HashMap, HashSet};
+use std::fmt;
+use std::path::Path;
+
+use serde::de::{self, IgnoredAny, MapAccess};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use sig_core::{KeyLookup, PublicKey, Verifier};
+
+use crate::escape::quoted;
+use crate::failure::{Failure, Result};
+use crate::format::Format;
+use crate::input::Input;
+use crate::limits::Limits;
+
+const VERSION: u64 = 1;
+
+/// A trusted key, and what it is trusted for.
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Entry {
+    /// The only format that the key may sign.
+    #[serde(
+        default,
+        deserialize_with = "not_null",
+        skip_serializing_if = "Option::is_none"
+    )]
+    pub(crate) format: Option<Format>,
+    /// The only Myco device or Buds DID that the key may sign for.
+    #[serde(
+        default,
+        deserialize_with = "not_null",
+        skip_serializing_if = "Option::is_none"
+    )]
+    pub(crate) id: Option<String>,
+    #[serde(serialize_with = "write_key", deserialize_with = "read_key")]
+    pub(crate) key: PublicKey,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) comment: Option<String>,
+}
+
+impl Entry {
+    pub(super) fn for_anything(key: PublicKey) -> Self {
+        Self {
+            format: None,
+            id: None,
+            key,
+            comment: None,
+        }
+    }
+
+    pub(crate) fn check(&self) -> Result {
+        let is_ed25519 = self.key.as_ed25519().is_some();
+        match (self.format, &self.id) {
+            (Some(format), _) if format != Format::Sbo && !is_ed25519 => {
+                Err(Failure::usage(format!("{format} takes Ed25519 keys only")))
+            }
+            (Some(Format::Myco | Format::Buds), _) | (_, None) => Ok(()),
+            (_, Some(id)) => Err(Failure::usage(format!(
+                "the id {} needs the format myco or buds; the other formats name a signer by its key",
+                quoted(id)
+            ))),
+        }
+    }
+}
+
+/// The keys that the user trusts.
+pub(crate) struct Keyring {
+    entries: Vec<Entry>,
+    by_id: HashMap<String, Vec<usize>>,
+    without_id: Vec<usize>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    version: u64,
+    keys: Vec<Entry>,
+}
+
+impl Keyring {
+    pub(crate) fn new(entries: Vec<Entry>) -> Self {
+        let (mut by_id, mut without_id) = (HashMap::<_, Vec<_>>::new(), Vec::new());
+        for (index, entry) in entries.iter().enumerate() {
+            match &entry.id {
+                Some(id) => by_id.entry(id.clone()).or_default().push(index),
+                None => without_id.push(index),
+            }
+        }
+        Self {
+            entries,
+            by_id,
+            without_id,
+        }
+    }
+
+    /// Reads our format, or Myco's registry.
+    pub(crate) fn load(path: &Path, limits: Limits) -> Result<Self> {
+        Self::read(path, limits).map(|(entries, _)| Self::new(entries))
+    }
+
+    /// The entries of a file, and whether it is in our own format.
+    pub(crate) fn read(path: &Path, limits: Limits) -> Result<(Vec<Entry>, bool)> {
+        let text = Input::open(Some(path))?
+            .read_text(limits)
+            .map_err(|failure| match failure {
+                Failure::Invalid(message) => Failure::Usage(message),
+                other => other,
+            })?;
+        parse(&text).map_err(|failure| failure.within(path.display()))
+    }
+
+    pub(crate) fn to_json(keys: Vec<Entry>) -> Result<String> {
+        let json = serde_json::to_string_pretty(&File {
+            version: VERSION,
+            keys,
+        });
+        Ok(json.map_err(Failure::usage)? + "\n")
+    }
+
+    /// The keys that may sign for anyone in `format`. In THREAD, SBO and TinyCongress that is all.
+    pub(crate) fn for_format(&self, format: Format) -> impl Iterator<Item = &PublicKey> {
+        self.select(format, &self.without_id)
+    }
+
+    /// The keys that may sign for this Myco device or Buds DID.
+    pub(crate) fn for_signer<'a>(
+        &'a self,
+        format: Format,
+        id: &str,
+    ) -> impl Iterator<Item = &'a PublicKey> + use<'a> {
+        let bound = self.by_id.get(id).map_or(&[][..], Vec::as_slice);
+        self.select(format, bound).chain(self.for_format(format))
+    }
+
+    /// [`for_signer`](Self::for_signer), as the protocol crates take it.
+    pub(crate) fn lookup(&self, format: Format) -> impl KeyLookup<str> {
+        Lookup(self, format)
+    }
+
+    fn select<'a>(
+        &'a self,
+        format: Format,
+        indices: &'a [usize],
+    ) -> impl Iterator<Item = &'a PublicKey> {
+        let entries = indices.iter().map(|&index| &self.entries[index]);
+        entries
+            .filter(move |entry| entry.format.is_none_or(|only| only == format))
+            .map(|entry| &entry.key)
+    }
+}
+
+struct Lookup<'a>(&'a Keyring, Format);
+
+impl KeyLookup<str> for Lookup<'_> {
+    fn keys(&self, id: &str) -> impl Iterator<Item = impl Verifier> {
+        self.0.for_signer(self.1, id)
+    }
+}
+
+fn parse(text: &str) -> Result<(Vec<Entry>, bool)> {
+    /// A registry's values are never numbers or arrays, even for devices with these names.
+    #[derive(Deserialize)]
+    struct Outline {
+        #[serde(default)]
+        version: serde_json::Value,
+        #[serde(default)]
+        keys: serde_json::Value,
+    }
+    // Checked here because serde would quote a stray string, which might be a secret.
+    if !text.trim_start().starts_with('{') {
+        return Err(Failure::usage(
+            "not a keyring, which is a JSON object; one key goes with --pubkey",
+        ));
+    }
+    let malformed = |error| Failure::usage(format!("not a usable keyring: {error}"));
+    let outline: Outline = serde_json::from_str(text).map_err(malformed)?;
+    if !outline.version.is_number() && !outline.keys.is_array() {
+        let Registry(entries) = serde_json::from_str(text).map_err(malformed)?;
+        return Ok((entries, false));
+    }
+    if outline.version.is_number() && outline.version != VERSION {
+        let found = outline.version;
+        return Err(Failure::usage(format!(
+            "the keyring has version {found}, and this sealwax reads version {VERSION}"
+        )));
+    }
+    if outline
+        .keys
+        .as_array()
+        .is_some_and(|keys| !keys.iter().all(|key| key.is_object()))
+    {
+        return Err(Failure::usage(
+            "each of the keyring's `keys` must be an object with a `key`",
+        ));
+    }
+    let file: File = serde_json::from_str(text).map_err(malformed)?;
+    for (number, entry) in (1..).zip(&file.keys) {
+        entry
+            .check()
+            .map_err(|failure| failure.within(format_args!("key {number}")))?;
+    }
+    Ok((file.keys, true))
+}
+
+/// A null from a script's unset variable must not widen what a key may sign.
+fn not_null<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
+    from: D,
+) -> Result<Option<T>, D::Error> {
+    T::deserialize(from).map(Some)
+}
+
+fn write_key<S: Serializer>(key: &PublicKey, to: S) -> Result<S::Ok, S::Error> {
+    to.collect_str(&format_args!("{}:{key}", key.algorithm()))
+}
+
+fn read_key<'de, D: Deserializer<'de>>(from: D) -> Result<PublicKey, D::Error> {
+    super::public_text(&String::deserialize(from)?).map_err(de::Error::custom)
+}
+
+/// Myco's registry: an object from device id to a key, or to an object with `publicKeyB64`.
+struct Registry(Vec<Entry>);
+
+impl<'de> Deserialize<'de> for Registry {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        from.deserialize_map(Self(Vec::new()))
+    }
+}
+
+impl<'de> de::Visitor<'de> for Registry {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object from device id to public key")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
+        #[derive(Deserialize)]
+        #[serde(untagged)]
+        enum Device {
+            Key(String),
+            Described {
+                #[serde(rename = "publicKeyB64")]
+                key: String,
+            },
+            Other(IgnoredAny),
+        }
+        let mut seen = HashSet::new();
+        while let Some((id, device)) = map.next_entry::<String, Device>()? {
+            let refuse = |cause: &dyn fmt::Display| {
+                de::Error::custom(format!("device {}: {cause}", quoted(&id)))
+            };
+            let (Device::Key(key) | Device::Described { key }) = device else {
+                return Err(refuse(&"wanted a key, or an object with `publicKeyB64`"));
+            };
+            let key = super::public_text(&key).map_err(|cause| refuse(&cause))?;
+            if !seen.insert(id.clone()) {
+                return Err(refuse(&"listed twice"));
+            }
+            self.0.push(Entry {
+                format: Some(Format::Myco),
+                id: Some(id),
+                key,
+                comment: None,
+            });
+        }
+        Ok(self)
+    }
+}

@@ -1,0 +1,138 @@
+//! Secret keys, public keys and the keyring. No message here ever repeats key material.
+
+mod forms;
+mod keyring;
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use sig_core::{KeyError, PublicKey, SecretKey, Zeroizing};
+
+pub(crate) use self::forms::{Bare, Key};
+pub(crate) use self::keyring::{Entry, Keyring};
+use crate::failure::{Failure, Result};
+use crate::input::{self, Input};
+use crate::limits::Limits;
+
+/// Far more than any key takes, even in UTF-16 with OpenSSL's commentary.
+const LARGEST_KEY_FILE: usize = 64 * 1024;
+
+/// `--key`, for the commands that sign.
+#[derive(clap::Args)]
+pub(crate) struct SecretArgs {
+    /// File that holds the secret key: PEM, DER, OpenSSH, or a seed in hex or base64
+    #[arg(short, long, value_name = "FILE", allow_hyphen_values = true)]
+    pub(crate) key: PathBuf,
+}
+
+impl SecretArgs {
+    pub(crate) fn load(&self) -> Result<SecretKey> {
+        secret(&self.key)
+    }
+}
+
+/// `--pubkey` or `--keyring`, for the commands that verify.
+#[derive(clap::Args)]
+pub(crate) struct TrustArgs {
+    /// Public key to trust for any signer: a file, or the key itself; may be repeated
+    #[arg(
+        short,
+        long,
+        value_name = "KEY",
+        allow_hyphen_values = true,
+        conflicts_with = "keyring"
+    )]
+    pub(crate) pubkey: Vec<PathBuf>,
+
+    /// File of trusted keys: see `sealwax keyring`; Myco's registry JSON also serves
+    #[arg(long, value_name = "FILE")]
+    pub(crate) keyring: Option<PathBuf>,
+}
+
+impl TrustArgs {
+    /// The keys to trust, or `None` if the user gave neither option.
+    pub(crate) fn load(&self, limits: Limits) -> Result<Option<Keyring>> {
+        if let Some(path) = &self.keyring {
+            return Keyring::load(path, limits).map(Some);
+        }
+        let entries = self
+            .pubkey
+            .iter()
+            .map(|key| public(key).map(Entry::for_anything));
+        let entries = entries.collect::<Result<Vec<_>>>()?;
+        Ok((!entries.is_empty()).then(|| Keyring::new(entries)))
+    }
+}
+
+/// The secret key in a file.
+pub(crate) fn secret(path: &Path) -> Result<SecretKey> {
+    match load(path, Bare::by_file_name(path))? {
+        Key::Secret(key) => Ok(key),
+        Key::Public(_) => Err(Failure::usage(KeyError::NotSecret).within(path.display())),
+    }
+}
+
+/// The public key in a file, or in the argument itself.
+pub(crate) fn public(argument: &Path) -> Result<PublicKey> {
+    let text = argument.to_string_lossy();
+    if argument.exists() || !looks_like_key(&text) {
+        let key = load(argument, Bare::Public)?;
+        return key
+            .public_only()
+            .map_err(|cause| Failure::usage(cause).within(&text));
+    }
+    public_text(&text).map_err(|cause| {
+        Failure::usage(format!(
+            "the public key given is no file, and as a key: {cause}"
+        ))
+    })
+}
+
+fn public_text(text: &str) -> Result<PublicKey, forms::Unusable> {
+    Key::parse(text.as_bytes(), Bare::Public)?.public_only()
+}
+
+/// The key in a file, of either kind. `-` is standard input.
+pub(crate) fn load(path: &Path, bare: Bare) -> Result<Key> {
+    let name = path.display().to_string();
+    let source: Box<dyn Read> = match File::open(path) {
+        _ if input::is_standard(Some(path)) => Box::new(Input::open(None)?),
+        Ok(file) => Box::new(file),
+        Err(error) if error.kind() != io::ErrorKind::PermissionDenied && looks_like_key(&name) => {
+            return Err(Failure::usage(
+                "there is no such key file, and the argument looks like a key; a secret is never \
+                 taken as an argument, where other users and the shell's history can see it, so \
+                 put it in a file",
+            ));
+        }
+        Err(error) => return Err(input::unreadable(&name, &error)),
+    };
+    // Allocated once, so that growing leaves no stray copy of a secret.
+    let mut bytes = Zeroizing::new(Vec::with_capacity(LARGEST_KEY_FILE + 2));
+    let read = source
+        .take(LARGEST_KEY_FILE as u64 + 1)
+        .read_to_end(&mut bytes);
+    if read.map_err(|error| input::unreadable(&name, &error))? > LARGEST_KEY_FILE {
+        return Err(Failure::usage(format!(
+            "{name} is too large to be a key file"
+        )));
+    }
+    Key::parse(&bytes, bare).map_err(|cause| Failure::usage(cause).within(name))
+}
+
+/// Whether an argument that names no file is a key, perhaps a damaged one, and not a mistyped path.
+fn looks_like_key(argument: &str) -> bool {
+    let digits = argument.bytes().filter(u8::is_ascii_hexdigit).count();
+    let is_hex = |c: char| c.is_ascii_hexdigit() || c.is_whitespace() || "xX:,-".contains(c);
+    let has_mixed_case =
+        argument.contains(char::is_uppercase) && argument.contains(char::is_lowercase);
+    let is_base64 = |c: char| c.is_ascii_alphanumeric() || c.is_whitespace() || "+/-_=".contains(c);
+    let lower = argument.trim_start().to_ascii_lowercase();
+    ["ed25519:", "secp256k1:", "ssh-", "{", "public key"]
+        .iter()
+        .any(|start| lower.starts_with(start))
+        || lower.contains("-----begin")
+        || (digits >= 32 && argument.chars().all(is_hex))
+        || (argument.len() >= 40 && has_mixed_case && argument.chars().all(is_base64))
+}

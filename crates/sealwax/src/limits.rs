@@ -1,0 +1,39 @@
+//! The limits on input, which every subcommand shares.
+
+/// Parsers recurse, so depth is capped at what fits the stack of every thread we start.
+const DEEPEST: u64 = 1000;
+
+#[derive(Clone, Copy, clap::Args)]
+#[command(next_help_heading = "Limits")]
+pub(crate) struct Limits {
+    /// Largest message, document or line held in memory, in bytes or with K, M or G
+    #[arg(long, global = true, value_name = "SIZE", default_value = "64M", value_parser = size)]
+    pub(crate) max_size: usize,
+
+    /// Deepest nesting of CBOR and JSON
+    #[arg(long, global = true, value_name = "LEVELS", default_value_t = 128,
+          value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..=DEEPEST))]
+    pub(crate) max_depth: usize,
+
+    /// Largest SBO header block (SBO payloads are streamed and have no limit)
+    #[arg(long, global = true, value_name = "SIZE", default_value = "1M", value_parser = size)]
+    pub(crate) max_header_size: usize,
+}
+
+fn size(text: &str) -> Result<usize, String> {
+    let digits = text.find(|c: char| !c.is_ascii_digit());
+    let (number, unit) = text.split_at(digits.unwrap_or(text.len()));
+    let unit: Option<usize> = match unit.trim().to_ascii_lowercase().as_str() {
+        "" | "b" => Some(1),
+        "k" | "kib" => Some(1 << 10),
+        "m" | "mib" => Some(1 << 20),
+        "g" | "gib" => Some(1 << 30),
+        "kb" => Some(1_000),
+        "mb" => Some(1_000_000),
+        "gb" => Some(1_000_000_000),
+        _ => None,
+    };
+    unit.zip(number.parse::<usize>().ok())
+        .and_then(|(unit, number)| number.checked_mul(unit))
+        .ok_or_else(|| "wanted a whole number of bytes, such as 4096, 512K or 64M".to_owned())
+}
