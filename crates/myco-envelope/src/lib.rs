@@ -1,2 +1,51 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
+#![warn(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic,
+    clippy::indexing_slicing,
+    clippy::missing_errors_doc
+)]
+
+#[cfg(feature = "alloc")]
+extern crate alloc;
+
+mod codebook;
+mod decimal;
+#[cfg(feature = "alloc")]
+mod diagnose;
+mod error;
+mod fields;
+mod limits;
+mod parse;
+mod path;
+#[cfg(feature = "json")]
+mod registry;
+#[cfg(feature = "alloc")]
+mod replay;
+mod schema;
+mod sign;
+mod variant;
+mod verify;
+mod warning;
+
+pub use canon_cbor;
+pub use sig_core;
+
+pub use codebook::{Quality, Sensor, Transport, Unit};
+pub use decimal::{Decimal, DecimalError};
+#[cfg(feature = "alloc")]
+pub use diagnose::{Diagnosis, diagnose, diagnose_with};
+pub use error::{Error, ErrorKind};
+pub use fields::{Geo, Header, MessageId, MessageIdError, Reading};
+pub use limits::Limits;
+pub use parse::{Readings, Unverified};
+#[cfg(feature = "json")]
+pub use registry::{RegistryError, read_registry};
+#[cfg(feature = "alloc")]
+pub use replay::{Admission, ReplayError, ReplayGuard};
+pub use sign::Unsigned;
+pub use variant::{Variant, VariantError};
+pub use verify::Verified;
+pub use warning::Warning;

@@ -1,0 +1,163 @@
+use myco_envelope::sig_core::{PublicKey, SignError, Signature, Signer};
+use myco_envelope::{Decimal, Geo, Quality, Reading, Sensor, Unit, Unsigned, Variant};
+
+use crate::support::{header, hex, key, seal, unsigned, verify_as};
+
+#[test]
+fn every_way_of_signing_gives_the_specified_bytes() {
+    let readings = [Reading {
+        sensor: Sensor::Text("ph"),
+        value: Decimal::new(i64::MIN, 9).unwrap(),
+        unit: Unit::Text(""),
+        quality: Quality::WARN,
+    }];
+    let metadata = hex("a2 617a 00 626677 f6");
+    let envelope = Unsigned::new(header(), &readings)
+        .with_geo(Geo {
+            lat_e7: -1,
+            lon_e7: 24,
+            acc_m: u64::MAX,
+        })
+        .with_metadata(&metadata)
+        .unwrap();
+    let u = unsigned(&[
+        (7, "a3 0020 011818 021bffffffffffffffff"),
+        (8, "81 a5 00627068 013b7fffffffffffffff 0209 0360 0401"),
+        (9, "a2 617a 00 626677 f6"),
+    ]);
+    for &variant in Variant::ALL {
+        let (envelope, wanted) = (envelope.with_variant(variant), seal(&u, variant));
+        let mut buffer = vec![0xff; wanted.len()];
+        assert_eq!(
+            envelope.sign_into(&key(), &mut buffer).unwrap(),
+            wanted,
+            "{variant}"
+        );
+        let signature = key()
+            .sign(envelope.signing_bytes_into(&mut buffer).unwrap())
+            .unwrap();
+        assert_eq!(
+            envelope.attach_into(&signature, &mut buffer).unwrap(),
+            wanted
+        );
+        assert_eq!(
+            verify_as(&wanted, variant)
+                .unwrap()
+                .readings()
+                .collect::<Vec<_>>(),
+            readings
+        );
+        #[cfg(feature = "alloc")]
+        {
+            assert_eq!(envelope.sign(&key()).unwrap(), wanted);
+            assert_eq!(
+                key().sign(&envelope.signing_bytes().unwrap()).unwrap(),
+                signature
+            );
+            assert_eq!(envelope.attach(&signature).unwrap(), wanted);
+        }
+    }
+}
+
+#[test]
+fn a_short_buffer_is_an_error() {
+    for &variant in Variant::ALL {
+        let envelope = Unsigned::new(header(), &[]).with_variant(variant);
+        for len in 0..seal(&unsigned(&[(8, "80")]), variant).len() {
+            assert_eq!(
+                envelope
+                    .sign_into(&key(), &mut vec![0; len])
+                    .unwrap_err()
+                    .code(),
+                "buffer-too-small"
+            );
+        }
+    }
+    // Room for the 36 unsigned bytes, but not for the prefix and the hash.
+    let error = Unsigned::new(header(), &[])
+        .signing_bytes_into(&mut [0; 36])
+        .unwrap_err();
+    assert_eq!(error.code(), "buffer-too-small");
+}
+
+#[test]
+fn metadata_is_one_canonical_map() {
+    let nested = |arrays: usize| format!("a100{}00", "81".repeat(arrays));
+    for (map, code) in [
+        ("", "cbor-truncated"),
+        ("80", "wrong-type"),
+        ("a000", "cbor-trailing-bytes"),
+        ("a2 0100 0000", "cbor-key-order"),
+        ("a1 00 f93e00", "cbor-float-not-allowed"),
+        (&nested(127), "cbor-too-deep"),
+    ] {
+        let error = Unsigned::new(header(), &[])
+            .with_metadata(&hex(map))
+            .unwrap_err();
+        assert_eq!((error.code(), error.path()), (code, Some("x")));
+    }
+    let deepest = hex(&nested(126));
+    assert!(
+        Unsigned::new(header(), &[])
+            .with_metadata(&deepest)
+            .unwrap()
+            .sign_into(&key(), &mut [0; 512])
+            .is_ok()
+    );
+}
+
+struct Unplugged(PublicKey);
+
+impl Signer for Unplugged {
+    fn public_key(&self) -> &PublicKey {
+        &self.0
+    }
+
+    fn sign(&self, _: &[u8]) -> Result<Signature, SignError> {
+        Err(SignError::new("unplugged"))
+    }
+}
+
+#[test]
+fn a_failing_signer_is_reported() {
+    let error = Unsigned::new(header(), &[])
+        .sign_into(&Unplugged(*key().public_key()), &mut [0; 256])
+        .unwrap_err();
+    assert_eq!(
+        (error.code(), error.to_string().as_str()),
+        ("signer-failed", "the signer failed: unplugged")
+    );
+}
+
+#[test]
+fn only_ed25519_keys_are_used() {
+    use myco_envelope::sig_core::{Algorithm, Keyring, SecretKey};
+
+    let secp256k1 = SecretKey::from_bytes(Algorithm::Secp256k1, &[7; 32]).unwrap();
+    let envelope = Unsigned::new(header(), &[]);
+    let mut buffer = [0; 256];
+    assert_eq!(
+        envelope
+            .sign_into(&secp256k1, &mut buffer)
+            .unwrap_err()
+            .code(),
+        "wrong-key-algorithm"
+    );
+
+    let signature = secp256k1
+        .sign(envelope.signing_bytes_into(&mut buffer).unwrap())
+        .unwrap();
+    let message =
+        myco_envelope::Unverified::parse(envelope.attach_into(&signature, &mut buffer).unwrap())
+            .unwrap();
+    assert_eq!(
+        message.verify(secp256k1.public_key()).unwrap_err().code(),
+        "wrong-key-algorithm"
+    );
+    let keyring =
+        Keyring::from_iter([key(), secp256k1].map(|key| ("a".to_owned(), *key.public_key())));
+    assert_eq!(
+        message.verify_with(&keyring).unwrap_err().code(),
+        "bad-signature"
+    );
+}
