@@ -1,2 +1,46 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
+#![warn(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic,
+    clippy::indexing_slicing,
+    clippy::missing_errors_doc
+)]
+
+extern crate alloc;
+#[cfg(feature = "sqlite")]
+extern crate std;
+
+mod base64url;
+mod body;
+mod certificate;
+mod chain;
+mod diagnose;
+mod error;
+mod ids;
+mod json;
+mod key;
+mod limits;
+mod parse;
+mod payload;
+pub mod request;
+mod sign;
+mod verify;
+mod warning;
+
+pub use certificate::{Certificate, UnsignedCertificate};
+pub use chain::{Accounts, Approval, Chain, Device, Directory, PrototypeChain};
+pub use diagnose::{Diagnosis, diagnose};
+pub use error::{Error, ErrorKind};
+pub use ids::{AccountId, Head, Kid, LinkHash};
+pub use limits::Limits;
+pub use parse::Unverified;
+pub use payload::{
+    DeviceDelegation, DeviceRevocation, Endorsement, EndorsementRevocation, Helper, Payload,
+    PayloadType, RecoveryApproval, RecoveryPolicySet, RootRotation, SubjectType,
+};
+pub use sign::Unsigned;
+pub use verify::Verified;
+pub use warning::Warning;
+pub use {canon_json, sig_core};

@@ -1,0 +1,195 @@
+//! Device certificates: a root's bare signature over a device's key.
+
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+
+use canon_json::Document;
+use sig_core::{PublicKey, Signature, Signer, Verifier};
+
+use crate::base64url;
+use crate::error::{Error, ErrorKind, excerpt};
+use crate::ids::Kid;
+use crate::json::{self, Field, quoted};
+use crate::key::{NamedKey, sign_as, verify_as};
+use crate::request::NonceGuard;
+
+/// A certificate that lacks only the root's signature.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UnsignedCertificate {
+    device: NamedKey,
+    timestamp: Option<i64>,
+    bytes: Vec<u8>,
+}
+
+impl UnsignedCertificate {
+    /// The form for signing up or adding a device: the key alone is signed.
+    ///
+    /// # Errors
+    ///
+    /// `wrong-key-algorithm` unless `device` is an Ed25519 key.
+    pub fn signup(device: &PublicKey) -> Result<Self, Error> {
+        Ok(Self::new(NamedKey::new(device)?, None))
+    }
+
+    /// The form for logging in: the key and a time in Unix seconds are signed.
+    ///
+    /// # Errors
+    ///
+    /// `wrong-key-algorithm` unless `device` is an Ed25519 key.
+    pub fn login(device: &PublicKey, timestamp: i64) -> Result<Self, Error> {
+        Ok(Self::new(NamedKey::new(device)?, Some(timestamp)))
+    }
+
+    fn new(device: NamedKey, timestamp: Option<i64>) -> Self {
+        let mut bytes = device.key.as_bytes().to_vec();
+        bytes.extend(timestamp.into_iter().flat_map(i64::to_le_bytes));
+        Self {
+            device,
+            timestamp,
+            bytes,
+        }
+    }
+
+    /// The 32 or 40 bytes to sign.
+    pub fn signing_bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// The certificate, given a signature made elsewhere. It is not checked.
+    pub fn attach(&self, signature: &Signature) -> Certificate {
+        Certificate {
+            claims: self.clone(),
+            signature: *signature,
+        }
+    }
+
+    /// Signs with the account's root key.
+    ///
+    /// # Errors
+    ///
+    /// `wrong-key-algorithm` or `signer-failed`.
+    pub fn sign(&self, root: &impl Signer) -> Result<Certificate, Error> {
+        Ok(self.attach(&sign_as(Kid::of(root.public_key())?, root, &self.bytes)?))
+    }
+}
+
+/// A device certificate, which is not to be believed until it is verified.
+///
+/// It names no account and never expires.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Certificate {
+    claims: UnsignedCertificate,
+    signature: Signature,
+}
+
+impl Certificate {
+    /// Reads the base64url `pubkey` and `certificate` of a request's body, and the `timestamp`
+    /// that a login has.
+    ///
+    /// # Errors
+    ///
+    /// `bad-base64url`, `wrong-length` or `bad-public-key`.
+    pub fn parse(pubkey: &str, certificate: &str, timestamp: Option<i64>) -> Result<Self, Error> {
+        let device = pubkey
+            .parse()
+            .map_err(|error: Error| error.in_field("pubkey"))?;
+        let signature = base64url::decode(certificate)
+            .map_err(|kind| Error::from(kind).in_field("certificate"))?;
+        Ok(UnsignedCertificate::new(device, timestamp).attach(&Signature::from_bytes(signature)))
+    }
+
+    /// Reads what [`to_json`](Self::to_json) writes.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`parse`](Self::parse), or a member that is missing, unknown or malformed.
+    pub fn from_json(input: &[u8]) -> Result<Self, Error> {
+        let document = Document::parse(input)?;
+        let object = Field::root(document.root()).object("")?;
+        object.only(&["pubkey", "certificate", "timestamp"])?;
+        let timestamp = object.optional("timestamp").map(|field| {
+            let malformed = ErrorKind::BadTimestamp {
+                found: excerpt(field.node.text()),
+            };
+            field.node.as_i64().ok_or_else(|| field.error(malformed))
+        });
+        let (pubkey, certificate) = (object.required("pubkey")?, object.required("certificate")?);
+        Self::parse(
+            &pubkey.text()?,
+            &certificate.text()?,
+            timestamp.transpose()?,
+        )
+    }
+
+    /// One line of JSON with `pubkey`, `certificate` and, for a login, `timestamp`.
+    pub fn to_json(&self) -> String {
+        let members = [
+            ("pubkey", quoted(self.pubkey_text())),
+            ("certificate", quoted(self.signature_text())),
+        ];
+        let timestamp = self
+            .claims
+            .timestamp
+            .map(|time| ("timestamp", time.to_string()));
+        json::object(members.into_iter().chain(timestamp))
+    }
+
+    /// The device's key in base64url, for `pubkey`.
+    pub fn pubkey_text(&self) -> String {
+        self.claims.device.base64url()
+    }
+
+    /// The signature in base64url, for `certificate`.
+    pub fn signature_text(&self) -> String {
+        base64url::encode(self.signature.as_bytes())
+    }
+
+    /// The device that the certificate is said to be for.
+    pub fn claimed_kid(&self) -> Kid {
+        self.claims.device.kid
+    }
+
+    /// The time in a login certificate.
+    pub fn claimed_timestamp(&self) -> Option<i64> {
+        self.claims.timestamp
+    }
+
+    /// Checks that `root` signed, at whatever time, and returns the device's key.
+    ///
+    /// # Errors
+    ///
+    /// `wrong-key-algorithm` or `bad-signature`.
+    pub fn verify(&self, root: &impl Verifier) -> Result<PublicKey, Error> {
+        verify_as(
+            Kid::of(root.public_key())?,
+            root,
+            &self.claims.bytes,
+            &self.signature,
+        )?;
+        Ok(self.claims.device.key)
+    }
+
+    /// As [`verify`](Self::verify) for a login, which must be fresh at Unix time `now` and new.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`verify`](Self::verify), `missing-field` for the signup form, `stale-timestamp`,
+    /// `replayed-nonce` or `nonce-guard-full`.
+    pub fn verify_login(
+        &self,
+        root: &impl Verifier,
+        now: i64,
+        nonces: &mut NonceGuard,
+    ) -> Result<PublicKey, Error> {
+        let missing = || Error::from(ErrorKind::MissingField).in_field("timestamp");
+        let timestamp = self.claims.timestamp.ok_or_else(missing)?;
+        let device = self.verify(root)?;
+        nonces.record(
+            Kid::of(root.public_key())?,
+            &self.claims.bytes,
+            timestamp,
+            now,
+        )?;
+        Ok(device)
+    }
+}

@@ -1,0 +1,460 @@
+//! Each way to be refused, with its stable code.
+
+use alloc::string::String;
+use core::fmt;
+
+use canon_json::Kind;
+use sig_core::Algorithm;
+
+use super::excerpt;
+use crate::ids::{AccountId, Head, Kid, LinkHash};
+
+/// What went wrong.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The text is not JSON that can be canonicalised. The codec's code is kept.
+    #[error(transparent)]
+    Json(canon_json::Error),
+    /// `v` is not the literal `1`.
+    #[error("found version {found:?}, wanted 1")]
+    #[non_exhaustive]
+    UnsupportedVersion {
+        /// The text of `v`.
+        found: String,
+    },
+    /// A required member or header is absent.
+    #[error("required, but missing")]
+    MissingField,
+    /// A member that has no place here.
+    #[error("unknown member, wanted only {}", .known.join(", "))]
+    #[non_exhaustive]
+    UnknownField {
+        /// Its name.
+        name: String,
+        /// The names that are allowed.
+        known: &'static [&'static str],
+    },
+    /// A member has the wrong JSON type.
+    #[error("found {found}, wanted {wanted}")]
+    #[non_exhaustive]
+    WrongType {
+        /// Its type.
+        found: Kind,
+        /// The type it needs.
+        wanted: Kind,
+    },
+    /// A kid, hash, key or signature has the wrong length.
+    #[error("found {found} characters of base64url, wanted {wanted}")]
+    #[non_exhaustive]
+    WrongLength {
+        /// Its length in characters.
+        found: usize,
+        /// The length it needs.
+        wanted: usize,
+    },
+    /// Binary data is not in its one spelling.
+    #[error("found {found:?}, wanted base64url with no padding and no leftover bits")]
+    #[non_exhaustive]
+    BadBase64 {
+        /// The start of the text.
+        found: String,
+    },
+    /// An id is not a UUID.
+    #[error("found {found:?}, wanted a UUID with hyphens")]
+    #[non_exhaustive]
+    BadUuid {
+        /// The start of the text.
+        found: String,
+    },
+    /// A key in a payload or a certificate is not on the curve.
+    #[error("found 32 bytes that are no point of the curve, wanted an Ed25519 public key")]
+    BadPublicKey,
+    /// A value of the right type is not one of those allowed.
+    #[error("found {found:?}, wanted {wanted}")]
+    #[non_exhaustive]
+    OutOfRange {
+        /// The start of the value.
+        found: String,
+        /// What is allowed.
+        wanted: &'static str,
+    },
+    /// A kid is not that of the key that goes with it.
+    #[error("found kid {claimed}, but the key's kid is {derived}")]
+    #[non_exhaustive]
+    KeyMismatch {
+        /// The kid in the message.
+        claimed: Kid,
+        /// The kid of the key.
+        derived: Kid,
+    },
+    /// The lookup has no key for the signer.
+    #[error("no key is known for kid {kid}")]
+    #[non_exhaustive]
+    UnknownSigner {
+        /// The signer.
+        kid: Kid,
+    },
+    /// A key is not Ed25519.
+    #[error("found a {found} key, wanted ed25519")]
+    #[non_exhaustive]
+    WrongKeyAlgorithm {
+        /// Its algorithm.
+        found: Algorithm,
+    },
+    /// The signature is not that key's over these bytes.
+    #[error("the signature does not verify under the key with kid {kid}")]
+    #[non_exhaustive]
+    BadSignature {
+        /// The key that was tried.
+        kid: Kid,
+    },
+    /// The signer gave no signature.
+    #[error("{reason}")]
+    #[non_exhaustive]
+    SignerFailed {
+        /// What it said.
+        reason: String,
+    },
+    /// A payload of an unknown type has no typed form and cannot enter a chain.
+    #[error("found {found:?}, wanted one of the seven payload types")]
+    #[non_exhaustive]
+    UnknownPayloadType {
+        /// The start of the type's name.
+        found: String,
+    },
+    /// The caller has not supplied the account's first root key.
+    #[error("no root key is trusted for account {account}")]
+    #[non_exhaustive]
+    UnknownAccount {
+        /// The account.
+        account: AccountId,
+    },
+    /// The link belongs to another account.
+    #[error("found account {found}, wanted {wanted}")]
+    #[non_exhaustive]
+    WrongAccount {
+        /// The account that the link names.
+        found: AccountId,
+        /// The chain's account.
+        wanted: AccountId,
+    },
+    /// The link does not follow the head.
+    #[error("found {}, but the head is {}", OrNull(.found), OrNull(.head))]
+    #[non_exhaustive]
+    StalePrevHash {
+        /// The link's `prev_hash`.
+        found: Option<LinkHash>,
+        /// The head to build on; none if the chain is empty.
+        head: Option<Head>,
+    },
+    /// The key does not have the role that this link needs.
+    #[error("signed by {kid}, wanted {wanted}")]
+    #[non_exhaustive]
+    WrongSigner {
+        /// The signer.
+        kid: Kid,
+        /// The role.
+        wanted: &'static str,
+    },
+    /// The signer was the root until a rotation.
+    #[error("signed by {kid}, the root that link {rotated_at} replaced")]
+    #[non_exhaustive]
+    RetiredRoot {
+        /// The old root.
+        kid: Kid,
+        /// The rotation's link.
+        rotated_at: u64,
+    },
+    /// A revoked device signed, or is revoked again.
+    #[error("device {kid} was revoked by link {revoked_at} of its account")]
+    #[non_exhaustive]
+    RevokedDevice {
+        /// The device.
+        kid: Kid,
+        /// The link that revoked it.
+        revoked_at: u64,
+    },
+    /// The device to revoke was never added.
+    #[error("the account has no device {kid}")]
+    #[non_exhaustive]
+    UnknownDevice {
+        /// The device.
+        kid: Kid,
+    },
+    /// A delegation has no `device_pubkey`, and the caller supplied none.
+    #[error("absent, and no key is known for device {kid}")]
+    #[non_exhaustive]
+    UnknownDeviceKey {
+        /// The device.
+        kid: Kid,
+    },
+    /// A new device or root is, or once was, a key of the account.
+    #[error("{kid} is or was a key of this account; wanted a new key")]
+    #[non_exhaustive]
+    KidReused {
+        /// The key.
+        kid: Kid,
+    },
+    /// The endorsement to revoke is not on the chain, or is revoked already.
+    #[error("the account has no standing endorsement {id}")]
+    #[non_exhaustive]
+    UnknownEndorsement {
+        /// The endorsement.
+        id: LinkHash,
+    },
+    /// A policy lists one helper twice.
+    #[error("helper {helper} is listed twice")]
+    #[non_exhaustive]
+    DuplicateHelper {
+        /// The helper.
+        helper: AccountId,
+    },
+    /// An approval or a rotation comes before any policy.
+    #[error("the account has no recovery policy")]
+    NoPolicy,
+    /// The link names a policy that is not the current one, or needs approvals given under one.
+    #[error("relies on policy {found}, but the current policy is {current}")]
+    #[non_exhaustive]
+    StalePolicy {
+        /// The policy relied on.
+        found: LinkHash,
+        /// The current policy.
+        current: LinkHash,
+    },
+    /// The policy does not list the approving account.
+    #[error("the policy does not list {account} as a helper")]
+    #[non_exhaustive]
+    NotAHelper {
+        /// The account.
+        account: AccountId,
+    },
+    /// The caller did not supply the helper's chain.
+    #[error("the chain of helper {helper} is needed, and was not supplied")]
+    #[non_exhaustive]
+    UnknownHelperChain {
+        /// The helper.
+        helper: AccountId,
+    },
+    /// The chain supplied for a helper is another account's.
+    #[error("the chain supplied for helper {helper} is that of account {found}")]
+    #[non_exhaustive]
+    WrongHelperChain {
+        /// The helper.
+        helper: AccountId,
+        /// The account of the chain.
+        found: AccountId,
+    },
+    /// The head that an approval names is not on the helper's chain.
+    #[error("the chain of helper {helper} has no link {head}")]
+    #[non_exhaustive]
+    UnknownHelperHead {
+        /// The helper.
+        helper: AccountId,
+        /// The head that was named.
+        head: LinkHash,
+    },
+    /// The helper's root is not the one that the policy pins.
+    #[error("the helper's root is {found}, but the policy pins {pinned}")]
+    #[non_exhaustive]
+    HelperRootChanged {
+        /// The helper's root.
+        found: Kid,
+        /// The policy's `helper_root_kid`.
+        pinned: Kid,
+    },
+    /// A helper approves the same key a second time.
+    #[error("helper {helper} has already approved this key")]
+    #[non_exhaustive]
+    DuplicateApproval {
+        /// The helper.
+        helper: AccountId,
+    },
+    /// Too few helpers have approved.
+    #[error("found {found} approvals of the new root, wanted {threshold}")]
+    #[non_exhaustive]
+    TooFewApprovals {
+        /// Approvals of this key.
+        found: usize,
+        /// The policy's threshold.
+        threshold: usize,
+    },
+    /// Enough helpers have approved, but not this key.
+    #[error(
+        "found {found} approvals of the new root, wanted {threshold}; the others name another key"
+    )]
+    #[non_exhaustive]
+    ApprovalsForAnotherKey {
+        /// Approvals of this key.
+        found: usize,
+        /// The policy's threshold.
+        threshold: usize,
+    },
+    /// An earlier rotation used up the approvals of this key.
+    #[error("the approvals of the new root were used up by link {rotated_at}")]
+    #[non_exhaustive]
+    ApprovalsUsed {
+        /// That rotation's link.
+        rotated_at: u64,
+    },
+    /// A certificate comes after the first link.
+    #[error("the chain has begun; add the device with a delegation")]
+    LateCertificate,
+    /// The chain has another link where the remembered head was.
+    #[error("the remembered head is {remembered}, but that link is now {found}")]
+    #[non_exhaustive]
+    ChainForked {
+        /// The remembered head.
+        remembered: Head,
+        /// The link with that number.
+        found: LinkHash,
+    },
+    /// The chain ends before the remembered head.
+    #[error("the remembered head is {remembered}, but the chain has {links} links")]
+    #[non_exhaustive]
+    ChainTruncated {
+        /// The remembered head.
+        remembered: Head,
+        /// The chain's length.
+        links: u64,
+    },
+    /// The method or the target is not what HTTP can carry.
+    #[error("found {found:?}, wanted {wanted}")]
+    #[non_exhaustive]
+    BadRequestLine {
+        /// The start of the text.
+        found: String,
+        /// What is allowed.
+        wanted: &'static str,
+    },
+    /// One of the four headers comes twice.
+    #[error("found twice, wanted once")]
+    DuplicateHeader,
+    /// A timestamp is not in its one spelling.
+    #[error("found {found:?}, wanted Unix seconds with no plus sign or leading zero")]
+    #[non_exhaustive]
+    BadTimestamp {
+        /// The start of the text.
+        found: String,
+    },
+    /// A nonce is empty, too long or not printable.
+    #[error(
+        "found {found:?}, wanted 1 to 64 printable ASCII characters with no space at either end"
+    )]
+    #[non_exhaustive]
+    BadNonce {
+        /// The start of the text.
+        found: String,
+    },
+    /// A request's body is past the limit.
+    #[error("found a body of {found} bytes, and the limit is {limit}")]
+    #[non_exhaustive]
+    BodyTooLarge {
+        /// Its length.
+        found: usize,
+        /// The limit.
+        limit: usize,
+    },
+    /// A request or a login certificate is too old or too far ahead.
+    #[error("found {found}, wanted {earliest} to {latest}")]
+    #[non_exhaustive]
+    StaleTimestamp {
+        /// Its Unix time.
+        found: i64,
+        /// The earliest fresh time.
+        earliest: i64,
+        /// The latest fresh time.
+        latest: i64,
+    },
+    /// A request or a login certificate has been accepted before.
+    #[error("key {kid} has already used this nonce")]
+    #[non_exhaustive]
+    ReplayedNonce {
+        /// The signer.
+        kid: Kid,
+    },
+    /// There is no room to remember the nonce, so the request is not accepted.
+    #[error("the limit of {limit} remembered nonces {scope} is reached; try again later")]
+    #[non_exhaustive]
+    NonceGuardFull {
+        /// The limit.
+        limit: usize,
+        /// Whether it is the limit in all or for one key.
+        scope: &'static str,
+    },
+}
+
+impl ErrorKind {
+    pub(super) fn code(&self) -> &'static str {
+        match self {
+            Self::Json(error) => error.code(),
+            Self::UnsupportedVersion { .. } => "unsupported-version",
+            Self::MissingField => "missing-field",
+            Self::UnknownField { .. } => "unknown-field",
+            Self::WrongType { .. } => "wrong-type",
+            Self::WrongLength { .. } => "wrong-length",
+            Self::BadBase64 { .. } => "bad-base64url",
+            Self::BadUuid { .. } => "bad-uuid",
+            Self::BadPublicKey => "bad-public-key",
+            Self::OutOfRange { .. } => "out-of-range",
+            Self::KeyMismatch { .. } => "key-mismatch",
+            Self::UnknownSigner { .. } => "unknown-signer",
+            Self::WrongKeyAlgorithm { .. } => "wrong-key-algorithm",
+            Self::BadSignature { .. } => "bad-signature",
+            Self::SignerFailed { .. } => "signer-failed",
+            Self::UnknownPayloadType { .. } => "unknown-payload-type",
+            Self::UnknownAccount { .. } => "unknown-account",
+            Self::WrongAccount { .. } => "wrong-account",
+            Self::StalePrevHash { .. } => "stale-prev-hash",
+            Self::WrongSigner { .. } => "wrong-signer",
+            Self::RetiredRoot { .. } => "retired-root",
+            Self::RevokedDevice { .. } => "revoked-device",
+            Self::UnknownDevice { .. } => "unknown-device",
+            Self::UnknownDeviceKey { .. } => "unknown-device-key",
+            Self::KidReused { .. } => "kid-reused",
+            Self::UnknownEndorsement { .. } => "unknown-endorsement",
+            Self::DuplicateHelper { .. } => "duplicate-helper",
+            Self::NoPolicy => "no-policy",
+            Self::StalePolicy { .. } => "stale-policy",
+            Self::NotAHelper { .. } => "not-a-helper",
+            Self::UnknownHelperChain { .. } => "unknown-helper-chain",
+            Self::WrongHelperChain { .. } => "wrong-helper-chain",
+            Self::UnknownHelperHead { .. } => "unknown-helper-head",
+            Self::HelperRootChanged { .. } => "helper-root-changed",
+            Self::DuplicateApproval { .. } => "duplicate-approval",
+            Self::TooFewApprovals { .. } => "too-few-approvals",
+            Self::ApprovalsForAnotherKey { .. } => "approvals-for-another-key",
+            Self::ApprovalsUsed { .. } => "approvals-used",
+            Self::LateCertificate => "late-certificate",
+            Self::ChainForked { .. } => "chain-forked",
+            Self::ChainTruncated { .. } => "chain-truncated",
+            Self::BadRequestLine { .. } => "bad-request-line",
+            Self::DuplicateHeader => "duplicate-header",
+            Self::BadTimestamp { .. } => "bad-timestamp",
+            Self::BadNonce { .. } => "bad-nonce",
+            Self::BodyTooLarge { .. } => "body-too-large",
+            Self::StaleTimestamp { .. } => "stale-timestamp",
+            Self::ReplayedNonce { .. } => "replayed-nonce",
+            Self::NonceGuardFull { .. } => "nonce-guard-full",
+        }
+    }
+
+    pub(crate) fn out_of_range(found: &str, wanted: &'static str) -> Self {
+        Self::OutOfRange {
+            found: excerpt(found),
+            wanted,
+        }
+    }
+}
+
+/// Shows `null` for a hash or a head that is absent.
+struct OrNull<'a, T>(&'a Option<T>);
+
+impl<T: fmt::Display> fmt::Display for OrNull<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Some(value) => value.fmt(f),
+            None => f.write_str("null"),
+        }
+    }
+}

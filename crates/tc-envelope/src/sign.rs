@@ -1,0 +1,142 @@
+//! Building and signing an envelope.
+
+use alloc::string::String;
+
+use canon_json::Document;
+use sig_core::{PublicKey, Signature, Signer};
+
+use crate::body::Body;
+use crate::error::{Error, ErrorKind};
+use crate::ids::{AccountId, Kid, LinkHash};
+use crate::json::{self, Field, quoted, quoted_or_null};
+use crate::key::sign_as;
+use crate::limits::Limits;
+use crate::parse::{SIGNER_MEMBERS, check_version, signer_account};
+use crate::payload::Payload;
+
+/// An envelope that lacks only its signature. The kid is signed, so it is made for one key.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Unsigned {
+    body: Body,
+    kid: Kid,
+}
+
+impl Unsigned {
+    /// An envelope for `key` to sign. [`Chain::next_link`](crate::Chain::next_link) fills in
+    /// `prev_hash` and `account_id` for you.
+    ///
+    /// # Errors
+    ///
+    /// `wrong-key-algorithm`, or `wrong-account` for an approval whose helper is not `account_id`.
+    pub fn new(
+        payload: impl Into<Payload>,
+        prev_hash: Option<LinkHash>,
+        account_id: Option<AccountId>,
+        key: &PublicKey,
+    ) -> Result<Self, Error> {
+        let payload = payload.into();
+        let account_id = match (&payload, account_id) {
+            (Payload::RecoveryApproval(approval), Some(found)) if found != approval.helper() => {
+                return Err(ErrorKind::WrongAccount {
+                    found,
+                    wanted: approval.helper(),
+                }
+                .into());
+            }
+            (Payload::RecoveryApproval(approval), _) => Some(approval.helper()),
+            _ => account_id,
+        };
+        let members = payload.members().into_iter();
+        let text = json::object([
+            ("payload_type", quoted(payload.payload_type())),
+            (
+                "payload",
+                json::object(members.chain([("prev_hash", quoted_or_null(prev_hash))])),
+            ),
+            (
+                "signer",
+                json::object([("account_id", quoted_or_null(account_id))]),
+            ),
+        ]);
+        Self::from_json(text.as_bytes(), key)
+    }
+
+    /// An envelope for `key` to sign, from a JSON object with `payload_type`, `payload` and
+    /// `signer.account_id`. The payload may be any object, and is signed whole.
+    ///
+    /// `v` and `signer.kid` are optional and must be right. With `signer.device_id`, even null,
+    /// the envelope has the shape of upstream's prototype.
+    ///
+    /// # Errors
+    ///
+    /// `unknown-field` for any other member, `json-unsafe-integer` for an integer that signing
+    /// would change, `key-mismatch`, `wrong-key-algorithm`, or a missing or malformed member.
+    pub fn from_json(input: &[u8], key: &PublicKey) -> Result<Self, Error> {
+        Self::from_json_with(input, key, Limits::new())
+    }
+
+    /// As [`from_json`](Self::from_json), with other limits.
+    ///
+    /// # Errors
+    ///
+    /// As [`from_json`](Self::from_json).
+    pub fn from_json_with(input: &[u8], key: &PublicKey, limits: Limits) -> Result<Self, Error> {
+        let kid = Kid::of(key)?;
+        let document = Document::parse_with(input, limits.json)?;
+        document.require_exact()?;
+        let envelope = Field::root(document.root()).object("")?;
+        envelope.only(&["v", "payload_type", "payload", "signer"])?;
+        envelope.get("v").map(check_version).transpose()?;
+        let payload_type = envelope.required("payload_type")?;
+        payload_type.text()?;
+        let payload = envelope.required("payload")?.object("payload")?;
+        let signer = envelope
+            .required("signer")?
+            .object("signer")?
+            .only(SIGNER_MEMBERS)?;
+        signer_account(signer)?;
+        if let Some(claimed) = signer.get("kid") {
+            claimed
+                .parse::<Kid>()?
+                .check(key)
+                .map_err(|error| claimed.error(error))?;
+        }
+        let ids = ["account_id", "device_id"].into_iter();
+        // Upstream's verifier lowers a UUID's case before it canonicalises.
+        let ids = ids.filter_map(|name| {
+            let id = signer.get(name)?.node.as_str();
+            Some((name, quoted_or_null(id.map(|id| id.to_ascii_lowercase()))))
+        });
+        let signer = json::object(ids.chain([("kid", quoted(kid))]));
+        let signer = Document::parse(signer.as_bytes())?;
+        Ok(Self {
+            body: Body::new(payload.node, payload_type.node, signer.root()),
+            kid,
+        })
+    }
+
+    /// The bytes to sign.
+    pub fn signing_bytes(&self) -> &[u8] {
+        self.body.signing_bytes()
+    }
+
+    /// The hash that the envelope will have as a link.
+    pub fn hash(&self) -> LinkHash {
+        LinkHash::of(self.signing_bytes())
+    }
+
+    /// The envelope as one line of JSON, given a signature made elsewhere. It is not checked.
+    pub fn attach(&self, signature: &Signature) -> String {
+        self.body.envelope(signature)
+    }
+
+    /// Signs, and returns the envelope as one line of JSON.
+    ///
+    /// # Errors
+    ///
+    /// `key-mismatch` or `wrong-key-algorithm` if `signer` is not the key that the envelope was
+    /// made for, or `signer-failed`.
+    pub fn sign(&self, signer: &impl Signer) -> Result<String, Error> {
+        Ok(self.attach(&sign_as(self.kid, signer, self.signing_bytes())?))
+    }
+}

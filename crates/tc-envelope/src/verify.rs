@@ -1,0 +1,124 @@
+//! Checking an envelope's signature.
+
+use alloc::string::String;
+
+use sig_core::{KeyLookup, PublicKey, Verifier};
+
+use crate::error::Error;
+use crate::ids::{AccountId, Kid, LinkHash};
+use crate::key::{choose, verify_as};
+use crate::parse::{Claims, Unverified};
+use crate::payload::Payload;
+use crate::warning::Warning;
+
+impl<'a> Unverified<'a> {
+    /// Checks that the kid is that of `key`, and then the signature.
+    ///
+    /// # Errors
+    ///
+    /// `wrong-key-algorithm`, `key-mismatch` or `bad-signature`.
+    pub fn verify(&self, key: &impl Verifier) -> Result<Verified<'a>, Error> {
+        self.check_signature(key)?;
+        Ok(Verified {
+            claims: self.claims.clone(),
+            signer: *key.public_key(),
+        })
+    }
+
+    /// As [`verify`](Self::verify), with the key that `keys` has for the kid.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`verify`](Self::verify), and `unknown-signer`.
+    pub fn verify_with(&self, keys: &impl KeyLookup<Kid>) -> Result<Verified<'a>, Error> {
+        self.verify(&choose(self.claims.kid, keys.keys(&self.claims.kid))?)
+    }
+
+    pub(crate) fn check_signature(&self, key: &impl Verifier) -> Result<(), Error> {
+        verify_as(
+            self.claims.kid,
+            key,
+            self.signing_bytes(),
+            &self.claims.signature,
+        )
+    }
+}
+
+/// An envelope that the key signed. Whether that key may act for the account is a question for
+/// the account's [`Chain`](crate::Chain).
+#[derive(Clone, Debug)]
+pub struct Verified<'a> {
+    claims: Claims<'a>,
+    signer: PublicKey,
+}
+
+impl Verified<'_> {
+    /// The key that signed.
+    pub fn signer(&self) -> &PublicKey {
+        &self.signer
+    }
+
+    /// The kid of that key.
+    pub fn kid(&self) -> Kid {
+        self.claims.kid
+    }
+
+    /// The account that the signer says they act for.
+    pub fn account_id(&self) -> Option<AccountId> {
+        self.claims.account_id
+    }
+
+    /// The name of the payload's type, known or not.
+    pub fn payload_type(&self) -> &str {
+        &self.claims.payload_type
+    }
+
+    /// The payload as canonical JSON, exactly as it was signed.
+    pub fn payload_json(&self) -> &str {
+        self.claims.body.payload()
+    }
+
+    /// The payload as a typed value. Members that its type does not have are left out.
+    ///
+    /// # Errors
+    ///
+    /// `unknown-payload-type`, or a member that is missing or not allowed. Payloads from
+    /// upstream's prototype verify, but most lack a member that is needed here.
+    pub fn payload(&self) -> Result<Payload, Error> {
+        self.reread()?.claimed_payload()
+    }
+
+    /// The payload's `prev_hash`: none in a chain's first link.
+    ///
+    /// # Errors
+    ///
+    /// It is missing, or is neither null nor a hash.
+    pub fn prev_hash(&self) -> Result<Option<LinkHash>, Error> {
+        self.reread()?.claimed_prev_hash()
+    }
+
+    /// The hash that the next link names.
+    pub fn hash(&self) -> LinkHash {
+        LinkHash::of(self.signing_bytes())
+    }
+
+    /// The bytes that were signed: canonical JSON with `payload`, `payload_type` and `signer`.
+    pub fn signing_bytes(&self) -> &[u8] {
+        self.claims.body.signing_bytes()
+    }
+
+    /// The envelope on one line, as [`Unsigned::attach`](crate::Unsigned::attach) writes it.
+    pub fn to_json(&self) -> String {
+        self.claims.body.envelope(&self.claims.signature)
+    }
+
+    /// What is unusual about the envelope.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.claims.warnings
+    }
+
+    /// Typed views are rare, so verification does not pay for keeping the document.
+    fn reread(&self) -> Result<Unverified<'_>, Error> {
+        Unverified::parse_with(self.claims.input, self.claims.limits)
+    }
+}

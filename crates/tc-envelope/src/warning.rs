@@ -1,0 +1,37 @@
+//! What a caller should know about an envelope that verified.
+
+use alloc::string::String;
+
+/// Something unusual in an envelope whose signature is good.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Warning {
+    /// The signature covers another value than the text shows. The codec's code is kept.
+    #[error(transparent)]
+    Json(canon_json::Warning),
+    /// The payload's type is not one of the seven.
+    #[error("the payload type {name:?} is unknown, so the envelope cannot enter a chain")]
+    #[non_exhaustive]
+    UnknownPayloadType {
+        /// The start of the type's name.
+        name: String,
+    },
+    /// `signer` has a member that neither of its shapes has. The member is signed.
+    #[error("the signer has the unknown member {name:?}")]
+    #[non_exhaustive]
+    UnknownSignerField {
+        /// The start of the first such name.
+        name: String,
+    },
+}
+
+impl Warning {
+    /// The stable kebab-case code.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::Json(warning) => warning.code(),
+            Self::UnknownPayloadType { .. } => "unknown-payload-type",
+            Self::UnknownSignerField { .. } => "unknown-signer-field",
+        }
+    }
+}
