@@ -68,8 +68,19 @@ impl From<io::Error> for Failure {
     }
 }
 
-impl From<crate::decode::DecodeError> for Failure {
-    fn from(error: crate::decode::DecodeError) -> Self {
-        Self::coded(error.code(), error)
-    }
+/// Lets `?` turn an error that has a stable code into an invalid input.
+macro_rules! coded_errors {
+    ($($error:ty),+ $(,)?) => {$(
+        impl From<$error> for Failure {
+            fn from(error: $error) -> Self {
+                Self::coded(error.code(), error)
+            }
+        }
+    )+};
 }
+
+coded_errors!(
+    crate::decode::DecodeError,
+    canon_cbor::Error,
+    canon_json::Error,
+);

@@ -1,7 +1,7 @@
 //! The limits on input, which every subcommand shares.
 
 /// Parsers recurse, so depth is capped at what fits the stack of every thread we start.
-const DEEPEST: u64 = 1000;
+const DEEPEST: u64 = 1024;
 
 #[derive(Clone, Copy, clap::Args)]
 #[command(next_help_heading = "Limits")]
@@ -18,6 +18,16 @@ pub(crate) struct Limits {
     /// Largest SBO header block (SBO payloads are streamed and have no limit)
     #[arg(long, global = true, value_name = "SIZE", default_value = "1M", value_parser = size)]
     pub(crate) max_header_size: usize,
+}
+
+impl Limits {
+    pub(crate) fn cbor(self) -> canon_cbor::Limits {
+        canon_cbor::Limits::new().with_max_depth(self.max_depth)
+    }
+
+    pub(crate) fn json(self) -> canon_json::Limits {
+        canon_json::Limits::new().with_max_depth(self.max_depth)
+    }
 }
 
 fn size(text: &str) -> Result<usize, String> {

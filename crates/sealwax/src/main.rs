@@ -1,10 +1,13 @@
 //! The `sealwax` command: files, terminals and threads around the protocol crates.
 #![allow(dead_code)] // Until every subcommand has landed.
 
+mod cbor_input;
+mod cbor_json;
 mod commands;
 mod decode;
 mod escape;
 mod failure;
+mod fields;
 mod format;
 mod input;
 mod keys;

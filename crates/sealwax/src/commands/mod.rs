@@ -1,5 +1,6 @@
 //! One module to a subcommand, each with its own `Args` and `run`.
 
+mod canon;
 mod completions;
 mod key;
 mod keygen;
@@ -14,6 +15,7 @@ pub(crate) enum Command {
     Keygen(keygen::Args),
     Key(key::Args),
     Keyring(keyring::Args),
+    Canon(canon::Args),
     Completions(completions::Args),
     Man(man::Args),
 }
@@ -24,6 +26,7 @@ impl Command {
             Self::Keygen(args) => keygen::run(&args),
             Self::Key(args) => key::run(&args),
             Self::Keyring(args) => keyring::run(args, limits),
+            Self::Canon(args) => canon::run(&args, limits),
             Self::Completions(args) => completions::run(&args),
             Self::Man(args) => man::run(&args),
         }

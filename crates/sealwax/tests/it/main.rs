@@ -1,5 +1,6 @@
 //! The command, tested through the real binary.
 #![allow(missing_docs)]
 
+mod canon;
 mod keys;
 mod support;
