@@ -25,6 +25,8 @@ mod reader;
 mod repair;
 mod rules;
 mod sequence;
+#[cfg(feature = "serde")]
+mod serialize;
 #[cfg(feature = "alloc")]
 mod tokenizer;
 #[cfg(feature = "alloc")]
@@ -42,6 +44,8 @@ pub use reader::{Container, Reader};
 #[cfg(feature = "alloc")]
 pub use repair::{repair, repair_sequence, repair_with};
 pub use sequence::Sequence;
+#[cfg(feature = "serde")]
+pub use serialize::{to_value, to_value_with, to_vec, to_vec_with};
 #[cfg(feature = "alloc")]
 pub use tokenizer::{Span, Token, Tokenizer};
 #[cfg(feature = "alloc")]
