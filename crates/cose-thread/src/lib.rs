@@ -1,2 +1,34 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
+#![warn(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic,
+    clippy::indexing_slicing,
+    clippy::missing_errors_doc
+)]
+
+extern crate alloc;
+
+mod agent_id;
+mod diagnose;
+mod document;
+mod error;
+mod header;
+mod parse;
+mod payload;
+mod sig_structure;
+mod sign;
+mod verify;
+mod warning;
+
+pub use agent_id::AgentId;
+pub use canon_cbor::{self, Limits};
+pub use diagnose::{Diagnosis, diagnose};
+pub use document::{DocumentType, Field, Offer, OfferType, WindDown, WindDownReason};
+pub use error::{Error, ErrorKind};
+pub use parse::Unverified;
+pub use sig_core;
+pub use sign::Unsigned;
+pub use verify::Verified;
+pub use warning::Warning;

@@ -1,0 +1,130 @@
+//! The document types, and the layouts that are published.
+
+mod fields;
+mod offer;
+mod wind_down;
+
+use core::fmt;
+
+use canon_cbor::Type;
+
+pub use self::offer::{Offer, OfferType};
+pub use self::wind_down::{WindDown, WindDownReason};
+
+/// A kind of THREAD document, told by the tag at key 0 of its map.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DocumentType {
+    /// A buyer asks for work. See [`Offer`].
+    Offer,
+    /// A seller answers an Offer.
+    Bid,
+    /// The buyer takes a Bid.
+    Acceptance,
+    /// The seller hands over the work.
+    Delivery,
+    /// The buyer releases the payment.
+    Settlement,
+    /// An agent retires. See [`WindDown`].
+    WindDown,
+}
+
+impl DocumentType {
+    /// Every type whose tag is published.
+    pub const ALL: &[Self] = &[
+        Self::Offer,
+        Self::Bid,
+        Self::Acceptance,
+        Self::Delivery,
+        Self::Settlement,
+        Self::WindDown,
+    ];
+
+    /// The type that has this tag.
+    pub fn from_tag(tag: u64) -> Option<Self> {
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|document| document.tag() == tag)
+    }
+
+    /// The number at key 0.
+    pub const fn tag(self) -> u64 {
+        match self {
+            Self::Offer => 0x5448_5202,
+            Self::Bid => 0x5448_5203,
+            Self::Acceptance => 0x5448_5204,
+            Self::Delivery => 0x5448_5205,
+            Self::Settlement => 0x5448_5206,
+            Self::WindDown => 0x5448_5291,
+        }
+    }
+
+    /// The name in lower case, such as `wind-down`.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Offer => "offer",
+            Self::Bid => "bid",
+            Self::Acceptance => "acceptance",
+            Self::Delivery => "delivery",
+            Self::Settlement => "settlement",
+            Self::WindDown => "wind-down",
+        }
+    }
+
+    /// The published fields after the tag, in key order: all of an Offer and a Wind-down, one of a
+    /// Bid, and none of the rest.
+    pub const fn fields(self) -> &'static [Field] {
+        const BID: &[Field] = &[Field::new(11, "insurance_stake_micro", Type::Unsigned)];
+        match self {
+            Self::Offer => offer::FIELDS,
+            Self::WindDown => wind_down::FIELDS,
+            Self::Bid => BID,
+            Self::Acceptance | Self::Delivery | Self::Settlement => &[],
+        }
+    }
+
+    /// The published field that has this key.
+    pub fn field(self, key: u64) -> Option<&'static Field> {
+        self.fields().iter().find(|field| field.key == key)
+    }
+}
+
+impl fmt::Display for DocumentType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+/// A published field of a document, for tools that show documents or build them by name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Field {
+    key: u64,
+    name: &'static str,
+    value_type: Type,
+}
+
+impl Field {
+    const fn new(key: u64, name: &'static str, value_type: Type) -> Self {
+        Self {
+            key,
+            name,
+            value_type,
+        }
+    }
+
+    /// Its key in the map.
+    pub const fn key(&self) -> u64 {
+        self.key
+    }
+
+    /// Its name in THREAD's documentation.
+    pub const fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// The CBOR type of its value.
+    pub const fn value_type(&self) -> Type {
+        self.value_type
+    }
+}

@@ -1,0 +1,77 @@
+//! What is odd about a message that verifies.
+
+use crate::{AgentId, DocumentType, Error};
+
+/// The number that the specification prints beside the Offer tag, in error.
+const MISPRINTED_OFFER_TAG: u64 = 1_414_676_482;
+
+/// Something odd about a message whose signature is good.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Warning {
+    /// The unprotected header repeats the `kid`. Anyone can add or remove that.
+    #[error("the unprotected header repeats the kid; it should be empty")]
+    UnprotectedKid,
+    /// The protected header has labels besides 1, 4 and 16. They are signed, and ignored.
+    #[error("the protected header has labels besides 1, 4 and 16, which are ignored")]
+    UnknownHeader,
+    /// The map has no unsigned integer at key 0.
+    #[error("the payload has no document tag: wanted an unsigned integer at key 0")]
+    MissingDocumentTag,
+    /// Key 0 is not the tag of a known document type.
+    #[error("cddl: unknown document tag {tag}{}", misprint_note(*.tag))]
+    #[non_exhaustive]
+    UnknownDocumentTag {
+        /// The number at key 0.
+        tag: u64,
+    },
+    /// An Offer or Wind-down breaks its published layout.
+    #[error("the {document} misses its schema: {cause}")]
+    #[non_exhaustive]
+    SchemaMismatch {
+        /// The type that its tag claims.
+        document: DocumentType,
+        /// The first fault.
+        cause: Error,
+    },
+    /// An Offer or Wind-down has keys beyond the published ones.
+    #[error("the {document} has key {key}, which is not in its published layout")]
+    #[non_exhaustive]
+    UnknownField {
+        /// The document's type.
+        document: DocumentType,
+        /// The lowest such key.
+        key: u64,
+    },
+    /// A Wind-down retires an agent other than its signer.
+    #[error("the wind-down names agent {found}; wanted its signer's id, {wanted}")]
+    #[non_exhaustive]
+    AgentIdMismatch {
+        /// The document's `agent_id`.
+        found: AgentId,
+        /// The SHA-256 of the signer's key.
+        wanted: AgentId,
+    },
+}
+
+impl Warning {
+    /// The stable name of this warning.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::UnprotectedKid => "unprotected-kid",
+            Self::UnknownHeader => "unknown-header",
+            Self::MissingDocumentTag => "missing-document-tag",
+            Self::UnknownDocumentTag { .. } => "unknown-document-tag",
+            Self::SchemaMismatch { .. } => "schema-mismatch",
+            Self::UnknownField { .. } => "unknown-field",
+            Self::AgentIdMismatch { .. } => "agent-id-mismatch",
+        }
+    }
+}
+
+fn misprint_note(tag: u64) -> &'static str {
+    match tag {
+        MISPRINTED_OFFER_TAG => " (a misprint in the specification: the Offer tag is 1414025730)",
+        _ => "",
+    }
+}
