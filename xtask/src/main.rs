@@ -3,6 +3,7 @@
 #[allow(dead_code)]
 mod case;
 mod conformance;
+mod interop;
 mod project;
 #[allow(dead_code)]
 mod protocol;
@@ -20,6 +21,8 @@ enum Task {
     Vectors(vectors::Args),
     /// Test our libraries, or another implementation, against the vectors
     Conformance(conformance::Args),
+    /// Check us against Python, Node, coset and libsecp256k1
+    Interop(interop::Args),
     /// Answer the adapter protocol on standard input and output, with our libraries
     Adapter,
 }
@@ -28,6 +31,7 @@ fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Vectors(args) => vectors::run(&args),
         Task::Conformance(args) => conformance::run(&args),
+        Task::Interop(args) => interop::run(&args),
         Task::Adapter => conformance::serve(),
     }
 }

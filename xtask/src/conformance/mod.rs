@@ -1,17 +1,19 @@
 //! `cargo xtask conformance`: puts cases to an implementation and counts what it gets right.
 
 mod adapter;
+mod corpus;
 mod judge;
 mod report;
+pub(crate) mod upstream;
 
 use std::io::{self, BufRead, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 pub(crate) use self::adapter::Adapter;
-pub(crate) use self::judge::{Judge, Subject};
+pub(crate) use self::judge::{Judge, Subject, request};
 pub(crate) use self::report::Report;
 use crate::protocol::Request;
 use crate::{suites, vectors};
@@ -39,6 +41,13 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
+    if let Some(folder) = &args.corpus {
+        ensure!(
+            folder.is_dir(),
+            "the corpus {} is not a folder",
+            folder.display()
+        );
+    }
     let subject = match &args.against {
         Some(command) => Subject::Adapter(Adapter::new(command, args.timeout)),
         None => Subject::Ours,
@@ -46,11 +55,16 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let mut judge = Judge::new(subject, args.codes);
     let mut report = Report::default();
     for suite in suites::select(&args.suite)? {
-        report.add(
-            suite.name,
-            "vectors",
-            judge.run(suite.name, &vectors::load(suite)?),
-        );
+        let name = suite.name;
+        report.add(name, "vectors", judge.run(name, &vectors::load(suite)?));
+        report.add(name, "interop", judge.run(name, &upstream::cases(name)?));
+        if let Some(folder) = &args.corpus {
+            report.add(
+                name,
+                "corpus",
+                judge.run(name, &corpus::cases(folder, name)?),
+            );
+        }
     }
     report.print();
     if let Some(path) = &args.junit {

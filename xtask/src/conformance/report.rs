@@ -88,6 +88,12 @@ impl Report {
         Ok(())
     }
 
+    /// Whether no check of the cases from `source` was unsupported.
+    pub(crate) fn supports_all(&self, source: &str) -> bool {
+        let mut rows = self.rows.iter().filter(|row| row.source == source);
+        rows.all(|row| Counts::of(&row.checks).unsupported == 0)
+    }
+
     fn total(&self) -> Counts {
         Counts::of(self.rows.iter().flat_map(|row| &row.checks))
     }

@@ -3,7 +3,7 @@
 pub(crate) mod cbor;
 
 use anyhow::{Context, Result};
-use data_encoding::{BASE64, BASE64URL_NOPAD, HEXLOWER};
+use data_encoding::{BASE32_NOPAD, BASE64, BASE64URL_NOPAD, HEXLOWER};
 use serde_json::Value;
 use sig_core::{Algorithm, SecretKey, Signer};
 
@@ -74,6 +74,16 @@ pub(crate) fn base64(bytes: impl AsRef<[u8]>) -> String {
 /// URL-safe base64, unpadded.
 pub(crate) fn base64url(bytes: impl AsRef<[u8]>) -> String {
     BASE64URL_NOPAD.encode(bytes.as_ref())
+}
+
+/// The CIDv1 of a DAG-CBOR block, with SHA-256, in base32.
+pub(crate) fn cid(block: impl AsRef<[u8]>) -> String {
+    let binary = [
+        &[0x01, 0x71, 0x12, 0x20][..],
+        &sig_core::sha256(block.as_ref()),
+    ]
+    .concat();
+    format!("b{}", BASE32_NOPAD.encode(&binary).to_lowercase())
 }
 
 /// An integer as JSON that every language reads exactly: a number if it is safe, else a string.

@@ -1,0 +1,111 @@
+"""Canonical CBOR and JSON. Data is canonical if reading and writing it changes nothing."""
+
+import io
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import cbor2
+import dag_cbor
+import rfc8785
+from multiformats import CID
+
+from common import Answer, Request, require, written
+
+MAX_DEPTH = 128
+
+
+class KeepTags(dict[int, Any]):
+    """Stops cbor2 from turning tagged items into dates, sets and the like."""
+
+    def __missing__(self, tag: int) -> Any:
+        return lambda value, _immutable: cbor2.CBORTag(tag, value)
+
+
+def read_items(data: bytes) -> list[Any]:
+    stream = io.BytesIO(data)
+    decoder = cbor2.CBORDecoder(
+        stream, semantic_decoders=KeepTags(), max_depth=MAX_DEPTH, allow_duplicate_keys=False
+    )
+    items = []
+    while stream.tell() < len(data):
+        items.append(decoder.decode())
+    return items
+
+
+def encode(value: Any, profile: str) -> bytes:
+    return dag_cbor.encode(to_ipld(value)) if profile == "dag-cbor" else encode_core(value, profile)
+
+
+def encode_core(value: Any, profile: str) -> bytes:
+    def head(major: int, argument: int) -> bytes:
+        first, *rest = cbor2.dumps(argument)
+        return bytes([major << 5 | first, *rest])
+
+    if isinstance(value, Mapping):
+        # cbor2's own canonical order puts shorter keys first, as RFC 7049 did.
+        entries = (encode_core(k, profile) + encode_core(v, profile) for k, v in value.items())
+        return head(5, len(value)) + b"".join(sorted(entries))
+    if type(value) in (list, tuple):
+        return head(4, len(value)) + b"".join(encode_core(item, profile) for item in value)
+    if isinstance(value, cbor2.CBORTag):
+        return head(6, value.tag) + encode_core(value.value, profile)
+    require(profile == "core" or not isinstance(value, float), "this profile has no floats")
+    return cbor2.dumps(value, canonical=True)
+
+
+def to_ipld(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: to_ipld(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [to_ipld(item) for item in value]
+    if isinstance(value, cbor2.CBORTag):
+        require(value.tag == 42 and value.value[:1] == b"\0", "the only tag is a link")
+        return CID.decode(value.value[1:])
+    return 0.0 if isinstance(value, float) and value == 0 else value
+
+
+def strict(data: bytes, profile: str) -> Any:
+    [value] = read_items(data)
+    require(encode(value, profile) == data, "not canonical CBOR")
+    return value
+
+
+def write_cbor(request: Request) -> Answer:
+    items = read_items(request.data)
+    require(request.options.get("sequence") or len(items) == 1, "exactly one item")
+    return written(b"".join(encode(item, request.options.get("profile", "core")) for item in items))
+
+
+def verify_cbor(request: Request) -> Answer:
+    require(write_cbor(request)["message"] == request.data, "not canonical CBOR")
+    return {}
+
+
+def read_json(data: bytes) -> Any:
+    def unique(members: list[tuple[str, Any]]) -> dict[str, Any]:
+        require(len(dict(members)) == len(members), "a name is repeated")
+        return dict(members)
+
+    def integer(digits: str) -> float:
+        return int(digits) if abs(float(digits)) < 2**53 else float(digits)
+
+    def within_limit(value: Any, depth: int) -> None:
+        if isinstance(value, dict | list):
+            require(depth < MAX_DEPTH, "nested too deeply")
+            for item in value.values() if isinstance(value, dict) else value:
+                within_limit(item, depth + 1)
+
+    value = json.loads(data.decode(), object_pairs_hook=unique, parse_int=integer)
+    within_limit(value, 0)
+    return value
+
+
+def write_json(request: Request) -> Answer:
+    return written(rfc8785.dumps(read_json(request.data)))
+
+
+def verify_json(request: Request) -> Answer:
+    same = write_json(request)["message"] == request.data
+    require(same or not request.options.get("canonical", True), "not canonical JSON")
+    return {}
