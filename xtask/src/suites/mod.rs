@@ -46,7 +46,7 @@ pub(crate) mod support;
 
 // mod json;
 
-// mod myco;
+mod myco;
 
 // mod sbo;
 
@@ -69,7 +69,7 @@ pub(crate) const ALL: &[Suite] = &[
     //
     // thread::SUITE,
     //
-    // myco::SUITE,
+    myco::SUITE,
     //
     // buds::SUITE,
     //
