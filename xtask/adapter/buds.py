@@ -75,7 +75,13 @@ def verify(request: Request) -> Answer:
     receipt = strict(preimage, "dag-cbor")
     dialect, cid = dialect_of(receipt), cid_of(preimage)
     renamed = {"sender_did": "did", "receipt_type": "receiptType", "parent_cid": "parentCID"}
-    signed: dict[str, Any] = {"cid": cid, "deviceId": None, "parentCID": None, "rootCID": cid, "blobs": []}
+    signed: dict[str, Any] = {
+        "cid": cid,
+        "deviceId": None,
+        "parentCID": None,
+        "rootCID": cid,
+        "blobs": [],
+    }
     signed |= {renamed.get(name, name): value for name, value in receipt.items()}
     if dialect != "spec":
         signed["payload"] = strict(receipt["payload"], "dag-cbor")

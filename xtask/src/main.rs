@@ -11,6 +11,8 @@ mod protocol;
 mod suites;
 mod vectors;
 
+use std::process::ExitCode;
+
 use clap::Parser;
 
 /// Project tasks for sealwax.
@@ -27,11 +29,16 @@ enum Task {
     Adapter,
 }
 
-fn main() -> anyhow::Result<()> {
-    match Task::parse() {
+fn main() -> ExitCode {
+    let outcome = match Task::parse() {
         Task::Vectors(args) => vectors::run(&args),
         Task::Conformance(args) => conformance::run(&args),
         Task::Interop(args) => interop::run(&args),
         Task::Adapter => conformance::serve(),
+    };
+    if let Err(error) = outcome {
+        eprintln!("error: {error:#}");
+        return ExitCode::FAILURE;
     }
+    ExitCode::SUCCESS
 }
