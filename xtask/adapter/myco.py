@@ -25,6 +25,9 @@ def check_schema(fields: dict[int, Any]) -> None:
         require(reading[2] <= 9, "the scale is at most 9")
         unsigned += [reading[key] for key in (0, 2, 3, 4) if isinstance(reading[key], int)]
     require(min(unsigned) >= 0, "an unsigned field is negative")
+    signed = [fields[T], *(reading[1] for reading in fields[R])]
+    signed += [fields[G][0], fields[G][1]] if G in fields else []
+    require(all(-(2**63) <= value < 2**63 for value in signed), "a signed field needs 65 bits")
 
 
 def steps(request: Request, fields: dict[int, Any]) -> dict[str, bytes]:

@@ -57,7 +57,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         let manifest = ["--manifest-path", "xtask/peers/Cargo.toml"];
         project::run(
             project::cargo()
-                .args(["test", "--locked", "--test", "it"])
+                .args(["test", "--quiet", "--locked", "--test", "it"])
                 .args(manifest),
         )?;
     }

@@ -5,7 +5,7 @@ use coset::cbor::{Value, into_writer};
 use coset::{CoseSign1, CoseSign1Builder, HeaderBuilder, TaggedCborSerializable, iana};
 use ed25519_dalek::{Signature, Signer as _, SigningKey};
 use fastrand::Rng;
-use sig_core::{SecretKey, Signer};
+use sig_core::SecretKey;
 
 use crate::{array, bytes};
 
@@ -46,7 +46,7 @@ fn coset_agrees_on_random_envelopes() {
         let written = CoseSign1Builder::new()
             .protected(header.build())
             .payload(payload.clone())
-            .create_signature(&aad, |signed| theirs.sign(signed).to_vec())
+            .create_signature(&aad, |signed| theirs.sign(signed).to_bytes().into())
             .build()
             .to_tagged_vec()
             .unwrap();
