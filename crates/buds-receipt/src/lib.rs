@@ -1,2 +1,51 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
+#![warn(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic,
+    clippy::indexing_slicing,
+    clippy::missing_errors_doc
+)]
+
+extern crate alloc;
+#[cfg(feature = "sqlite")]
+extern crate std;
+
+mod chain;
+mod cid;
+#[cfg(feature = "json")]
+mod claim;
+mod diagnose;
+mod dialect;
+mod error;
+#[cfg(feature = "json")]
+mod json;
+mod parse;
+pub mod payload;
+mod receipt;
+mod schema;
+mod sign;
+#[cfg(feature = "sqlite")]
+mod store;
+mod validate;
+mod verify;
+mod warning;
+
+pub use canon_cbor::{self, Limits};
+pub use chain::{History, Placement, Version};
+pub use cid::Cid;
+#[cfg(feature = "json")]
+pub use diagnose::diagnose_json;
+pub use diagnose::{Diagnosis, diagnose};
+pub use dialect::Dialect;
+pub use error::{Error, ErrorKind};
+pub use parse::Unverified;
+pub use payload::Payload;
+pub use receipt::Receipt;
+pub use sig_core;
+pub use sign::Unsigned;
+#[cfg(feature = "sqlite")]
+pub use store::{Record, Row, Store, StoreError, Stored};
+pub use verify::Verified;
+pub use warning::Warning;

@@ -1,0 +1,107 @@
+//! Reading the signed form: `rawCBOR`, `signature`, and a header that must agree with them.
+
+use alloc::vec::Vec;
+
+use canon_cbor::Value;
+use sig_core::Signature;
+
+use super::COPIES;
+use super::agree::{Comparison, check_absent};
+use super::read::Json;
+use crate::error::{Error, ErrorKind, excerpt};
+use crate::parse::Envelope;
+use crate::schema::decode_base64;
+use crate::warning::MAX_WARNINGS;
+use crate::{Cid, Limits, Receipt, Warning};
+
+impl Receipt {
+    /// Reads a JSON header. Only `rawCBOR` and `signature` are required.
+    ///
+    /// A member that is no header field is dropped, and earns a warning at verification.
+    ///
+    /// # Errors
+    /// If the JSON or the preimage is malformed, or a header field differs from the preimage.
+    pub fn from_json(json: &[u8]) -> Result<Self, Error> {
+        Self::from_json_with(json, Limits::new())
+    }
+
+    /// [`from_json`](Self::from_json) with the caller's limits, which also hold for the preimage.
+    ///
+    /// # Errors
+    /// As for [`from_json`](Self::from_json).
+    pub fn from_json_with(json: &[u8], limits: Limits) -> Result<Self, Error> {
+        let header = Json::parse(json, limits)?;
+        let mut receipt = read_signed_part(&header, limits)?;
+        let envelope = Envelope::parse(receipt.preimage(), limits)?;
+        receipt.header_warnings = check_header(&header, &envelope)?;
+        Ok(receipt)
+    }
+
+    /// Takes `rawCBOR` and `signature` from a JSON header and drops the rest unread, to show what
+    /// a refused receipt holds.
+    ///
+    /// # Errors
+    /// If the JSON or either of the two is malformed.
+    pub fn from_json_ignoring_header(json: &[u8], limits: Limits) -> Result<Self, Error> {
+        read_signed_part(&Json::parse(json, limits)?, limits)
+    }
+}
+
+fn read_signed_part(header: &Json<'_>, limits: Limits) -> Result<Receipt, Error> {
+    let preimage = header.required("rawCBOR", |json| {
+        read_base64(json.text()?).map_err(|error| error.at(json.offset))
+    })?;
+    let signature = header.required("signature", |json| {
+        read_signature(json.text()?).map_err(|error| error.at(json.offset))
+    })?;
+    let mut receipt = Receipt::new(preimage, &signature);
+    receipt.limits = limits;
+    Ok(receipt)
+}
+
+pub(crate) fn read_signature(base64: &str) -> Result<Signature, Error> {
+    let bytes = read_base64(base64)?;
+    let found = bytes.len();
+    let bytes = bytes.try_into().or(Err(ErrorKind::WrongLength { found }))?;
+    Ok(Signature::from_bytes(bytes))
+}
+
+fn read_base64(text: &str) -> Result<Vec<u8>, Error> {
+    Ok(decode_base64(text).ok_or(ErrorKind::InvalidBase64)?)
+}
+
+fn check_header(header: &Json<'_>, envelope: &Envelope<'_>) -> Result<Vec<Warning>, Error> {
+    let cid = Cid::of_preimage(envelope.preimage);
+    let comparison = Comparison::new(envelope.dialect);
+    let mut warnings = Vec::new();
+    for (name, json) in header.members()? {
+        let claim = COPIES.iter().find(|(known, _)| known == name);
+        let checked = match (claim, name.as_ref()) {
+            (Some((_, claim)), _) => {
+                let copy = (!json.is_null()).then(|| json.text()).transpose();
+                let checked = copy.and_then(|copy| claim.check(copy, envelope, cid));
+                checked.map_err(|error| error.at(json.offset))
+            }
+            (_, "rawCBOR" | "signature") => Ok(()),
+            (_, "payload") => comparison.check(json, &envelope.payload.value()?),
+            (_, "blobs") => match envelope.blobs {
+                Some(blobs) => comparison.check_blobs(json, &blobs.value()?),
+                None if json.is_null() => Ok(()),
+                None => comparison.check_blobs(json, &Value::Array(Vec::new())),
+            },
+            (_, "timestamp") => match envelope.timestamp {
+                Some(timestamp) => comparison.check(json, &timestamp.into()),
+                None => check_absent(json),
+            },
+            _ => {
+                if warnings.len() < MAX_WARNINGS {
+                    let name = excerpt(name);
+                    warnings.push(Warning::UnsignedField { name });
+                }
+                Ok(())
+            }
+        };
+        checked.map_err(|error| error.under(name))?;
+    }
+    Ok(warnings)
+}

@@ -1,0 +1,292 @@
+//! The registry's rules, checked on encoded bytes. Signing and verifying share this one check.
+
+use alloc::format;
+use alloc::vec::Vec;
+
+use canon_cbor::{Reader, Type};
+
+use crate::dialect::BLOBS;
+use crate::error::{Error, ErrorKind, excerpt};
+use crate::parse::{Envelope, Part, SELF, read_int, wrong_type};
+use crate::schema::{Field, Kind, Rule, invalid_value, out_of_range, unknown_field};
+use crate::{Dialect, Warning};
+
+const SESSION_UPDATED: &str = "app.buds.session.updated/v1";
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    Signing,
+    Verifying,
+}
+
+/// Reports all that is odd about a receipt. It fails only on what parsing has already refused.
+pub(crate) fn validate(
+    envelope: &Envelope<'_>,
+    purpose: Purpose,
+    report: &mut dyn FnMut(Warning),
+) -> Result<(), Error> {
+    let mut validator = Validator {
+        envelope,
+        purpose,
+        base: 0,
+        report,
+    };
+    validator.envelope_fields()?;
+    validator.blobs()?;
+    validator.payload()
+}
+
+struct Validator<'v, 'a> {
+    envelope: &'v Envelope<'a>,
+    purpose: Purpose,
+    /// Where in the preimage the part being read begins.
+    base: usize,
+    report: &'v mut dyn FnMut(Warning),
+}
+
+/// The path to a value, kept on the stack until a fault needs it as text.
+#[derive(Clone, Copy)]
+enum Place<'p> {
+    Top,
+    Field(&'p Place<'p>, &'p str),
+    Item(&'p Place<'p>, usize),
+}
+
+impl Place<'_> {
+    fn locate(self, error: Error) -> Error {
+        match self {
+            Self::Top => error,
+            Self::Field(outer, name) => outer.locate(error.under(name)),
+            Self::Item(outer, index) => outer.locate(error.under_index(index)),
+        }
+    }
+}
+
+impl<'a> Validator<'_, 'a> {
+    fn broken(&mut self, place: Place<'_>, error: impl Into<Error>) {
+        (self.report)(Warning::BrokenRule(place.locate(error.into())));
+    }
+
+    fn enter(&mut self, part: Part<'a>) -> Reader<'a> {
+        self.base = part.offset;
+        part.reader()
+    }
+
+    fn envelope_fields(&mut self) -> Result<(), Error> {
+        let envelope = self.envelope;
+        if let Some(word) = envelope.root_word.filter(|&word| word != SELF) {
+            let found = excerpt(word);
+            (self.report)(Warning::StrayRoot { found });
+        }
+        if !envelope.has_unknown_fields {
+            return Ok(());
+        }
+        let (bytes, limits) = (envelope.preimage, envelope.limits);
+        let mut reader = self.enter(Part {
+            offset: 0,
+            bytes,
+            limits,
+        });
+        let known = envelope.dialect.envelope_keys();
+        let map = reader.map()?;
+        while reader.has_next() {
+            let (offset, name) = (reader.offset(), reader.text()?);
+            reader.skip()?;
+            if !known.contains(&name) {
+                self.broken(
+                    Place::Top,
+                    unknown_field(name, known.iter().copied()).at(offset),
+                );
+            }
+        }
+        Ok(reader.end(map)?)
+    }
+
+    fn blobs(&mut self) -> Result<(), Error> {
+        let Some(blobs) = self.envelope.blobs else {
+            return Ok(());
+        };
+        if blobs.reader().array()?.is_empty() {
+            (self.report)(Warning::EmptyBlobs);
+        }
+        let mut reader = self.enter(blobs);
+        self.value(
+            &mut reader,
+            &BLOBS,
+            BLOBS.kind,
+            Place::Field(&Place::Top, BLOBS.name),
+        )
+    }
+
+    fn payload(&mut self) -> Result<(), Error> {
+        let Envelope {
+            dialect,
+            receipt_type,
+            payload,
+            parent,
+            ..
+        } = *self.envelope;
+        let known = match dialect.find_type(receipt_type) {
+            Ok(known) => known,
+            Err(unknown) => {
+                self.broken(Place::Top, unknown);
+                return Ok(());
+            }
+        };
+        let place = Place::Field(&Place::Top, "payload");
+        let mut reader = self.enter(payload);
+        self.record(&mut reader, known.fields, place)?;
+        let found = payload.bytes.len();
+        if let Some(limit) = known
+            .max_kb
+            .map(|kb| kb * 1024)
+            .filter(|&limit| found > limit)
+        {
+            let unit = "bytes";
+            self.broken(place, ErrorKind::TooLong { found, limit, unit });
+        }
+        if dialect == Dialect::Spec && receipt_type == SESSION_UPDATED && parent.is_none() {
+            self.broken(
+                Place::Field(&Place::Top, "parentCID"),
+                ErrorKind::MissingField,
+            );
+        }
+        Ok(())
+    }
+
+    fn record(
+        &mut self,
+        reader: &mut Reader<'a>,
+        fields: &[Field],
+        place: Place<'_>,
+    ) -> Result<(), Error> {
+        let map = reader.map()?;
+        // One bit for each of `fields`; no record has near 64.
+        let mut present = 0_u64;
+        while reader.has_next() {
+            let (offset, name) = (self.base + reader.offset(), reader.text()?);
+            if let Some((index, field)) = (0..).zip(fields).find(|(_, f)| f.name == name) {
+                present |= 1 << index;
+                self.value(reader, field, field.kind, Place::Field(&place, name))?;
+            } else {
+                reader.skip()?;
+                let known = fields.iter().map(|field| field.name);
+                self.broken(place, unknown_field(name, known).at(offset));
+            }
+        }
+        for (index, field) in (0..).zip(fields) {
+            if field.required && present & (1 << index) == 0 {
+                self.broken(Place::Field(&place, field.name), ErrorKind::MissingField);
+            }
+        }
+        Ok(reader.end(map)?)
+    }
+
+    /// Checks the value of `field`, or an item of it: `kind` says which.
+    fn value(
+        &mut self,
+        reader: &mut Reader<'a>,
+        field: &Field,
+        kind: Kind,
+        place: Place<'_>,
+    ) -> Result<(), Error> {
+        let offset = self.base + reader.offset();
+        let verdict = match (kind, reader.peek()?) {
+            (Kind::Text, Type::Text) => field.rule.check_text(reader.text()?),
+            (Kind::Choice(choices), Type::Text) => match reader.text()? {
+                text if choices.contains(&text) => Ok(()),
+                text => Err(invalid_value(
+                    text,
+                    format!("one of {}", choices.join(", ")),
+                )),
+            },
+            (Kind::Int, Type::Unsigned | Type::Negative) => {
+                read_int(reader).and_then(|number| self.check_int(number, field.rule))
+            }
+            (Kind::Double, Type::Float) => field.rule.check_number(reader.float()?),
+            (Kind::Bool, Type::Bool) => reader.bool().map(drop).map_err(Error::from),
+            (Kind::Record(fields), Type::Map) => return self.record(reader, fields, place),
+            (Kind::List(item), Type::Array) => return self.list(reader, field, *item, place),
+            (_, found) => {
+                reader.skip()?;
+                Err(wrong_type(found, kind.description()))
+            }
+        };
+        if let Err(error) = verdict {
+            self.broken(place, error.at(offset));
+        }
+        Ok(())
+    }
+
+    fn list(
+        &mut self,
+        reader: &mut Reader<'a>,
+        field: &Field,
+        item: Kind,
+        place: Place<'_>,
+    ) -> Result<(), Error> {
+        let array = reader.array()?;
+        if array.is_empty() && matches!(field.rule, Rule::NotEmpty) {
+            self.broken(place, invalid_value("[]", "at least one item"));
+        }
+        let (mut previous, mut sorted) = (None, true);
+        for index in 0..array.len() {
+            if let Some(key) = sort_key(reader.clone(), item) {
+                sorted &= previous.replace(key) <= Some(key);
+            }
+            self.value(reader, field, item, Place::Item(&place, index))?;
+        }
+        // The app keeps its arrays in the order that the user chose.
+        if !sorted && self.envelope.dialect != Dialect::App {
+            (self.report)(Warning::UnsortedArray { field: field.name });
+        }
+        Ok(reader.end(array)?)
+    }
+
+    fn check_int(&self, number: i64, rule: Rule) -> Result<(), Error> {
+        let follows_claimed_time = match rule {
+            Rule::AfterClaimedTime => true,
+            Rule::Expiry => self.purpose == Purpose::Signing,
+            _ => false,
+        };
+        if !follows_claimed_time {
+            return rule.check_number(number as f64);
+        }
+        let time = find(self.envelope.payload.reader(), "claimed_time_ms");
+        match time.and_then(|mut reader| reader.int().ok()) {
+            Some(time) if number <= time => Err(out_of_range(
+                number,
+                format!("a time after claimed_time_ms, {time}"),
+            )),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Texts sort by themselves, and records by the field that their schema lists first.
+fn sort_key<'a>(mut reader: Reader<'a>, kind: Kind) -> Option<&'a str> {
+    if let Kind::Record([first, ..]) = kind {
+        reader = find(reader, first.name)?;
+    }
+    reader.text().ok()
+}
+
+/// Moves a reader that stands before a map to the value of `name`.
+fn find<'a>(mut reader: Reader<'a>, name: &str) -> Option<Reader<'a>> {
+    let _map = reader.map().ok()?;
+    while reader.text().ok()? != name {
+        reader.skip().ok()?;
+    }
+    Some(reader)
+}
+
+/// The first [`MAX_WARNINGS`](crate::warning::MAX_WARNINGS) warnings of a received receipt.
+pub(crate) fn warnings(envelope: &Envelope<'_>) -> Result<Vec<Warning>, Error> {
+    let mut warnings = Vec::new();
+    validate(envelope, Purpose::Verifying, &mut |warning| {
+        if warnings.len() < crate::warning::MAX_WARNINGS {
+            warnings.push(warning);
+        }
+    })?;
+    Ok(warnings)
+}

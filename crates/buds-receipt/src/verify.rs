@@ -1,0 +1,204 @@
+//! Checking a signature, and what may be read once it holds.
+
+use alloc::vec::Vec;
+
+use canon_cbor::Value;
+use sig_core::{Algorithm, KeyCache, KeyLookup, PublicKey, Signature, Verifier};
+
+use crate::error::{Error, ErrorKind, excerpt};
+use crate::parse::Envelope;
+use crate::payload::{Blob, Wire};
+use crate::validate::{self, Purpose};
+use crate::{Cid, Dialect, Payload, Unverified, Warning};
+
+/// A receipt whose signature has been checked. Everything here comes from the signed bytes.
+#[derive(Clone, Debug)]
+pub struct Verified<'a> {
+    envelope: Envelope<'a>,
+    signature: Signature,
+    signer: PublicKey,
+    cid: Cid,
+    warnings: Vec<Warning>,
+}
+
+impl<'a> Unverified<'a> {
+    /// Checks the signature with one key. A DID holds no key, so it is for the caller to know
+    /// that this key speaks for [`claimed_did`](Self::claimed_did).
+    ///
+    /// # Errors
+    /// `bad-signature` or `wrong-key-algorithm`.
+    pub fn verify(&self, key: &impl Verifier) -> Result<Verified<'a>, Error> {
+        require_ed25519(key.public_key())?;
+        key.verify(self.envelope.preimage, &self.signature)
+            .or(Err(ErrorKind::BadSignature))?;
+        let mut warnings = validate::warnings(&self.envelope)?;
+        warnings.extend_from_slice(self.header_warnings);
+        Ok(Verified {
+            envelope: self.envelope.clone(),
+            signature: self.signature,
+            signer: *key.public_key(),
+            cid: self.cid(),
+            warnings,
+        })
+    }
+
+    /// Checks the signature with each key of the author's DID, which has one for each device.
+    ///
+    /// # Errors
+    /// `unknown-signer` if the DID has no key, or as for [`verify`](Self::verify).
+    pub fn verify_with(&self, keys: &impl KeyLookup<str>) -> Result<Verified<'a>, Error> {
+        self.verify_any(keys.keys(self.envelope.did))
+    }
+
+    /// [`verify_with`](Self::verify_with) for long runs of receipts: `cache` speeds up the keys
+    /// that recur, and changes no verdict.
+    ///
+    /// # Errors
+    /// As for [`verify_with`](Self::verify_with).
+    pub fn verify_cached(
+        &self,
+        keys: &impl KeyLookup<str>,
+        cache: &mut KeyCache,
+    ) -> Result<Verified<'a>, Error> {
+        let keys = keys.keys(self.envelope.did);
+        self.verify_any(keys.map(|key| cache.get(key.public_key())))
+    }
+
+    fn verify_any(&self, keys: impl Iterator<Item = impl Verifier>) -> Result<Verified<'a>, Error> {
+        let mut failure = None;
+        for key in keys {
+            match self.verify(&key) {
+                Ok(verified) => return Ok(verified),
+                // A key of the right algorithm that fails says more than one of the wrong one.
+                Err(error) if failure.is_none() || *error.kind() == ErrorKind::BadSignature => {
+                    failure = Some(error);
+                }
+                Err(_) => {}
+            }
+        }
+        Err(failure.unwrap_or_else(|| {
+            let did = excerpt(self.envelope.did);
+            ErrorKind::UnknownSigner { did }.into()
+        }))
+    }
+}
+
+impl<'a> Verified<'a> {
+    /// The key that signed.
+    pub fn signer(&self) -> &PublicKey {
+        &self.signer
+    }
+
+    /// What is odd about the receipt: at most 32 for its preimage, and as many for its header.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// The wire format.
+    pub fn dialect(&self) -> Dialect {
+        self.envelope.dialect
+    }
+
+    /// The receipt's CID.
+    pub fn cid(&self) -> Cid {
+        self.cid
+    }
+
+    /// The author.
+    pub fn did(&self) -> &'a str {
+        self.envelope.did
+    }
+
+    /// The author's device.
+    pub fn device_id(&self) -> Option<&'a str> {
+        self.envelope.device_id
+    }
+
+    /// The version that this one edits. In a jar, the last receipt that the author had seen.
+    pub fn parent(&self) -> Option<Cid> {
+        self.envelope.parent
+    }
+
+    /// The first version of the chain, which is its own root. A jar receipt has none.
+    pub fn root(&self) -> Option<Cid> {
+        (self.dialect() != Dialect::Jar).then(|| self.envelope.root.unwrap_or(self.cid))
+    }
+
+    /// The type, such as `app.buds.session.created/v1`.
+    pub fn receipt_type(&self) -> &'a str {
+        self.envelope.receipt_type
+    }
+
+    /// The jar that a jar receipt belongs to.
+    pub fn jar_id(&self) -> Option<&'a str> {
+        self.envelope.jar_id
+    }
+
+    /// When a jar receipt's author says it was made, in Unix milliseconds.
+    pub fn timestamp(&self) -> Option<i64> {
+        self.envelope.timestamp
+    }
+
+    /// The typed payload, less any unknown fields.
+    ///
+    /// There is none in the app and jar dialects, for an unknown type, or if the payload breaks
+    /// a rule of the registry; [`payload_value`](Self::payload_value) reads those.
+    pub fn payload(&self) -> Option<Payload> {
+        if self.dialect() != Dialect::Spec || self.breaks_rule_in("payload") {
+            return None;
+        }
+        Payload::from_value(self.receipt_type(), &self.payload_value())
+    }
+
+    /// The payload's map as it was signed. An app's decimals are its scaled integers.
+    pub fn payload_value(&self) -> Value<'a> {
+        // Parsing has checked these bytes under the same limits, so they always decode.
+        self.envelope.payload.value().unwrap_or(Value::Null)
+    }
+
+    /// The files that the receipt lists, or `None` if one of them breaks a rule of the registry.
+    pub fn blobs(&self) -> Option<Vec<Blob>> {
+        match self.envelope.blobs {
+            None => Some(Vec::new()),
+            Some(_) if self.breaks_rule_in("blobs") => None,
+            Some(blobs) => Wire::from_value(&blobs.value().ok()?),
+        }
+    }
+
+    /// The bytes that were signed.
+    pub fn preimage(&self) -> &'a [u8] {
+        self.envelope.preimage
+    }
+
+    /// The signature.
+    pub fn signature(&self) -> Signature {
+        self.signature
+    }
+
+    pub(crate) fn envelope(&self) -> &Envelope<'a> {
+        &self.envelope
+    }
+
+    /// Checks afresh, since the list of warnings may have been cut short.
+    fn breaks_rule_in(&self, field: &str) -> bool {
+        if self.warnings.is_empty() {
+            return false;
+        }
+        let mut broken = false;
+        let checked = validate::validate(&self.envelope, Purpose::Verifying, &mut |warning| {
+            if let Warning::BrokenRule(error) = warning {
+                let inside = error.path().is_some_and(|path| path.starts_with(field));
+                broken |= inside && error.unknown_name().is_none();
+            }
+        });
+        broken || checked.is_err()
+    }
+}
+
+pub(crate) fn require_ed25519(key: &PublicKey) -> Result<(), Error> {
+    let found = key.algorithm();
+    if found == Algorithm::Ed25519 {
+        return Ok(());
+    }
+    Err(ErrorKind::WrongKeyAlgorithm { found }.into())
+}

@@ -1,0 +1,55 @@
+//! What is odd about a receipt whose signature holds.
+
+use alloc::string::String;
+
+use crate::Error;
+
+/// Something that does not stop a receipt from verifying, but that a reader should know.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Warning {
+    /// The receipt breaks a rule of the registry, or has a type or field that the registry lacks.
+    /// This is the error that signing it would have given, and the warning has its code.
+    #[error(transparent)]
+    BrokenRule(Error),
+    /// An array that should be sorted is not, so the same content has a second CID.
+    #[error("{field}: the items are not sorted; wanted them in order of their UTF-8 bytes")]
+    #[non_exhaustive]
+    UnsortedArray {
+        /// The array's name.
+        field: &'static str,
+    },
+    /// `blobs` is empty, so the same content has a second CID.
+    #[error("blobs: found an empty array; wanted the field left out")]
+    EmptyBlobs,
+    /// An app receipt has no parent, yet its root is not `SELF`. It counts as a first version.
+    #[error("rootCID: found {found:?} in a first version; wanted \"SELF\"")]
+    #[non_exhaustive]
+    StrayRoot {
+        /// The root that was signed.
+        found: String,
+    },
+    /// The JSON header has a member that the preimage cannot vouch for. It was dropped.
+    #[error("the header's {name:?} is not signed, and was ignored")]
+    #[non_exhaustive]
+    UnsignedField {
+        /// The member's name.
+        name: String,
+    },
+}
+
+/// A hostile receipt could otherwise earn a warning for every few bytes.
+pub(crate) const MAX_WARNINGS: usize = 32;
+
+impl Warning {
+    /// A stable, kebab-case name for this warning.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::BrokenRule(error) => error.code(),
+            Self::UnsortedArray { .. } => "unsorted-array",
+            Self::EmptyBlobs => "empty-blobs",
+            Self::StrayRoot { .. } => "stray-root",
+            Self::UnsignedField { .. } => "unsigned-field",
+        }
+    }
+}
