@@ -11,8 +11,7 @@ use crate::{Cid, Error, Limits, Unverified, Warning};
 pub struct Receipt {
     preimage: Vec<u8>,
     signature: Signature,
-    /// Those that it was read or written under.
-    pub(crate) limits: Limits,
+    limits: Limits,
     pub(crate) header_warnings: Vec<Warning>,
 }
 
@@ -25,6 +24,12 @@ impl Receipt {
             limits: Limits::new(),
             header_warnings: Vec::new(),
         }
+    }
+
+    /// Replaces the default limits, under which [`parse`](Self::parse) reads the preimage.
+    #[must_use]
+    pub fn with_limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
     }
 
     /// The canonical bytes that are hashed and signed: upstream's `rawCBOR`.

@@ -54,9 +54,7 @@ fn read_signed_part(header: &Json<'_>, limits: Limits) -> Result<Receipt, Error>
     let signature = header.required("signature", |json| {
         read_signature(json.text()?).map_err(|error| error.at(json.offset))
     })?;
-    let mut receipt = Receipt::new(preimage, &signature);
-    receipt.limits = limits;
-    Ok(receipt)
+    Ok(Receipt::new(preimage, &signature).with_limits(limits))
 }
 
 pub(crate) fn read_signature(base64: &str) -> Result<Signature, Error> {

@@ -235,12 +235,16 @@ fn load(db: &Connection, cid: Cid) -> Result<Option<Version>, StoreError> {
     let Some(preimage) = preimage else {
         return Ok(None);
     };
-    Envelope::parse(&preimage, Limits::default())
-        .and_then(|envelope| Version::new(&envelope, Cid::of_preimage(&preimage)))
-        .ok()
-        .filter(|version| version.cid() == cid)
-        .ok_or(StoreError::DamagedRow { cid })
-        .map(Some)
+    // It may have been verified under any limits.
+    Envelope::parse(
+        &preimage,
+        Limits::new().with_max_depth(Limits::DEPTH_CEILING),
+    )
+    .and_then(|envelope| Version::new(&envelope, Cid::of_preimage(&preimage)))
+    .ok()
+    .filter(|version| version.cid() == cid)
+    .ok_or(StoreError::DamagedRow { cid })
+    .map(Some)
 }
 
 fn is_edited(db: &Connection, cid: Cid) -> Result<bool, StoreError> {

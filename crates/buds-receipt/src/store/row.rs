@@ -5,11 +5,12 @@ use std::vec;
 use std::vec::Vec;
 
 use rusqlite::types::ValueRef;
+use sig_core::Signature;
 
 use crate::claim::Claim;
 use crate::error::{Error, ErrorKind};
 use crate::parse::{Envelope, SELF};
-use crate::{Cid, Limits, Unverified, json};
+use crate::{Cid, Limits, Receipt, json};
 
 /// By name, since the app and its documentation order the columns differently.
 pub(super) const SELECT: &str = "
@@ -32,7 +33,7 @@ const COPIES: [(&str, Claim); 6] = [
 pub struct Row {
     number: i64,
     raw_cbor: Result<Vec<u8>, Error>,
-    signature: Result<String, Error>,
+    signature: Result<Signature, Error>,
     payload_json: Result<String, Error>,
     copies: Vec<Result<Option<String>, Error>>,
 }
@@ -50,7 +51,9 @@ impl Row {
                 ValueRef::Blob(bytes) => Ok(bytes.to_vec()),
                 other => Err(wrong_type(other, "a blob").under("raw_cbor")),
             },
-            signature: text(row.get_ref(2)?).map_err(|error| error.under("signature")),
+            signature: text(row.get_ref(2)?)
+                .and_then(|text| json::read_signature(&text))
+                .map_err(|error| error.under("signature")),
             payload_json: text(row.get_ref(3)?),
             copies: (4..4 + COPIES.len())
                 .map(|column| row.get_ref(column).map(optional_text))
@@ -67,9 +70,9 @@ impl Row {
     ///
     /// # Errors
     /// When either column cannot be read.
-    pub fn receipt(&self) -> Result<Unverified<'_>, Error> {
-        let signature = json::read_signature(self.signature.as_ref().map_err(Error::clone)?)?;
-        Unverified::parse(self.preimage()?, &signature)
+    pub fn receipt(&self) -> Result<Receipt, Error> {
+        let signature = self.signature.clone()?;
+        Ok(Receipt::new(self.preimage()?.to_vec(), &signature))
     }
 
     /// Every column that disagrees with `raw_cbor`, named by the error's path. It takes no key,
@@ -101,7 +104,7 @@ impl Row {
         let payload = self.payload_json.clone();
         let payload = payload.and_then(|text| json::check_payload_column(&text, &envelope));
         let payload = payload.map_err(|error| error.under("payload_json"));
-        let results = copies.chain([self.receipt().map(drop), payload]);
+        let results = copies.chain([self.signature.clone().map(drop), payload]);
         results.filter_map(Result::err).collect()
     }
 

@@ -1,1 +1,14 @@
 #![allow(missing_docs)]
+
+mod chain;
+mod cid;
+mod diagnose;
+mod envelope;
+mod invariants;
+#[cfg(feature = "json")]
+mod json;
+mod mutations;
+mod registry;
+#[cfg(feature = "sqlite")]
+mod store;
+mod support;

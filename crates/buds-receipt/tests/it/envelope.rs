@@ -1,0 +1,323 @@
+use buds_receipt::payload::{Blob, Session, StrainType};
+use buds_receipt::sig_core::{KeyCache, Keyring, PublicKey, SignError, Signature, Signer};
+use buds_receipt::{Cid, Dialect, Limits, Payload, Unsigned, Unverified};
+
+use crate::support::*;
+
+fn bare() -> Payload {
+    Payload::SessionCreated(Session::new(TIME))
+}
+
+fn refusal(entries: Entries, changes: Entries) -> String {
+    summary(&signed(map(with(entries, changes))).parse().unwrap_err())
+}
+
+#[test]
+fn test_vector_1_has_the_recorded_cid() {
+    let mut session = Session::new(TIME);
+    session.product_name = Some("Blue Dream".into());
+    session.strain_type = Some(StrainType::Hybrid);
+    session.notes = Some("Great for focus".into());
+    session.rating = Some(5);
+    let payload = Payload::SessionCreated(session);
+    let unsigned = Unsigned::new(DID, &payload).with_device_id("device-001");
+    let receipt = unsigned.sign(&key()).unwrap();
+    assert_eq!(receipt.cid().to_string(), VECTOR_1_CID);
+
+    let detached = key().sign(&unsigned.signing_bytes().unwrap()).unwrap();
+    assert_eq!(unsigned.attach(&detached).unwrap(), receipt);
+
+    let verified = verified(&receipt);
+    assert_eq!(
+        (verified.did(), verified.device_id()),
+        (DID, Some("device-001"))
+    );
+    assert_eq!(
+        (verified.parent(), verified.root()),
+        (None, Some(receipt.cid()))
+    );
+    assert_eq!(
+        (verified.dialect(), verified.signer()),
+        (Dialect::Spec, &public())
+    );
+    assert_eq!(
+        (verified.payload(), verified.blobs()),
+        (Some(payload), Some(vec![]))
+    );
+    assert_eq!(verified.warnings(), []);
+}
+
+#[test]
+fn doubles_are_wide_and_arrays_sort_by_utf8_bytes() {
+    let mut fields = Session::new(-1);
+    (fields.thc_percent, fields.cbd_percent) = (Some(20.0), Some(-0.0));
+    fields.effects = Some(
+        ["\u{10000}", "b", "\u{e000}", "aa", "B", "b"]
+            .map(String::from)
+            .into(),
+    );
+    fields.mood_after = Some(vec![]);
+    let expected = session(vec![
+        ("claimed_time_ms", vec![0x20]),
+        ("thc_percent", double(20.0)),
+        ("cbd_percent", double(0.0)),
+        (
+            "effects",
+            texts(&["B", "aa", "b", "b", "\u{e000}", "\u{10000}"]),
+        ),
+        ("mood_after", vec![0x80]),
+    ]);
+    let encode = |fields| Unsigned::new(DID, &Payload::SessionCreated(fields)).signing_bytes();
+    assert_eq!(encode(fields.clone()), Ok(expected));
+    for number in [f64::NAN, f64::INFINITY] {
+        fields.amount_grams = Some(number);
+        assert_eq!(
+            encode(fields.clone()).unwrap_err().code(),
+            "cbor-non-finite-float"
+        );
+    }
+}
+
+#[test]
+fn blobs_sort_by_cid() {
+    let blobs = [("b", 1), ("aa", 2)]
+        .map(|(cid, size)| Blob::new(cid.into(), "image/png".into(), size, true));
+    let unsigned = blobs
+        .iter()
+        .fold(Unsigned::new(DID, &bare()), Unsigned::with_blob);
+    let receipt = unsigned.sign(&key()).unwrap();
+    let listing =
+        |items: &[Vec<u8>]| map(with(spec(CREATED, vec![]), vec![("blobs", array(items))]));
+    assert_eq!(receipt.preimage(), listing(&[blob("aa", 2), blob("b", 1)]));
+    assert_eq!(
+        verified(&receipt).blobs().unwrap(),
+        [blobs[1].clone(), blobs[0].clone()]
+    );
+
+    assert_eq!(
+        warnings(listing(&[blob("b", 1), blob("aa", 2)])),
+        "unsorted-array"
+    );
+    assert_eq!(warnings(listing(&[])), "empty-blobs");
+    assert_eq!(
+        warnings(listing(&[blob("b", -1)])),
+        "out-of-range blobs[0].size"
+    );
+    let broken = signed(listing(&[blob("b", -1)]));
+    assert_eq!(
+        (verified(&broken).blobs(), verified(&broken).payload()),
+        (None, Some(bare()))
+    );
+}
+
+#[test]
+fn an_edit_names_its_parent_and_keeps_the_root() {
+    let root = first(1);
+    let payload = |time| Payload::SessionUpdated(Session::new(time));
+    let next = |parent, time| Unsigned::edit(&verified(parent), &payload(time))?.sign(&key());
+    let second = next(&root, 2).unwrap();
+    let third = next(&second, 3).unwrap();
+    assert_eq!(
+        (&second, &third),
+        (&edit(&root, &root, 2), &edit(&second, &root, 3))
+    );
+    assert_eq!(verified(&third).parent(), Some(second.cid()));
+    assert_eq!(verified(&third).root(), Some(root.cid()));
+    let jar = signed(map(jar()));
+    assert_eq!(next(&jar, 1).unwrap_err().code(), "not-a-version");
+    let orphan = Unsigned::new(DID, &payload(1)).sign(&key());
+    assert_eq!(summary(&orphan.unwrap_err()), "missing-field parentCID");
+}
+
+#[test]
+fn a_malformed_envelope_is_refused() {
+    let cid = text(VECTOR_1_CID);
+    let upper = text(&VECTOR_1_CID.to_uppercase());
+    let tagged = [
+        vec![0xd8, 42],
+        bytes(&[&[0][..], Cid::of_raw(b"").as_bytes()].concat()),
+    ]
+    .concat();
+    let in_payload = |value| vec![("payload", map(timed(vec![("x", value)])))];
+    for (changes, expected) in [
+        (vec![("did", vec![])], "missing-field did"),
+        (vec![("payload", vec![])], "missing-field payload"),
+        (vec![("receiptType", vec![])], "missing-field receiptType"),
+        (vec![("did", int(1))], "wrong-type did"),
+        (vec![("deviceId", int(1))], "wrong-type deviceId"),
+        (vec![("payload", array(&[]))], "wrong-type payload"),
+        (vec![("blobs", map(vec![]))], "wrong-type blobs"),
+        (vec![("parentCID", NULL.into())], "null-value parentCID"),
+        (
+            in_payload(array(&[int(0), NULL.into()])),
+            "null-value payload.x[1]",
+        ),
+        (in_payload(tagged), "tagged-value payload.x"),
+        (in_payload(double(-0.0)), "cbor-negative-zero"),
+        (vec![("parentCID", cid.clone())], "incomplete-link rootCID"),
+        (vec![("rootCID", cid.clone())], "incomplete-link rootCID"),
+        (vec![("rootCID", text("SELF"))], "invalid-cid rootCID"),
+        (
+            vec![("parentCID", upper), ("rootCID", cid)],
+            "invalid-cid parentCID",
+        ),
+    ] {
+        assert_eq!(refusal(spec(CREATED, vec![]), changes), expected);
+    }
+    let trailing = signed([session(vec![]), vec![0]].concat());
+    assert_eq!(trailing.parse().unwrap_err().code(), "cbor-trailing-bytes");
+    assert_eq!(signed(array(&[])).parse().unwrap_err().code(), "wrong-type");
+}
+
+#[test]
+fn app_receipts_verify() {
+    let receipt = signed(map(app(vec![])));
+    let first = verified(&receipt);
+    assert_eq!(
+        (first.dialect(), first.root()),
+        (Dialect::App, Some(receipt.cid()))
+    );
+    assert_eq!((first.warnings(), first.payload()), (&[][..], None));
+    assert_eq!(
+        first.payload_value().get("thc_percent").unwrap().as_int(),
+        Some(1989)
+    );
+
+    let cid = text(VECTOR_1_CID);
+    let stray = signed(map(with(app(vec![]), vec![("rootCID", cid.clone())])));
+    assert_eq!(verified(&stray).root(), Some(stray.cid()));
+    assert_eq!(warnings(stray.preimage().into()), "stray-root");
+    assert_eq!(
+        warnings(map(with(app(vec![]), vec![("blobs", array(&[]))]))),
+        "unknown-field"
+    );
+    assert_eq!(warnings(map(app(vec![("thc_percent", int(10_000))]))), "");
+    assert_eq!(
+        warnings(map(app(vec![("thc_percent", int(10_001))]))),
+        "out-of-range payload.thc_percent"
+    );
+    for (changes, expected) in [
+        (vec![("deviceId", vec![])], "missing-field deviceId"),
+        (vec![("rootCID", vec![])], "missing-field rootCID"),
+        (vec![("parentCID", cid.clone())], "incomplete-link rootCID"),
+        (
+            vec![("parentCID", cid), ("rootCID", text("x"))],
+            "invalid-cid rootCID",
+        ),
+        (vec![("payload", bytes(&[0x80]))], "wrong-type payload"),
+        (
+            vec![("payload", bytes(&map(vec![("a", NULL.into())])))],
+            "null-value payload.a",
+        ),
+    ] {
+        assert_eq!(refusal(app(vec![]), changes), expected);
+    }
+}
+
+#[test]
+fn an_offset_inside_an_embedded_payload_counts_from_the_preimage() {
+    let preimage = map(with(app(vec![]), vec![("payload", bytes(&[0xa0, 0xee]))]));
+    let error = signed(preimage.clone()).parse().unwrap_err();
+    assert_eq!(
+        (error.code(), preimage[error.offset().unwrap()]),
+        ("cbor-trailing-bytes", 0xee)
+    );
+}
+
+#[test]
+fn jar_receipts_verify() {
+    let receipt = signed(map(with(jar(), vec![("parent_cid", text(VECTOR_1_CID))])));
+    let event = verified(&receipt);
+    assert_eq!(
+        (event.dialect(), event.did(), event.root()),
+        (Dialect::Jar, DID, None)
+    );
+    assert_eq!(
+        (event.jar_id(), event.timestamp()),
+        (Some("JAR"), Some(TIME))
+    );
+    assert_eq!(
+        (event.parent(), event.warnings()),
+        (VECTOR_1_CID.parse().ok(), &[][..])
+    );
+    assert_eq!(
+        warnings(map(with(jar(), vec![("did", text("did:x"))]))),
+        "unknown-field"
+    );
+    for (changes, expected) in [
+        (vec![("sender_did", vec![])], "missing-field sender_did"),
+        (vec![("timestamp", text("1"))], "wrong-type timestamp"),
+        (
+            vec![("timestamp", head(0, 1 << 63))],
+            "out-of-range timestamp",
+        ),
+        (vec![("payload", map(vec![]))], "wrong-type payload"),
+        (vec![("parent_cid", text("x"))], "invalid-cid parent_cid"),
+    ] {
+        assert_eq!(refusal(jar(), changes), expected);
+    }
+}
+
+#[test]
+fn any_key_of_the_did_may_sign_and_no_other() {
+    let receipt = first(1);
+    let receipt = receipt.parse().unwrap();
+    let verdict = |entries: &[(&str, PublicKey)]| {
+        let keys: Keyring<String> = entries
+            .iter()
+            .map(|&(did, key)| (did.into(), key))
+            .collect();
+        let [plain, cached] = [
+            receipt.verify_with(&keys),
+            receipt.verify_cached(&keys, &mut KeyCache::default()),
+        ]
+        .map(|verdict| verdict.map(|it| *it.signer()).map_err(|error| error.code()));
+        assert_eq!(plain, cached);
+        plain
+    };
+    assert_eq!(
+        verdict(&[(DID, other_public()), (DID, public())]),
+        Ok(public())
+    );
+    assert_eq!(
+        verdict(&[(DID, other_public()), ("did:x", public())]),
+        Err("bad-signature")
+    );
+    assert_eq!(verdict(&[("did:x", public())]), Err("unknown-signer"));
+}
+
+#[test]
+fn a_signer_that_fails_is_reported() {
+    struct Unplugged(PublicKey);
+    impl Signer for Unplugged {
+        fn public_key(&self) -> &PublicKey {
+            &self.0
+        }
+        fn sign(&self, _: &[u8]) -> Result<Signature, SignError> {
+            Err(SignError::new("unplugged"))
+        }
+    }
+    let error = Unsigned::new(DID, &bare())
+        .sign(&Unplugged(public()))
+        .unwrap_err();
+    assert_eq!(
+        (error.code(), &*error.to_string()),
+        ("signer-failed", "the signer failed: unplugged")
+    );
+}
+
+#[test]
+fn nesting_is_limited() {
+    let nested = |levels| session(vec![("x", [vec![0x81; levels], vec![0]].concat())]);
+    let signature = Signature::from_bytes([0; 64]);
+    assert!(Unverified::parse(&nested(126), &signature).is_ok());
+    assert_eq!(
+        Unverified::parse(&nested(127), &signature)
+            .unwrap_err()
+            .code(),
+        "cbor-too-deep"
+    );
+    assert!(
+        Unverified::parse_with(&nested(127), &signature, Limits::new().with_max_depth(129)).is_ok()
+    );
+}
