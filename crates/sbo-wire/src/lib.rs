@@ -1,2 +1,55 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
+#![warn(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic,
+    clippy::indexing_slicing,
+    clippy::missing_errors_doc
+)]
+
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
+
+mod batch;
+mod content;
+mod diagnose;
+mod draft;
+mod error;
+mod head;
+mod header;
+mod headers;
+#[cfg(feature = "std")]
+mod io;
+mod limits;
+mod lines;
+mod names;
+mod parse;
+mod related;
+mod sign;
+mod stream;
+mod trust;
+mod value;
+mod verify;
+mod warning;
+
+pub use batch::{Batch, verify_batch};
+pub use content::{Content, ContentHash, PayloadHasher};
+pub use diagnose::{Diagnosis, diagnose};
+pub use draft::Draft;
+pub use error::{Error, ErrorKind};
+pub use header::{Action, Dialect, Encoding, HashAlgorithm, Header, ObjectType};
+pub use headers::Headers;
+#[cfg(feature = "std")]
+pub use io::{BatchReader, sign_reader, verify_reader};
+pub use limits::Limits;
+pub use names::{Id, Identity, Path};
+pub use parse::Unverified;
+pub use related::Relation;
+pub use sig_core;
+pub use sign::Unsigned;
+pub use stream::{BatchStream, Event, MessageStream};
+pub use trust::Trust;
+pub use verify::{Streamed, Verified};
+pub use warning::Warning;

@@ -1,0 +1,39 @@
+//! What a caller should know about a message that verified.
+
+use alloc::string::String;
+
+/// Something unusual in a valid message. Text quoted from it is cut short if it is long.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message explains its fields")]
+pub enum Warning {
+    /// A header that the dialect does not have. Anyone could have added it.
+    #[error("the header {name:?} is unknown, so it is not signed and is ignored")]
+    #[non_exhaustive]
+    UnknownHeader { name: String },
+    /// A `rel` in `Related` that the specification does not list. It is signed, and passed through.
+    #[error("the relationship {rel:?} is not license, collection, policy or origin")]
+    #[non_exhaustive]
+    UnknownRelation { rel: String },
+    /// A `Content-Encoding` that the specification does not list.
+    #[error("the Content-Encoding {found:?} is not utf-8, gzip or base64")]
+    #[non_exhaustive]
+    UnknownEncoding { found: String },
+    /// A secp256k1 signature with a high S.
+    #[error(
+        "the signature has a high S; anyone can make that from the low one, so these bytes are not the message's only form"
+    )]
+    HighS,
+}
+
+impl Warning {
+    /// The stable, kebab-case name of this warning.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::UnknownHeader { .. } => "unknown-header",
+            Self::UnknownRelation { .. } => "unknown-relation",
+            Self::UnknownEncoding { .. } => "unknown-encoding",
+            Self::HighS => "high-s",
+        }
+    }
+}
