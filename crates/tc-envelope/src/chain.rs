@@ -187,6 +187,11 @@ impl Chain {
         &self.root.key
     }
 
+    /// The root key that the chain began with.
+    pub fn first_root(&self) -> &PublicKey {
+        &self.root_at(0).key
+    }
+
     /// The device with this kid, active or revoked.
     pub fn device(&self, kid: &Kid) -> Option<&Device> {
         self.devices.get(kid)

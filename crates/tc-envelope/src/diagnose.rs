@@ -11,7 +11,7 @@ use sig_core::{PublicKey, Signature, Verifier, sha256};
 use crate::ids::Kid;
 use crate::parse::Unverified;
 
-/// How many keys are tried when the kid names none of them.
+/// How many keys are tried besides the one that the kid names.
 const MOST_KEYS: usize = 16;
 
 /// A mistake that the signer made. Displays as the mistake and its fix.
@@ -112,7 +112,7 @@ impl fmt::Display for Diagnosis {
 /// Looks for a known mistake in an envelope that failed, and names it only if the signature
 /// verifies under one of `keys` once the mistake is made again.
 ///
-/// It tries the key that the kid names or, failing that, the first 16.
+/// It tries the key that the kid names, and the first 16 others.
 pub fn diagnose<'k>(
     input: &[u8],
     keys: impl IntoIterator<Item = &'k PublicKey>,
@@ -124,36 +124,29 @@ pub fn diagnose<'k>(
     let kid = envelope.get("signer")?.get("kid")?.as_str()?;
     let kid_bytes = any_base64(&kid)?;
 
-    let mut others = Vec::new();
-    let mut keys = keys
-        .into_iter()
-        .filter_map(|key| Some((Kid::derive(key.as_ed25519()?), key)));
-    let named = keys.find(|&(derived, key)| {
-        if others.len() < MOST_KEYS {
+    let (mut named, mut others) = (None, Vec::new());
+    for key in keys {
+        let Ok(derived) = Kid::of(key) else { continue };
+        if kid_bytes.starts_with(derived.as_bytes()) {
+            named = Some(key);
+        } else if others.len() < MOST_KEYS {
             others.push((derived, key));
         }
-        kid_bytes.starts_with(derived.as_bytes())
-    });
-    let right = Recipe::default().signing_bytes(envelope)?;
-    let Some((_, key)) = named else {
-        let signer = others
-            .iter()
-            .find(|(_, key)| key.verify(&right, &signature).is_ok())?
-            .0;
-        return Some(Diagnosis::KidOfAnotherKey { signer });
-    };
-
-    if key.verify(&right, &signature).is_err() {
-        let signed = |recipe: &Recipe| {
-            let bytes = recipe
-                .signing_bytes(envelope)
-                .filter(|bytes| *bytes != right);
-            bytes.is_some_and(|bytes| key.verify(&bytes, &signature).is_ok())
-        };
-        return mistakes()
-            .find(|(_, recipe)| signed(recipe))
-            .map(|(diagnosis, _)| diagnosis);
     }
+    let right = Recipe::default().signing_bytes(envelope)?;
+    let signed = |key: &PublicKey, bytes: &[u8]| key.verify(bytes, &signature).is_ok();
+    let Some(key) = named.filter(|key| signed(key, &right)) else {
+        let made_again = |key| {
+            mistakes().find_map(|(diagnosis, recipe)| {
+                let bytes = recipe.signing_bytes(envelope)?;
+                (bytes != right && signed(key, &bytes)).then_some(diagnosis)
+            })
+        };
+        return named.and_then(made_again).or_else(|| {
+            let &(signer, _) = others.iter().find(|(_, key)| signed(key, &right))?;
+            Some(Diagnosis::KidOfAnotherKey { signer })
+        });
+    };
     let misspelt = |text: &str| text.contains(['=', '+', '/']);
     if Unverified::parse(input).is_ok() {
         None

@@ -26,6 +26,8 @@ mod parse;
 mod payload;
 pub mod request;
 mod sign;
+#[cfg(feature = "sqlite")]
+mod store;
 mod verify;
 mod warning;
 
@@ -41,6 +43,8 @@ pub use payload::{
     PayloadType, RecoveryApproval, RecoveryPolicySet, RootRotation, SubjectType,
 };
 pub use sign::Unsigned;
+#[cfg(feature = "sqlite")]
+pub use store::{Store, StoreError};
 pub use verify::Verified;
 pub use warning::Warning;
 pub use {canon_json, sig_core};

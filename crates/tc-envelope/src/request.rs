@@ -2,7 +2,7 @@
 //!
 //! ```
 //! use tc_envelope::request::{NonceGuard, Unsigned, Unverified};
-//! use tc_envelope::sig_core::{SecretKey, Signer};
+//! use tc_envelope::sig_core::SecretKey;
 //!
 //! # fn main() -> Result<(), tc_envelope::Error> {
 //! let device = SecretKey::ed25519(&[2; 32]);

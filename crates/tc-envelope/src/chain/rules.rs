@@ -174,10 +174,11 @@ impl Chain {
                 .seqno(&head)
                 .ok_or(ErrorKind::UnknownHelperHead { helper, head })?,
         )?;
-        match mode {
-            Mode::Append => device_at(chain.length()),
-            Mode::Replay => Ok(key),
+        // On the account's own chain the order of events is known, even in a replay.
+        if mode == Mode::Append || helper == self.account {
+            device_at(chain.length())?;
         }
+        Ok(key)
     }
 
     /// What an authorised payload changes, if the state allows it.

@@ -1,0 +1,74 @@
+//! Why a database could not be used.
+
+use alloc::boxed::Box;
+
+use crate::error::Error;
+use crate::ids::AccountId;
+
+/// Why a [`Store`](crate::Store) could not do what was asked.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum StoreError {
+    /// A link or a certificate, offered or stored, breaks a rule.
+    #[error(transparent)]
+    Refused(#[from] Error),
+    /// A later release wrote the database.
+    #[error("the database has schema version {found}, wanted at most {supported}")]
+    #[non_exhaustive]
+    NewerSchema {
+        /// The version in the file.
+        found: i32,
+        /// The newest that this release knows.
+        supported: i32,
+    },
+    /// The file is not a database of sigchains.
+    #[error("the file is not a database of TinyCongress sigchains")]
+    ForeignDatabase,
+    /// A row is missing, or its columns disagree with its envelope.
+    #[error("link {seqno} of account {account}: its row {fault}")]
+    #[non_exhaustive]
+    DamagedRow {
+        /// The account.
+        account: AccountId,
+        /// The link's number.
+        seqno: u64,
+        /// What is wrong.
+        fault: &'static str,
+    },
+    /// SQLite or the file system failed.
+    #[error("the database failed: {cause}")]
+    #[non_exhaustive]
+    Database {
+        /// What they reported.
+        cause: Box<dyn core::error::Error + Send + Sync>,
+    },
+}
+
+impl StoreError {
+    /// The stable kebab-case code.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::Refused(error) => error.code(),
+            Self::NewerSchema { .. } => "store-newer-schema",
+            Self::ForeignDatabase => "store-foreign-database",
+            Self::DamagedRow { .. } => "store-damaged-row",
+            Self::Database { .. } => "store-failed",
+        }
+    }
+}
+
+/// Stands in for `From`, which would put rusqlite in the public API.
+pub(super) trait OrStoreError<T> {
+    fn or_store_error(self) -> Result<T, StoreError>;
+}
+
+impl<T> OrStoreError<T> for rusqlite::Result<T> {
+    fn or_store_error(self) -> Result<T, StoreError> {
+        self.map_err(|error| match error.sqlite_error_code() {
+            Some(rusqlite::ErrorCode::NotADatabase) => StoreError::ForeignDatabase,
+            _ => StoreError::Database {
+                cause: error.into(),
+            },
+        })
+    }
+}

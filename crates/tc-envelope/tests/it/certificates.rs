@@ -1,0 +1,92 @@
+//! Certificates, alone and as the devices that a chain starts with.
+
+use tc_envelope::request::NonceGuard;
+use tc_envelope::*;
+
+use crate::support::*;
+
+pub(crate) fn signup(device: u8, root: u8) -> Certificate {
+    UnsignedCertificate::signup(&public(device))
+        .unwrap()
+        .sign(&key(root))
+        .unwrap()
+}
+
+fn login(device: u8, root: u8, time: i64) -> Certificate {
+    UnsignedCertificate::login(&public(device), time)
+        .unwrap()
+        .sign(&key(root))
+        .unwrap()
+}
+
+#[test]
+fn the_device_the_time_and_the_form_are_signed() {
+    let good = login(11, 10, 1000);
+    let verify = |pubkey: &str, time| {
+        Certificate::parse(pubkey, &good.signature_text(), time)?.verify(&public(10))
+    };
+    assert_eq!(verify(&good.pubkey_text(), Some(1000)), Ok(public(11)));
+    assert_eq!(
+        code(verify(&good.pubkey_text(), Some(1001))),
+        "bad-signature"
+    );
+    assert_eq!(code(verify(&good.pubkey_text(), None)), "bad-signature");
+    assert_eq!(
+        code(verify(&signup(12, 10).pubkey_text(), Some(1000))),
+        "bad-signature"
+    );
+    assert_eq!(code(verify("AAAA", None)), "wrong-length");
+    assert_eq!(code(good.verify(&public(20))), "bad-signature");
+    let fraction = good.to_json().replace(":1000", ":1000.5");
+    assert_eq!(
+        code(Certificate::from_json(fraction.as_bytes())),
+        "bad-timestamp"
+    );
+}
+
+#[test]
+fn a_login_is_fresh_and_used_once() {
+    let mut nonces = NonceGuard::default();
+    let mut verify =
+        |certificate: Certificate, now| certificate.verify_login(&public(10), now, &mut nonces);
+    assert_eq!(code(verify(login(11, 20, 1000), 1000)), "bad-signature");
+    assert_eq!(code(verify(signup(11, 10), 1000)), "missing-field");
+    assert_eq!(code(verify(login(11, 10, 1000), 699)), "stale-timestamp");
+    assert_eq!(verify(login(11, 10, 1000), 700), Ok(public(11)));
+    assert_eq!(verify(login(12, 10, 1000), 1300), Ok(public(12)));
+    assert_eq!(code(verify(login(11, 10, 1000), 1300)), "replayed-nonce");
+}
+
+#[test]
+fn certified_devices_join_before_the_root_signs_link_one() {
+    let mut account = Account {
+        n: 10,
+        chain: empty(10),
+        links: Vec::new(),
+    };
+    assert_eq!(code(account.chain.admit(&signup(11, 20))), "bad-signature");
+    assert_eq!(code(account.chain.admit(&signup(10, 10))), "kid-reused");
+    assert_eq!(account.chain, empty(10));
+    account.chain.admit(&signup(11, 10)).unwrap();
+    account.chain.admit(&login(12, 10, 5)).unwrap();
+    assert_eq!(code(account.chain.admit(&login(11, 10, 5))), "kid-reused");
+    assert_eq!(account.chain.device(&kid(11)).unwrap().added_at(), None);
+
+    assert_eq!(account.refuses_next(endorse(), 11), "wrong-signer");
+    account.add(revoke(12), 10);
+    account.add(endorse(), 11);
+    assert_eq!(account.refuses_next(endorse(), 12), "revoked-device");
+    assert_eq!(
+        code(account.chain.admit(&signup(13, 10))),
+        "late-certificate"
+    );
+    // Dropping the certificate of a revoked device does not go unseen.
+    assert_eq!(
+        code(empty(10).replay(&account.links, &())),
+        "unknown-device"
+    );
+
+    let mut owner = Account::new(20);
+    owner.add(policy(1, &[10]), 20);
+    owner.approved_by(&account, 90);
+}

@@ -1,0 +1,16 @@
+//! The crate, tested through its public API.
+#![allow(missing_docs)]
+
+mod accounts;
+mod certificates;
+mod chain;
+mod diagnoses;
+mod envelopes;
+mod interop;
+mod invariants;
+mod payloads;
+mod recovery;
+mod requests;
+#[cfg(feature = "sqlite")]
+mod store;
+mod support;
