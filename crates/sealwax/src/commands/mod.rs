@@ -2,6 +2,7 @@
 
 mod canon;
 mod completions;
+mod inspect;
 mod key;
 mod keygen;
 mod keyring;
@@ -15,6 +16,7 @@ pub(crate) enum Command {
     Keygen(keygen::Args),
     Key(key::Args),
     Keyring(keyring::Args),
+    Inspect(inspect::Args),
     Canon(canon::Args),
     Completions(completions::Args),
     Man(man::Args),
@@ -26,6 +28,7 @@ impl Command {
             Self::Keygen(args) => keygen::run(&args),
             Self::Key(args) => key::run(&args),
             Self::Keyring(args) => keyring::run(args, limits),
+            Self::Inspect(args) => inspect::run(&args, limits),
             Self::Canon(args) => canon::run(&args, limits),
             Self::Completions(args) => completions::run(&args),
             Self::Man(args) => man::run(&args),

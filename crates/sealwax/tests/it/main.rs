@@ -2,5 +2,6 @@
 #![allow(missing_docs)]
 
 mod canon;
+mod inspect;
 mod keys;
 mod support;

@@ -1,0 +1,45 @@
+//! TinyCongress envelopes: key ids, dates and the link's hash.
+
+use data_encoding::BASE64URL_NOPAD;
+use tc_envelope::{Kid, Unverified};
+
+use crate::commands::inspect::read::json;
+use crate::commands::inspect::report::{Field, Report};
+use crate::limits::Limits;
+
+pub(super) fn report(bytes: &[u8], limits: Limits) -> Report<'_> {
+    let mut message = json::value(bytes, limits);
+    for root in &mut message.fields {
+        root.walk(&|field| field.meaning = meaning(field));
+        for field in &mut root.fields {
+            if field.key_text() == Some("v") {
+                field.meaning = Some("not signed".into());
+            }
+        }
+    }
+    let mut report = Report::new("tc", "TinyCongress envelope", message);
+    match Unverified::parse_with(
+        bytes,
+        tc_envelope::Limits::new().with_max_depth(limits.max_depth),
+    ) {
+        Ok(parsed) => {
+            report.derive("link_hash", parsed.claimed_hash());
+            report.signed.push(parsed.signing_bytes().to_vec());
+        }
+        Err(error) => report.refuse(error.code(), &error, error.offset()),
+    }
+    report
+}
+
+fn meaning(field: &Field) -> Option<String> {
+    let name = field.key_text()?;
+    if name.ends_with("_pubkey") {
+        let bytes = BASE64URL_NOPAD.decode(field.text()?.as_bytes()).ok()?;
+
+        return Some(format!("kid {}", Kid::derive(&bytes.try_into().ok()?)));
+    }
+    // The protocol counts time in seconds. A count past the year 9999 is left as it is.
+    let is_time = name.ends_with("_at") || name == "timestamp";
+    let time = jiff::Timestamp::from_second(field.integer().filter(|_| is_time)?).ok()?;
+    Some(time.to_string())
+}
