@@ -46,6 +46,17 @@ impl Serialize for AsJson<'_> {
     }
 }
 
+/// A map in the `$map` form, whatever its keys.
+pub(crate) fn as_pairs<S: Serializer>(
+    entries: &[(Value<'_>, Value<'_>)],
+    to: S,
+) -> Result<S::Ok, S::Error> {
+    let pairs = entries
+        .iter()
+        .map(|(key, value)| (AsJson(key), AsJson(value)));
+    wrap(to, "$map", &pairs.collect::<Vec<_>>())
+}
+
 fn wrap<S: Serializer>(to: S, name: &str, content: &impl Serialize) -> Result<S::Ok, S::Error> {
     let mut object = to.serialize_map(Some(1))?;
     object.serialize_entry(name, content)?;
@@ -83,12 +94,11 @@ pub(crate) fn from_json<'a>(field: &Field<'a>) -> Result<Value<'a>> {
 fn unwrap<'a>(field: &Field<'a>) -> Result<Value<'a>> {
     let object = field.object(WRAPPERS)?;
     let content = object.required(WRAPPERS)?;
-    let is = |name| field.node.get(name).is_some_and(|node| !node.is_null());
-    Ok(if is("$bytes") {
+    Ok(if object.has("$bytes") {
         Value::Bytes(Cow::Owned(content.bytes()?))
-    } else if is("$simple") {
+    } else if object.has("$simple") {
         Value::Simple(content.integer()?)
-    } else if is("$tag") {
+    } else if object.has("$tag") {
         let [tag, value] = pair(&content)?;
         Value::Tag(tag.integer()?, Box::new(from_json(&value)?))
     } else {

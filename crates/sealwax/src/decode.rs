@@ -9,6 +9,8 @@ use std::io::{self, Read};
 use data_encoding::{BASE64_NOPAD, BASE64URL_NOPAD, HEXLOWER_PERMISSIVE};
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
+/// How much of an input [`starts_with_header`] looks at.
+pub(crate) const HEADER_NAME_BYTES: usize = 64;
 
 /// No variant holds any of the input, which may be a secret key.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -87,7 +89,7 @@ pub(crate) fn text_message(text: &str) -> Result<(Cow<'_, [u8]>, Encoding), Deco
 pub(crate) fn starts_with_header(input: &[u8]) -> bool {
     let start: Vec<u8> = input
         .iter()
-        .take(128)
+        .take(HEADER_NAME_BYTES)
         .copied()
         .filter(|&byte| byte != 0)
         .skip_while(|byte| byte.is_ascii_whitespace() || b"\xef\xbb\xbf\xff\xfe".contains(byte))

@@ -83,4 +83,9 @@ coded_errors!(
     crate::decode::DecodeError,
     canon_cbor::Error,
     canon_json::Error,
+    cose_thread::Error,
+    myco_envelope::Error,
+    buds_receipt::Error,
+    tc_envelope::Error,
+    sbo_wire::Error,
 );

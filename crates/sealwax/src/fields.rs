@@ -32,23 +32,38 @@ pub(crate) fn on_its_line(text: &str, error: canon_json::Error) -> Failure {
     }
 }
 
-/// The closest of `known` to a name that is not among them, as a question; or else all of them.
-pub(crate) fn suggestion(found: &str, known: &[&str]) -> String {
+/// The one of `known` that `found` is most likely a misspelling of.
+pub(crate) fn closest<'k>(found: &str, known: &[&'k str]) -> Option<&'k str> {
     let simplify = |name: &str| name.to_lowercase().replace(['_', '-', ' '], "");
     let found = simplify(&found.chars().take(64).collect::<String>());
-    let likeness = |name: &str| {
+    let distance = |name: &str| {
         let name = simplify(name);
-        let is_near = strsim::damerau_levenshtein(&found, &name) * 3 <= name.len().max(found.len());
+        let edits = strsim::damerau_levenshtein(&found, &name);
+        let is_near = edits * 3 <= name.len().max(found.len());
         let is_part =
             name.len().min(found.len()) > 2 && (name.contains(&found) || found.contains(&name));
-        (is_near || is_part).then(|| strsim::jaro_winkler(&found, &name))
+        (is_near || is_part).then_some((!is_near, edits))
     };
     let near = known
         .iter()
-        .filter_map(|name| Some((likeness(name)?, name)));
-    match near.max_by(|a, b| a.0.total_cmp(&b.0)) {
-        Some((_, name)) => format!("did you mean {name:?}?"),
+        .filter_map(|name| Some((distance(name)?, *name)));
+    near.min_by_key(|(distance, _)| *distance)
+        .map(|(_, name)| name)
+}
+
+/// What to tell someone who wrote `found`: the closest of `known`, or else all of them.
+pub(crate) fn suggestion(found: &str, known: &[&str]) -> String {
+    match closest(found, known) {
+        Some(name) => format!("did you mean {name:?}?"),
         None => format!("wanted one of {}", known.join(", ")),
+    }
+}
+
+/// A library's refusal of the name `found`, with the one that was probably meant.
+pub(crate) fn misspelt(code: &str, error: impl Display, found: &str, known: &[&str]) -> Failure {
+    match closest(found, known) {
+        Some(name) => Failure::coded(code, format_args!("{error}; did you mean {name:?}?")),
+        None => Failure::coded(code, error),
     }
 }
 
@@ -133,6 +148,22 @@ impl<'a> Field<'a> {
             .ok_or_else(|| self.wrong_type("a string"))
     }
 
+    /// What `look_up` finds under this text, which should be one of `names`.
+    pub(crate) fn named<T>(
+        &self,
+        names: &[&str],
+        look_up: impl FnOnce(&str) -> Option<T>,
+    ) -> Result<T> {
+        let name = self.text()?;
+        look_up(&name).ok_or_else(|| {
+            let (found, advice) = (quoted(&name), suggestion(&name, names));
+            self.refuse(
+                "unknown-name",
+                format_args!("unknown name {found}; {advice}"),
+            )
+        })
+    }
+
     /// Bytes written as hex.
     pub(crate) fn bytes(&self) -> Result<Vec<u8>> {
         let text = self
@@ -178,6 +209,10 @@ impl<'a> Field<'a> {
 }
 
 impl<'a> Object<'a> {
+    pub(crate) fn has(&self, name: &str) -> bool {
+        self.0.node.get(name).is_some_and(|node| !node.is_null())
+    }
+
     /// The field under whichever of its `names` is used. Null counts as absent.
     pub(crate) fn optional(&self, names: &[&str]) -> Result<Option<Field<'a>>> {
         let mut given = names

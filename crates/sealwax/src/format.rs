@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use myco_envelope::Variant;
+
 use crate::decode;
 
 #[derive(
@@ -56,6 +59,12 @@ impl Format {
             _ => None,
         })
     }
+}
+
+/// Reads `--variant`.
+pub(crate) fn variant_parser() -> impl TypedValueParser<Value = Variant> {
+    PossibleValuesParser::new(Variant::ALL.iter().map(|variant| variant.name()))
+        .try_map(|name| name.parse::<Variant>())
 }
 
 /// The member names of the outermost object, as far as the text goes. It need not be valid JSON.

@@ -9,6 +9,9 @@ use crate::failure::{Failure, Result};
 use crate::limits::Limits;
 use crate::output;
 
+/// Large enough that system calls cost little beside a hash, and small enough to stay in the cache.
+pub(crate) const BUFFER_BYTES: usize = 128 << 10;
+
 /// A file, or standard input.
 pub(crate) struct Input {
     name: String,

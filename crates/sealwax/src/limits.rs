@@ -2,6 +2,8 @@
 
 /// Parsers recurse, so depth is capped at what fits the stack of every thread we start.
 const DEEPEST: u64 = 1024;
+/// A longer payload cannot be real, so it is refused at once rather than waited for.
+const LARGEST_FILE: u64 = u64::MAX / 2;
 
 #[derive(Clone, Copy, clap::Args)]
 #[command(next_help_heading = "Limits")]
@@ -15,14 +17,35 @@ pub(crate) struct Limits {
           value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..=DEEPEST))]
     pub(crate) max_depth: usize,
 
-    /// Largest SBO header block (SBO payloads are streamed and have no limit)
+    /// Largest SBO header block
     #[arg(long, global = true, value_name = "SIZE", default_value = "1M", value_parser = size)]
     pub(crate) max_header_size: usize,
+
+    /// Largest SBO payload to verify; it is streamed, so by default any that a file could hold
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
+    max_payload_size: Option<usize>,
 }
 
 impl Limits {
     pub(crate) fn cbor(self) -> canon_cbor::Limits {
         canon_cbor::Limits::new().with_max_depth(self.max_depth)
+    }
+
+    pub(crate) fn myco(self) -> myco_envelope::Limits {
+        myco_envelope::Limits::new().with_max_depth(self.max_depth)
+    }
+
+    pub(crate) fn sbo(self) -> sbo_wire::Limits {
+        let payload = self
+            .max_payload_size
+            .map_or(LARGEST_FILE, |size| size as u64);
+        sbo_wire::Limits::new()
+            .with_max_header_size(self.max_header_size)
+            .with_max_payload_size(payload)
+    }
+
+    pub(crate) fn tc(self) -> tc_envelope::Limits {
+        tc_envelope::Limits::new().with_max_depth(self.max_depth)
     }
 
     pub(crate) fn json(self) -> canon_json::Limits {

@@ -13,6 +13,7 @@ mod input;
 mod keys;
 mod limits;
 mod output;
+mod thread_json;
 
 use std::process::ExitCode;
 

@@ -62,6 +62,10 @@ pub(crate) fn warning(message: impl Display) {
     tell(CAUTION, "warning: ", message);
 }
 
+pub(crate) fn coded_warning(code: &str, message: impl Display) {
+    warning(format_args!("{message} [{code}]"));
+}
+
 pub(crate) fn note(message: impl Display) {
     tell(Style::new(), "", message);
 }

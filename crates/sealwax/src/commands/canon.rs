@@ -104,7 +104,7 @@ fn json(bytes: &[u8], check: bool, limits: Limits) -> Result<Option<Vec<u8>>> {
     let canonical = canon_json::canonicalize_with(text.as_bytes(), limits.json())
         .map_err(|error| fields::on_its_line(&text, error))?;
     for warning in canonical.warnings() {
-        output::warning(format_args!("{warning} [{}]", warning.code()));
+        output::coded_warning(warning.code(), warning);
     }
     Ok(Some(canonical.into_bytes()))
 }

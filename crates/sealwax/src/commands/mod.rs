@@ -7,6 +7,8 @@ mod key;
 mod keygen;
 mod keyring;
 mod man;
+mod sign;
+mod verify;
 
 use crate::failure::Result;
 use crate::limits::Limits;
@@ -16,6 +18,8 @@ pub(crate) enum Command {
     Keygen(keygen::Args),
     Key(key::Args),
     Keyring(keyring::Args),
+    Sign(Box<sign::Args>),
+    Verify(verify::Args),
     Inspect(inspect::Args),
     Canon(canon::Args),
     Completions(completions::Args),
@@ -28,6 +32,8 @@ impl Command {
             Self::Keygen(args) => keygen::run(&args),
             Self::Key(args) => key::run(&args),
             Self::Keyring(args) => keyring::run(args, limits),
+            Self::Sign(args) => sign::run(&args, limits),
+            Self::Verify(args) => verify::run(args, limits),
             Self::Inspect(args) => inspect::run(&args, limits),
             Self::Canon(args) => canon::run(&args, limits),
             Self::Completions(args) => completions::run(&args),

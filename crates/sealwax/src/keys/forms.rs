@@ -45,6 +45,10 @@ pub(crate) enum Unusable {
     NotPublic,
     #[error("the key has {0} bytes; wanted 32, a 64-byte Myco secret, a secp256k1 point, or DER")]
     Length(usize),
+    #[error(
+        "these 32 bytes are no public key; if they are a secret seed, `sealwax key FILE` prints its public half"
+    )]
+    PerhapsSeed,
     #[error("the public half stored with the secret key does not belong to it")]
     HalvesDisagree,
     #[error("the prefix says {0}, but the key is of another algorithm")]
@@ -233,7 +237,9 @@ impl Key {
         let algorithm = named.unwrap_or(Algorithm::Ed25519);
         let key = match (bytes.len(), bare) {
             (32, Bare::Secret) => Self::Secret(SecretKey::from_bytes(algorithm, &bytes)?),
-            (32, Bare::Public) => Self::Public(PublicKey::from_bytes(algorithm, &bytes)?),
+            (32, Bare::Public) => Self::Public(
+                PublicKey::from_bytes(algorithm, &bytes).map_err(|_| Unusable::PerhapsSeed)?,
+            ),
             (33 | 65, _) if matches!(bytes[0], 2..=4) => {
                 Self::Public(PublicKey::from_bytes(Algorithm::Secp256k1, &bytes)?)
             }

@@ -216,7 +216,7 @@ fn an_output_file_is_whole_or_untouched() {
 #[test]
 fn help_completions_and_man_pages_are_made() {
     let scratch = Scratch::new();
-    for command in ["", "keygen", "key", "keyring", "canon"] {
+    for command in ["", "keygen", "key", "keyring", "sign", "verify", "canon"] {
         scratch
             .run(&format!("{command} --help"), "")
             .exits(0)

@@ -2,6 +2,12 @@
 #![allow(missing_docs)]
 
 mod canon;
+mod hints;
 mod inspect;
+mod interop;
 mod keys;
+mod lines;
+mod sbo;
+mod sign;
 mod support;
+mod verify;

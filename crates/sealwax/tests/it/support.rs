@@ -1,5 +1,4 @@
 //! Running the binary in a scratch folder.
-#![allow(dead_code)] // Until every subcommand has landed.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -38,6 +37,18 @@ impl Scratch {
 
     pub(crate) fn read(&self, name: &str) -> Vec<u8> {
         fs::read(self.path(name)).unwrap()
+    }
+
+    /// The format's sample, signed with `test.key`.
+    pub(crate) fn signed(&self, format: &str) -> Vec<u8> {
+        self.run(&format!("sign {format} --key test.key"), sample(format))
+            .exits(0)
+            .stdout
+    }
+
+    /// `verify --json` under the public half of `test.key`.
+    pub(crate) fn verify(&self, flags: &str, stdin: impl AsRef<[u8]>) -> Outcome {
+        self.run(&format!("verify --json --pubkey {PUBLIC} {flags}"), stdin)
     }
 
     /// The binary, with all three streams piped.
@@ -139,6 +150,25 @@ pub(crate) fn vector(name: &str) -> Vec<u8> {
             .join(name),
     )
     .unwrap()
+}
+
+pub(crate) const FORMATS: [&str; 5] = ["thread", "myco", "buds", "sbo", "tc"];
+
+/// The unsigned input for a format in `vectors/samples`.
+pub(crate) fn sample(format: &str) -> String {
+    let extension = if format == "sbo" { "txt" } else { "json" };
+    String::from_utf8(vector(&format!("samples/{format}.{extension}"))).unwrap()
+}
+
+/// `text` with the first `old` replaced, which must be there.
+#[track_caller]
+pub(crate) fn edited(text: &str, old: &str, new: &str) -> String {
+    assert!(text.contains(old), "no {old:?} in {text}");
+    text.replacen(old, new, 1)
+}
+
+pub(crate) fn hex(bytes: &[u8]) -> String {
+    data_encoding::HEXLOWER.encode(bytes)
 }
 
 /// One list of cases from `vectors/interop/FORMAT.json`.

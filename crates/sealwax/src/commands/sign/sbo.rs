@@ -1,0 +1,239 @@
+//! What `sign sbo` takes: headers and a payload, or flags and a payload. The payload is streamed.
+
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::path::Path;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use sbo_wire::{
+    Content, Dialect, Draft, ErrorKind, HashAlgorithm, Header, PayloadHasher, Unsigned,
+};
+use sig_core::SecretKey;
+
+use crate::decode::DecodeError;
+use crate::escape::quoted;
+use crate::failure::{Failure, Result};
+use crate::fields;
+use crate::input::{self, BUFFER_BYTES, Input};
+use crate::limits::Limits;
+use crate::output::Sink;
+
+/// A piped payload larger than this waits in a temporary file.
+const PAYLOAD_IN_MEMORY: usize = 4 << 20;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "SBO")]
+pub(super) struct Flags {
+    /// The collection, such as /art/; with this, the input is the payload alone
+    #[arg(long, requires = "id")]
+    path: Option<String>,
+
+    /// The object's identifier
+    #[arg(long, requires = "path")]
+    id: Option<String>,
+
+    /// What to do; post if absent
+    #[arg(long, requires = "path", value_parser = ["post", "transfer", "delete", "import"])]
+    action: Option<String>,
+
+    /// What it is done to; object if absent
+    #[arg(long = "type", value_name = "TYPE", requires = "path", value_parser = ["object", "collection"])]
+    object_type: Option<String>,
+
+    /// The payload's media type; without one there is no payload
+    #[arg(long, value_name = "MIME", requires = "path")]
+    content_type: Option<String>,
+
+    /// Any other header; may be repeated
+    #[arg(
+        short = 'H',
+        long = "header",
+        value_name = "NAME: VALUE",
+        requires = "path"
+    )]
+    headers: Vec<String>,
+
+    /// The name of the key header; signing-key if absent
+    #[arg(long, ignore_case = true, value_parser = PossibleValuesParser::new(["signing-key", "public-key"]).map(dialect))]
+    dialect: Option<Dialect>,
+
+    /// The payload's hash; sha256 if absent
+    #[arg(long, value_parser = PossibleValuesParser::new(["sha256", "keccak256"])
+        .try_map(|name| HashAlgorithm::from_name(&name).ok_or("no such hash")))]
+    hash: Option<HashAlgorithm>,
+}
+
+fn dialect(name: String) -> Dialect {
+    if name.eq_ignore_ascii_case("public-key") {
+        Dialect::PublicKey
+    } else {
+        Dialect::SigningKey
+    }
+}
+
+impl Flags {
+    pub(super) fn is_given(&self) -> bool {
+        self.path.is_some() || self.dialect.is_some() || self.hash.is_some()
+    }
+
+    fn draft(&self) -> Result<Draft> {
+        let mut given = vec![
+            (
+                Header::Action,
+                Some(self.action.as_deref().unwrap_or("post")),
+            ),
+            (
+                Header::Type,
+                Some(self.object_type.as_deref().unwrap_or("object")),
+            ),
+            (Header::Path, self.path.as_deref()),
+            (Header::Id, self.id.as_deref()),
+            (Header::ContentType, self.content_type.as_deref()),
+        ];
+        for line in &self.headers {
+            let malformed = || {
+                Failure::usage(format!(
+                    "found --header {}, wanted NAME: VALUE",
+                    quoted(line)
+                ))
+            };
+            let (name, value) = line.split_once(':').ok_or_else(malformed)?;
+            let header = Header::from_name(name).ok_or_else(|| {
+                let advice = fields::suggestion(name, &header_names());
+                Failure::coded(
+                    "unknown-field",
+                    format_args!("unknown header {}; {advice}", quoted(name)),
+                )
+            })?;
+            given.push((header, Some(value.strip_prefix(' ').unwrap_or(value))));
+        }
+        let mut given = given
+            .into_iter()
+            .filter_map(|(header, value)| Some((header, value?)));
+        given.try_fold(Draft::default(), |draft, (header, value)| {
+            match draft.get(header) {
+                Some(_) => Err(Failure::usage(format!(
+                    "the header {header} is given twice, or has a flag of its own"
+                ))),
+                None => Ok(draft.with(header, value)?),
+            }
+        })
+    }
+}
+
+fn header_names() -> Vec<&'static str> {
+    Header::ALL.iter().map(|header| header.name()).collect()
+}
+
+pub(super) fn sign(
+    flags: &Flags,
+    path: Option<&Path>,
+    key: &SecretKey,
+    sink: &mut Sink,
+    limits: Limits,
+) -> Result {
+    let from_flags = flags.path.is_some().then(|| flags.draft()).transpose()?;
+    let finish = |draft: Draft| {
+        draft
+            .with_dialect(flags.dialect.unwrap_or_default())
+            .with_hash(flags.hash.unwrap_or_default())
+    };
+    if let Some(draft) = from_flags
+        .as_ref()
+        .filter(|draft| path.is_none() && draft.get(Header::ContentType).is_none())
+    {
+        return Ok(sink.write_all(&finish(draft.clone()).sign(&[], key)?)?);
+    }
+    let mut reader = BufReader::with_capacity(BUFFER_BYTES, Input::open(path)?);
+    let draft = finish(match from_flags {
+        Some(draft) => draft,
+        None => {
+            read_draft(&mut reader, limits).map_err(|failure| reader.get_ref().invalid(failure))?
+        }
+    });
+    let headers = |content| Unsigned::detached(&draft, content, key.public_key())?.sign(key);
+    if draft.get(Header::ContentType).is_some() {
+        // A fault in the headers should not cost a pass over the payload.
+        headers(Content::of(draft.hash(), &[]))?;
+    }
+
+    // The hash goes before the payload, so that is gone through twice.
+    let name = reader.get_ref().name().to_owned();
+    let unreadable = |error| input::unreadable(&name, &error);
+    match path.filter(|_| {
+        reader
+            .get_ref()
+            .size()
+            .is_some_and(|size| size > PAYLOAD_IN_MEMORY as u64)
+    }) {
+        Some(path) => {
+            let stamp = || {
+                fs::metadata(path)
+                    .map(|file| (file.len(), file.modified().ok()))
+                    .map_err(unreadable)
+            };
+            let before = stamp()?;
+            let content = hash(&mut reader, &draft, io::sink())?;
+            let mut file = File::open(path).map_err(unreadable)?;
+            file.seek(SeekFrom::Start(before.0.saturating_sub(content.length())))
+                .map_err(unreadable)?;
+            sink.write_all(&headers(content)?)?;
+            if copy(file.take(content.length()), sink)? != content.length() || stamp()? != before {
+                return Err(Failure::usage(format!(
+                    "{name} changed while it was being signed"
+                )));
+            }
+        }
+        None => {
+            let mut spool = tempfile::spooled_tempfile(PAYLOAD_IN_MEMORY);
+            let content = hash(&mut reader, &draft, &mut spool)?;
+            spool.rewind()?;
+            sink.write_all(&headers(content)?)?;
+            copy(spool, sink)?;
+        }
+    }
+    Ok(())
+}
+
+fn read_draft(reader: &mut BufReader<Input>, limits: Limits) -> Result<Draft> {
+    match reader.fill_buf().map_err(Failure::usage)? {
+        [] => return Err(DecodeError::Empty.into()),
+        [0xef, 0xbb, 0xbf, ..] | [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => {
+            return Err(Failure::coded(
+                "bad-text-encoding",
+                "the headers start with a byte-order mark, and every byte of the payload is signed; save \
+                 the file as plain UTF-8, or give the headers as flags",
+            ));
+        }
+        _ => {}
+    }
+    Draft::read(reader, limits.sbo()).map_err(|error| match error.kind() {
+        ErrorKind::UnknownField { name, .. } => {
+            fields::misspelt(error.code(), &error, name, &header_names())
+        }
+        ErrorKind::Io { .. } => Failure::usage(error),
+        _ => error.into(),
+    })
+}
+
+fn hash(reader: &mut BufReader<Input>, draft: &Draft, mut copy: impl Write) -> Result<Content> {
+    let mut hasher = PayloadHasher::new(draft.hash());
+    loop {
+        let piece = match reader.fill_buf() {
+            Ok([]) => return Ok(hasher.finalize()),
+            Ok(piece) => piece,
+            Err(error) => return Err(reader.get_ref().unreadable(&error)),
+        };
+        hasher.update(piece);
+        copy.write_all(piece).map_err(|error| {
+            Failure::usage(format!(
+                "cannot keep the payload in a temporary file: {error}; set TMPDIR, or give a file"
+            ))
+        })?;
+        reader.consume(reader.buffer().len());
+    }
+}
+
+fn copy(payload: impl Read, sink: &mut Sink) -> io::Result<u64> {
+    io::copy(&mut BufReader::with_capacity(BUFFER_BYTES, payload), sink)
+}

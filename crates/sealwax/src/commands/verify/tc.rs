@@ -1,0 +1,63 @@
+//! TinyCongress's part in `verify`.
+
+use std::borrow::Cow;
+
+use sig_core::{CachedKey, Signature, Verifier};
+use tc_envelope::Unverified;
+
+use super::check::{Checker, Claim};
+use super::verdict::{Accepted, Notice, Refusal};
+use crate::format::Format;
+
+pub(super) fn parse<'a>(bytes: &'a [u8], checker: &Checker) -> Result<Unverified<'a>, Refusal> {
+    Ok(Unverified::parse_with(bytes, checker.limits.tc())?)
+}
+
+pub(super) fn hint(bytes: &[u8], checker: &Checker) -> Option<String> {
+    let keys = checker
+        .trust
+        .iter()
+        .flat_map(|trust| trust.keyring.for_format(Format::Tc));
+    tc_envelope::diagnose(bytes, keys).map(|found| found.to_string())
+}
+
+impl<'a> Claim<'a> for Unverified<'a> {
+    fn likely_key(&self, checker: &Checker) -> Result<CachedKey, Refusal> {
+        match checker.trust(Format::Tc)?.by_kid(self.claimed_kid()) {
+            Some(key) => Ok(checker.cache.get(key)),
+            None => Err(Refusal::unknown_signer(
+                Format::Tc,
+                &self.claimed_kid().to_string(),
+            )),
+        }
+    }
+
+    fn signed(&self) -> (Cow<'_, [u8]>, Signature) {
+        (self.signing_bytes().into(), self.signature())
+    }
+
+    fn accept(&self, key: &dyn Verifier, checker: &Checker) -> Result<Accepted<'a>, Refusal> {
+        let envelope = self.verify(&key)?;
+        let warnings = envelope
+            .warnings()
+            .iter()
+            .map(|warning| Notice::new(warning.code(), warning));
+        let content = if checker.json {
+            // The signed bytes are themselves the JSON of all that is signed.
+            String::from_utf8_lossy(envelope.signing_bytes()).into_owned()
+        } else {
+            let account = envelope.account_id().map(|id| format!(" of account {id}"));
+            format!(
+                "{:?}{}, link hash {}",
+                envelope.payload_type(),
+                account.unwrap_or_default(),
+                envelope.hash()
+            )
+        };
+        Ok(Accepted::new(
+            envelope.signer(),
+            warnings.collect(),
+            content,
+        ))
+    }
+}

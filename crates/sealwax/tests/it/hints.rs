@@ -1,0 +1,152 @@
+//! Each library's diagnosis reaches `hint`. The libraries test every mistake; these test the way there.
+
+use data_encoding::{BASE64, BASE64URL_NOPAD};
+use serde_json::Value;
+use sig_core::{PublicKey, SecretKey, Signer};
+
+use crate::support::{FORMATS, SEED, Scratch, edited, hex, sample, unhex};
+
+#[track_caller]
+fn assert_hint(scratch: &Scratch, flags: &str, message: impl AsRef<[u8]>, words: &str) {
+    let verdict = scratch.verify(flags, message).exits(1).json();
+    assert!(
+        verdict["error"]["hint"]
+            .as_str()
+            .is_some_and(|hint| hint.contains(words)),
+        "{verdict}"
+    );
+}
+
+fn signature_over(bytes: &[u8]) -> [u8; 64] {
+    *SecretKey::ed25519(&unhex(SEED).try_into().unwrap())
+        .sign(bytes)
+        .unwrap()
+        .as_bytes()
+}
+
+#[test]
+fn thread() {
+    let scratch = Scratch::new();
+    let message = scratch.signed("thread");
+    assert_hint(&scratch, "", &message[1..], "tag");
+    assert_hint(&scratch, "", [&[0xd8, 98], &message[1..]].concat(), "98");
+    assert_hint(&scratch, "--aad eu", &message, "AAD");
+    let regional = scratch
+        .run("sign thread --key test.key --aad eu", sample("thread"))
+        .stdout;
+    assert_hint(&scratch, "", &regional, "AAD is possibly missing");
+    scratch.verify("--aad eu", &regional).exits(0);
+}
+
+#[test]
+fn myco() {
+    let scratch = Scratch::new();
+    for variant in ["sha256", "direct", "short-hash"] {
+        let message = scratch
+            .run(
+                &format!("sign myco --key test.key --variant {variant}"),
+                sample("myco"),
+            )
+            .stdout;
+        assert_hint(&scratch, "", &message, variant);
+        scratch
+            .verify(&format!("--variant {variant}"), &message)
+            .exits(0);
+    }
+    let mut message = scratch.signed("myco");
+    let end = message.len() - 64;
+    let unprefixed = signature_over(&message[end - 35..end - 3]);
+    message[end..].copy_from_slice(&unprefixed);
+    assert_hint(&scratch, "", message, "MYCO1");
+}
+
+#[test]
+fn buds() {
+    let scratch = Scratch::new();
+    let text = String::from_utf8(scratch.signed("buds")).unwrap();
+    assert_hint(
+        &scratch,
+        "",
+        edited(&text, "\"rating\":4", "\"rating\":5"),
+        "rating",
+    );
+    let mut receipt: Value = serde_json::from_str(&text).unwrap();
+    receipt["signature"] = BASE64
+        .encode(&signature_over(receipt["cid"].as_str().unwrap().as_bytes()))
+        .into();
+    assert_hint(&scratch, "", receipt.to_string(), "CID");
+}
+
+#[test]
+fn sbo() {
+    let scratch = Scratch::new();
+    let text = String::from_utf8(scratch.signed("sbo")).unwrap();
+    assert_hint(&scratch, "", text.replace('\n', "\r\n"), "CRLF");
+    assert_hint(&scratch, "", format!("{text}\n"), "newline");
+    assert_hint(&scratch, "", format!("\u{feff}{text}"), "byte-order mark");
+    let utf16: Vec<_> = format!("\u{feff}{text}")
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
+    assert_hint(&scratch, "", utf16, "UTF-16");
+    assert_hint(
+        &scratch,
+        "",
+        edited(
+            &text,
+            "Action: post\nPath: /art/\n",
+            "Path: /art/\nAction: post\n",
+        ),
+        "Action",
+    );
+}
+
+#[test]
+fn tc() {
+    let scratch = Scratch::new();
+    let mut envelope: Value = serde_json::from_slice(&scratch.signed("tc")).unwrap();
+    let payload_only = signature_over(envelope["payload"].to_string().as_bytes());
+    let padded = format!("{}==", envelope["sig"].as_str().unwrap());
+    for (signature, words) in [
+        (padded, "padd"),
+        (BASE64URL_NOPAD.encode(&payload_only), "payload"),
+    ] {
+        envelope["sig"] = signature.into();
+        assert_hint(&scratch, "", envelope.to_string(), words);
+    }
+}
+
+#[test]
+fn bytes_after_a_message_are_explained() {
+    let scratch = Scratch::new();
+    for message in [scratch.signed("myco"), scratch.signed("thread")] {
+        assert_hint(&scratch, "", [&message[..], b"\n"].concat(), "line break");
+        assert_hint(
+            &scratch,
+            "",
+            format!("{0}\n{0}\n", hex(&message)),
+            "--lines",
+        );
+    }
+    for format in ["buds", "tc"] {
+        assert_hint(&scratch, "", scratch.signed(format).repeat(2), "--lines");
+    }
+}
+
+#[test]
+fn a_seed_given_as_the_public_key_is_noticed_and_not_echoed() {
+    let scratch = Scratch::new();
+    let seeds = (1..=u8::MAX).map(|byte| [byte; 32]);
+    let (on_curve, off_curve): (Vec<_>, Vec<_>) =
+        seeds.partition(|seed| PublicKey::ed25519(seed).is_ok());
+    for (seed, status) in [(hex(&on_curve[0]), 1), (hex(&off_curve[0]), 2)] {
+        scratch.write("test.key", &seed);
+        for format in FORMATS {
+            let outcome = scratch.run("verify --pubkey test.key", scratch.signed(format));
+            outcome
+                .exits(status)
+                .says("secret seed")
+                .never_says(&seed[..16]);
+        }
+    }
+}
