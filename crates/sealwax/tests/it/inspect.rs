@@ -483,6 +483,8 @@ fn the_hex_view_has_every_byte_once_however_damaged() {
                 &bytes,
             );
             assert!(outcome.code < 2);
+            let listed = scratch.run(&format!("inspect --from binary --format {format}"), &bytes);
+            listed.exits(outcome.code).says("unverified");
             assert_eq!(tabulated(outcome.text()), bytes, "{}", outcome.text());
         }
     }
