@@ -26,7 +26,8 @@ pub(super) fn events_after(
 ) -> Result<Vec<Event>, StoreError> {
     let sql = "SELECT seqno, event_type, canonical_bytes_hash, envelope_json, device_pubkey
                FROM sigchain_events WHERE account_id = ? AND seqno > ? ORDER BY seqno LIMIT 256";
-    let rows: Vec<(i64, String, Vec<u8>, String, Option<Vec<u8>>)> = select(
+    type Columns = (i64, String, Vec<u8>, String, Option<Vec<u8>>);
+    let rows: Vec<Columns> = select(
         db,
         sql,
         params![account.to_string(), after.cast_signed()],
