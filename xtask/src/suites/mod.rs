@@ -44,11 +44,11 @@ pub(crate) mod support;
 
 // mod cross;
 
-// mod json;
+mod json;
 
 mod myco;
 
-// mod sbo;
+mod sbo;
 
 // mod tc;
 
@@ -65,7 +65,7 @@ use crate::protocol::{Answer, Op, Request};
 pub(crate) const ALL: &[Suite] = &[
     // cbor::SUITE,
     //
-    // json::SUITE,
+    json::SUITE,
     //
     // thread::SUITE,
     //
@@ -73,7 +73,7 @@ pub(crate) const ALL: &[Suite] = &[
     //
     // buds::SUITE,
     //
-    // sbo::SUITE,
+    sbo::SUITE,
     //
     // tc::SUITE,
     //
