@@ -35,6 +35,10 @@ pub(crate) enum DecodeError {
     OddHex { offset: usize },
     #[error("the text is neither hex nor base64: unexpected character at byte {offset}")]
     BadCharacter { offset: usize },
+    #[error(
+        "there is other text before the JSON at byte {offset}; remove comments and code fences"
+    )]
+    BeforeJson { offset: usize },
     #[error("the base64 {0}")]
     BadBase64(&'static str),
 }
@@ -45,7 +49,10 @@ impl DecodeError {
             Self::Empty => "empty-input",
             Self::TooLarge { .. } | Self::LineTooLong { .. } => "input-too-large",
             Self::BadText { .. } | Self::Utf32 => "bad-text-encoding",
-            Self::OddHex { .. } | Self::BadCharacter { .. } | Self::BadBase64(_) => "bad-encoding",
+            Self::OddHex { .. }
+            | Self::BadCharacter { .. }
+            | Self::BeforeJson { .. }
+            | Self::BadBase64(_) => "bad-encoding",
         }
     }
 }
@@ -81,7 +88,12 @@ pub(crate) fn text_message(text: &str) -> Result<(Cow<'_, [u8]>, Encoding), Deco
     if text.trim_start().starts_with(['{', '[']) {
         return Ok((Cow::Borrowed(text.as_bytes()), Encoding::Json));
     }
-    binary(text).map(|(bytes, encoding)| (Cow::Owned(bytes), encoding))
+    match binary(text) {
+        Ok((bytes, encoding)) => Ok((Cow::Owned(bytes), encoding)),
+        Err(error) => Err(text
+            .find('{')
+            .map_or(error, |offset| DecodeError::BeforeJson { offset })),
+    }
 }
 
 /// Whether the input opens with `Name: `, as SBO does, even behind a byte-order mark or in UTF-16.

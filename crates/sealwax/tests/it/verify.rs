@@ -204,6 +204,10 @@ fn what_is_no_message_is_named() {
         .exits(1)
         .json();
     assert_eq!(verdict["error"]["code"], "input-too-large");
+    scratch
+        .verify("", "```json\n{}\n```")
+        .exits(1)
+        .says("before the JSON at byte 8");
     let deep = format!(
         r#"{{"payload_type": "a", "payload": {}"#,
         "[".repeat(1_000_000)
