@@ -18,6 +18,7 @@ use self::formats::Kind;
 use self::report::Report;
 use crate::cbor_input::CborInput;
 use crate::failure::{Failure, Result};
+use crate::format;
 use crate::input::Input;
 use crate::limits::Limits;
 use crate::output::Sink;
@@ -58,7 +59,7 @@ pub(crate) struct Args {
     aad: Option<String>,
 
     /// Myco: the variant, instead of telling it from the hash
-    #[arg(long)]
+    #[arg(long, value_parser = format::variant_parser())]
     variant: Option<Variant>,
 
     #[command(flatten)]

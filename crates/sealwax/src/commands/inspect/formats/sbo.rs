@@ -30,8 +30,7 @@ pub(super) fn report(bytes: &[u8], limits: Limits) -> Report<'_> {
         }
     }
 
-    let sbo_limits = sbo_wire::Limits::new().with_max_header_size(limits.max_header_size);
-    for (index, parsed) in Batch::new(bytes).with_limits(sbo_limits).enumerate() {
+    for (index, parsed) in Batch::new(bytes).with_limits(limits.sbo()).enumerate() {
         let parsed = match parsed {
             Ok(parsed) => parsed,
             Err(error) => {

@@ -18,10 +18,7 @@ pub(super) fn report(bytes: &[u8], limits: Limits) -> Report<'_> {
         }
     }
     let mut report = Report::new("tc", "TinyCongress envelope", message);
-    match Unverified::parse_with(
-        bytes,
-        tc_envelope::Limits::new().with_max_depth(limits.max_depth),
-    ) {
+    match Unverified::parse_with(bytes, limits.tc()) {
         Ok(parsed) => {
             report.derive("link_hash", parsed.claimed_hash());
             report.signed.push(parsed.signing_bytes().to_vec());
