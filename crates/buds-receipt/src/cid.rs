@@ -55,6 +55,14 @@ impl Cid {
         digest
     }
 
+    /// Reads the CID of a receipt, which is never under the `raw` codec.
+    pub(crate) fn parse_link(text: &str) -> Result<Self, Error> {
+        match text.parse()? {
+            cid @ Self([_, DAG_CBOR, ..]) => Ok(cid),
+            _ => Err(invalid(text, "a receipt's CID has the dag-cbor codec")),
+        }
+    }
+
     /// Refuses text that is recognisably a CID, but in upper case, padded or behind a path.
     ///
     /// Anything else passes: upstream puts ids that are no CIDs into its `*_cid` fields.

@@ -291,7 +291,7 @@ impl<'a> Part<'a> {
     }
 
     fn cid(self) -> Result<Cid, Error> {
-        let cid = self.text()?.parse::<Cid>();
+        let cid = Cid::parse_link(self.text()?);
         cid.map_err(|error| error.at(self.offset))
     }
 

@@ -49,7 +49,7 @@ impl Unsigned {
 }
 
 fn read_cid(json: &Json<'_>) -> Result<Cid, Error> {
-    let cid = json.text()?.parse::<Cid>();
+    let cid = Cid::parse_link(json.text()?);
     cid.map_err(|error| error.at(json.offset))
 }
 

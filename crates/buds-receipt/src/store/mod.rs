@@ -21,7 +21,8 @@ use crate::parse::Envelope;
 use crate::{Cid, Limits, Verified, Version, json};
 
 /// Enough to spread the cost of a disk flush, and few enough that other writers wait briefly.
-const RECORDS_PER_COMMIT: usize = 256;
+/// Groups double up to this size, so that the first records are acknowledged at once.
+const MOST_PER_COMMIT: usize = 256;
 
 /// A database of edit chains. Every stored edit has its parent, and obeys the rules of
 /// [`History`](crate::History). Any number of processes can share one.
@@ -126,7 +127,12 @@ impl Store {
         records: &[Record],
         mut report: impl FnMut(usize, Result<Stored, Error>),
     ) -> Result<(), StoreError> {
-        for group in parents_first(records).chunks(RECORDS_PER_COMMIT) {
+        let ordered = parents_first(records);
+        let (mut rest, mut size) = (ordered.as_slice(), 1);
+        while !rest.is_empty() {
+            let group;
+            (group, rest) = rest.split_at(size.min(rest.len()));
+            size = MOST_PER_COMMIT.min(size * 2);
             let transaction = self.begin()?;
             let mut outcomes = Vec::with_capacity(group.len());
             for &(index, record) in group {

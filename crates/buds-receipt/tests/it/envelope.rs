@@ -156,6 +156,10 @@ fn a_malformed_envelope_is_refused() {
         (in_payload(double(-0.0)), "cbor-negative-zero"),
         (vec![("parentCID", cid.clone())], "incomplete-link rootCID"),
         (vec![("rootCID", cid.clone())], "incomplete-link rootCID"),
+        (
+            link(Cid::of_raw(b""), Cid::of_preimage(b"")),
+            "invalid-cid parentCID",
+        ),
         (vec![("rootCID", text("SELF"))], "invalid-cid rootCID"),
         (
             vec![("parentCID", upper), ("rootCID", cid)],

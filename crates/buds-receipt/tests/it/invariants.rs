@@ -83,7 +83,7 @@ fn check_json(data: &[u8]) {
 }
 
 pub(crate) fn seeds() -> Vec<Vec<u8>> {
-    let cid = Cid::of_raw(b"photo");
+    let cid = Cid::of_preimage(b"");
     let mut session = Session::new(1_704_844_800_000);
     (session.rating, session.thc_percent) = (Some(4), Some(19.9));
     session.effects = Some(vec!["calm".into(), "häppy\n".into()]);
