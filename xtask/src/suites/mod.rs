@@ -36,9 +36,9 @@
 #[allow(dead_code, unused_imports, unused_macros)]
 pub(crate) mod support;
 
-// mod buds;
+mod buds;
 
-// mod buds_chain;
+mod buds_chain;
 
 // mod cbor;
 
@@ -71,13 +71,13 @@ pub(crate) const ALL: &[Suite] = &[
     //
     myco::SUITE,
     //
-    // buds::SUITE,
+    buds::SUITE,
     //
     sbo::SUITE,
     //
     // tc::SUITE,
     //
-    // buds_chain::SUITE,
+    buds_chain::SUITE,
     //
     // tc_chain::SUITE,
     //
