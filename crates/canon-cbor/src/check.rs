@@ -34,34 +34,55 @@ pub(crate) struct Source<'a> {
     pub(crate) limits: Limits,
 }
 
-impl Source<'_> {
+// The steps of a walk are inlined into the loops over arrays and maps, so that only a container
+// costs a call. An unoptimised build would pay for that in stack, so there they stay apart.
+impl<'a> Source<'a> {
     /// Checks the item at `start`, which lies at `depth`, and gives its end.
     pub(crate) fn skip(&self, start: usize, depth: usize) -> Result<usize, Error> {
-        self.item(Head::strict(self.input, start)?, depth)
+        self.item(start, depth)
     }
 
-    /// The depth inside the array, map or tag at `head`.
+    /// The length of the array or map at `head`, and the depth inside it.
     #[inline]
-    pub(crate) fn descend(&self, head: Head, depth: usize) -> Result<usize, Error> {
+    pub(crate) fn open(&self, head: Head, depth: usize) -> Result<(usize, usize), Error> {
+        let length = head.length(self.input)?;
+        Ok((length, self.descend(head, depth)?))
+    }
+
+    /// Checks the tag at `head`, and gives the depth of its content.
+    pub(crate) fn open_tag(&self, head: Head, depth: usize) -> Result<usize, Error> {
+        let depth = self.descend(head, depth)?;
+        self.profile.read_tag(self.input, head).map(|()| depth)
+    }
+
+    /// Checks that the item from `start` to `end` may be the key after `previous`, and gives it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn key(&self, previous: &[u8], start: usize, end: usize) -> Result<&'a [u8], Error> {
+        let key = between(self.input, start, end);
+        rules::key(self.profile, previous, key).map_err(|kind| kind.at(start))?;
+        Ok(key)
+    }
+
+    #[inline]
+    fn descend(&self, head: Head, depth: usize) -> Result<usize, Error> {
         self.limits
             .descend(depth)
             .map_err(|kind| kind.at(head.start))
     }
 
-    /// The head of the map key at `start`.
-    #[inline]
-    pub(crate) fn key(&self, start: usize) -> Result<Head, Error> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn item(&self, start: usize, depth: usize) -> Result<usize, Error> {
         let head = Head::strict(self.input, start)?;
-        self.profile
-            .key(head.initial)
-            .map_err(|kind| kind.at(start))?;
-        Ok(head)
+        match head.major() {
+            head::ARRAY => self.array(head, depth),
+            head::MAP => self.map(head, depth),
+            head::TAG => self.tag(head, depth),
+            _ => self.leaf(head),
+        }
     }
 
-    // Inlined into the loops below, so that only a container costs a call. An unoptimised build
-    // would pay for that in stack instead.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn item(&self, head: Head, depth: usize) -> Result<usize, Error> {
+    fn leaf(&self, head: Head) -> Result<usize, Error> {
         let input = self.input;
         match head.major() {
             head::UNSIGNED | head::NEGATIVE => Ok(head.end),
@@ -73,46 +94,43 @@ impl Source<'_> {
                 }
                 Ok(head.end + length)
             }
-            head::ARRAY => self.array(head.end, head.length(input)?, self.descend(head, depth)?),
-            head::MAP => self.map(head.end, head.length(input)?, self.descend(head, depth)?),
-            head::TAG => self.tag(head, depth),
             _ if head.width() > 1 => self.profile.read_float(head).map(|_| head.end),
             _ => self.profile.read_simple(head).map(|_| head.end),
         }
     }
 
     #[inline(never)]
-    fn array(&self, mut offset: usize, length: usize, depth: usize) -> Result<usize, Error> {
+    fn array(&self, head: Head, depth: usize) -> Result<usize, Error> {
+        let (length, depth) = self.open(head, depth)?;
+        let mut offset = head.end;
         for _ in 0..length {
-            offset = self.item(Head::strict(self.input, offset)?, depth)?;
+            offset = self.item(offset, depth)?;
         }
         Ok(offset)
     }
 
     #[inline(never)]
-    fn map(&self, mut offset: usize, length: usize, depth: usize) -> Result<usize, Error> {
+    fn map(&self, head: Head, depth: usize) -> Result<usize, Error> {
+        let (length, depth) = self.open(head, depth)?;
+        let mut offset = head.end;
         let mut previous: &[u8] = &[];
         for _ in 0..length {
-            let key_end = self.item(self.key(offset)?, depth)?;
-            let key = between(self.input, offset, key_end);
-            rules::key_order(previous, key).map_err(|kind| kind.at(offset))?;
-            previous = key;
-            offset = self.item(Head::strict(self.input, key_end)?, depth)?;
+            let key_end = self.item(offset, depth)?;
+            previous = self.key(previous, offset, key_end)?;
+            offset = self.item(key_end, depth)?;
         }
         Ok(offset)
     }
 
     #[inline(never)]
     fn tag(&self, head: Head, depth: usize) -> Result<usize, Error> {
-        let depth = self.descend(head, depth)?;
-        self.profile.read_tag(self.input, head)?;
-        self.skip(head.end, depth)
+        self.skip(head.end, self.open_tag(head, depth)?)
     }
 }
 
 /// Whether the `length` bytes at `start` are ASCII. Short strings, the usual kind, take one load
 /// that runs on past their end.
-#[inline(always)]
+#[inline]
 fn is_ascii(input: &[u8], start: usize, length: usize) -> bool {
     const HIGH_BITS: u128 = u128::from_le_bytes([0x80; 16]);
     match input.get(start..).and_then(<[u8]>::first_chunk) {

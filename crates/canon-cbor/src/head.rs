@@ -11,6 +11,7 @@ pub(crate) const TEXT: u8 = 3;
 pub(crate) const ARRAY: u8 = 4;
 pub(crate) const MAP: u8 = 5;
 pub(crate) const TAG: u8 = 6;
+pub(crate) const SIMPLE: u8 = 7;
 
 pub(crate) const FALSE: u8 = 20;
 pub(crate) const TRUE: u8 = 21;
@@ -98,10 +99,10 @@ pub(crate) struct Head {
 
 impl Head {
     /// Reads the head at `start`, which must have an argument, and in its shortest form.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn strict(input: &[u8], start: usize) -> Result<Self, Error> {
         let (head, least) = Self::read(input, start)?;
-        if head.argument < least && head.major() <= TAG {
+        if head.argument < least && head.major() != SIMPLE {
             let (argument, width) = (head.argument, head.end - start);
             return Err(ErrorKind::NonShortestHead { argument, width }.at(start));
         }
@@ -110,7 +111,7 @@ impl Head {
 
     /// Reads the head at `start`, which must have an argument. Also gives the least argument
     /// that needs a head of this size.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn read(input: &[u8], start: usize) -> Result<(Self, u64), Error> {
         let truncated = || ErrorKind::Truncated.at(start);
         let initial = *input.get(start).ok_or_else(truncated)?;
@@ -144,13 +145,13 @@ impl Head {
         Ok((head, least))
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn major(self) -> u8 {
         self.initial >> 5
     }
 
     /// The declared length, if the rest of the input has at least a byte for each element.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn length(self, input: &[u8]) -> Result<usize, Error> {
         let (declared, remaining) = (self.argument, input.len() - self.end);
         match usize::try_from(declared) {
@@ -164,20 +165,20 @@ impl Head {
     }
 
     /// The content of a byte or text string.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn bytes(self, input: &[u8]) -> Result<&[u8], Error> {
         Ok(between(input, self.end, self.end + self.length(input)?))
     }
 
     /// The content of a text string.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn text(self, input: &[u8]) -> Result<&str, Error> {
         str::from_utf8(self.bytes(input)?)
             .map_err(|error| ErrorKind::InvalidUtf8.at(self.end + error.valid_up_to()))
     }
 
     /// The simple value in a head of major type 7 that is not a float.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn simple(self) -> Result<u8, Error> {
         match u8::try_from(self.argument) {
             Ok(value) if value >= 32 || self.width() == 0 => Ok(value),
@@ -189,7 +190,7 @@ impl Head {
     }
 
     /// How many bytes follow the initial one. For a float, this is its width.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn width(self) -> usize {
         self.end - self.start - 1
     }
@@ -212,7 +213,7 @@ fn without_argument(initial: u8) -> ErrorKind {
 }
 
 /// `bytes[start..end]`, for offsets that are known to lie inside.
-#[inline(always)]
+#[inline]
 pub(crate) fn between(bytes: &[u8], start: usize, end: usize) -> &[u8] {
     bytes.get(start..end).unwrap_or_default()
 }

@@ -1,7 +1,7 @@
 //! Where a reader or a writer stands in the innermost open array or map.
 
 use crate::head::between;
-use crate::{Error, ErrorKind, Profile, rules};
+use crate::{Error, Profile, rules};
 
 /// The state of one level. Whoever opens a container keeps the outer level on the call stack,
 /// which is how any depth is tracked without an allocator.
@@ -36,27 +36,12 @@ impl Position {
         }
     }
 
+    /// Moves past the item that ends at `end`, or stays if it is a key that may not stand here.
     #[inline]
-    fn at_key(&self) -> bool {
-        self.is_map && self.remaining.is_multiple_of(2)
-    }
-
-    /// Checks that an item which starts with `initial` may come next.
-    #[inline]
-    pub(crate) fn admit(&self, initial: u8, profile: Profile) -> Result<(), ErrorKind> {
-        match self.remaining {
-            0 => Err(ErrorKind::WrongCount),
-            _ if self.at_key() => profile.key(initial),
-            _ => Ok(()),
-        }
-    }
-
-    /// Moves past the admitted item that ends at `end`, or stays if it is a key out of order.
-    #[inline]
-    pub(crate) fn pass(&mut self, bytes: &[u8], end: usize) -> Result<(), Error> {
-        if self.at_key() {
+    pub(crate) fn pass(&mut self, bytes: &[u8], end: usize, profile: Profile) -> Result<(), Error> {
+        if self.is_map && self.remaining.is_multiple_of(2) {
             let previous = between(bytes, self.previous_key.0, self.previous_key.1);
-            rules::key_order(previous, between(bytes, self.item_start, end))
+            rules::key(profile, previous, between(bytes, self.item_start, end))
                 .map_err(|kind| kind.at(self.item_start))?;
             self.previous_key = (self.item_start, end);
         }

@@ -7,8 +7,8 @@ use crate::{Error, ErrorKind, Limits, Profile, Type, rules};
 
 /// A cursor over one item that enforces canonical form as it reads. It allocates nothing.
 ///
-/// Inside a map, read keys and values in turn. A call that fails leaves the reader where it was,
-/// so nothing can be read past a fault. If [`finish`](Self::finish) succeeds, the whole input has
+/// Inside a map, read keys and values in turn. A call that fails does not move past the fault,
+/// so nothing after it can be read. If [`finish`](Self::finish) succeeds, the whole input has
 /// passed every rule of [`check`](crate::check). Clone the reader to look ahead.
 ///
 /// ```
@@ -201,8 +201,7 @@ impl<'a> Reader<'a> {
     /// As for [`uint`](Self::uint), and `cbor-too-deep`.
     pub fn tag(&mut self) -> Result<u64, Error> {
         let head = self.expect(Type::Tag)?;
-        let depth = self.source.descend(head, self.depth)?;
-        self.source.profile.read_tag(self.source.input, head)?;
+        let depth = self.source.open_tag(head, self.depth)?;
         (self.offset, self.depth) = (head.end, depth);
         Ok(head.argument)
     }
@@ -238,7 +237,7 @@ impl<'a> Reader<'a> {
             self.skip()?;
         }
         let mut outer = container.outer;
-        outer.pass(self.source.input, self.offset)?;
+        outer.pass(self.source.input, self.offset, self.source.profile)?;
         (self.position, self.depth) = (outer, outer.depth);
         Ok(())
     }
@@ -281,11 +280,7 @@ impl<'a> Reader<'a> {
         if !self.has_next() {
             return Err(ErrorKind::WrongCount.at(self.offset));
         }
-        let head = Head::strict(self.source.input, self.offset)?;
-        self.position
-            .admit(head.initial, self.source.profile)
-            .map_err(|kind| kind.at(head.start))?;
-        Ok(head)
+        Head::strict(self.source.input, self.offset)
     }
 
     #[inline]
@@ -318,8 +313,7 @@ impl<'a> Reader<'a> {
 
     fn enter(&mut self, wanted: Type) -> Result<Container, Error> {
         let head = self.expect(wanted)?;
-        let length = head.length(self.source.input)?;
-        let depth = self.source.descend(head, self.depth)?;
+        let (length, depth) = self.source.open(head, self.depth)?;
         let outer = self.position;
         self.position = Position::inside(wanted == Type::Map, length, depth, head.end);
         (self.offset, self.depth) = (head.end, depth);
@@ -333,7 +327,8 @@ impl<'a> Reader<'a> {
     /// Moves past the item that ends at `end`, and hands on its value.
     #[inline]
     fn pass<T>(&mut self, end: usize, value: T) -> Result<T, Error> {
-        self.position.pass(self.source.input, end)?;
+        self.position
+            .pass(self.source.input, end, self.source.profile)?;
         (self.offset, self.depth) = (end, self.position.depth);
         Ok(value)
     }

@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 use crate::head::{self, Head, between};
 use crate::tokenizer::span_at;
 use crate::writer::encode_head;
-use crate::{Error, ErrorKind, Limits, Profile, Span, Token, Tokenizer, Writer, rules};
+use crate::{Error, Limits, Profile, Span, Token, Tokenizer, Writer, rules};
 
 /// Gives the canonical encoding of one well-formed item.
 ///
@@ -127,6 +127,12 @@ struct Entry {
     value_offset: usize,
 }
 
+impl Entry {
+    fn key<'k>(&self, keys: &'k [u8]) -> &'k [u8] {
+        between(keys, self.key.0, self.key.1)
+    }
+}
+
 impl Repair<'_> {
     /// Appends the item at `offset`, repaired, and gives its end in the input.
     fn item(&self, offset: usize, output: &mut Vec<u8>) -> Result<usize, Error> {
@@ -138,9 +144,13 @@ impl Repair<'_> {
             Token::Tag(tag) => self.tag(span, tag, output),
             Token::ChunkedBytes => self.string(head::BYTES, span.end(), output),
             Token::ChunkedText => self.string(head::TEXT, span.end(), output),
-            token => self.leaf(token, output).map_err(|kind| kind.at(offset)),
-        }?;
-        Ok(extent.end)
+            _ => self.leaf(span, output),
+        }
+        .map(|()| extent.end)
+    }
+
+    fn end_of(&self, offset: usize) -> Result<usize, Error> {
+        span_at(self.input, offset).map(|span| self.extent(span).end)
     }
 
     fn extent(&self, span: Span<'_>) -> Extent {
@@ -160,9 +170,9 @@ impl Repair<'_> {
         })
     }
 
-    fn leaf(&self, token: Token<'_>, output: &mut Vec<u8>) -> Result<(), ErrorKind> {
+    fn leaf(&self, span: Span<'_>, output: &mut Vec<u8>) -> Result<(), Error> {
         let mut writer = Writer::appending(output, self.profile);
-        match token {
+        match span.token() {
             Token::Unsigned(value) => writer.uint(value),
             Token::Negative(argument) => writer.negative(argument),
             Token::Bytes(bytes) => writer.bytes(bytes),
@@ -171,12 +181,12 @@ impl Repair<'_> {
             Token::Null => writer.null(),
             Token::Simple(value) => writer.simple(value),
             Token::Float(value) => writer.float(value),
-            _ => return Err(head::STRAY_BREAK),
+            _ => return Err(head::STRAY_BREAK.at(span.offset())),
         };
         writer
             .finish()
             .map(drop)
-            .map_err(|error| error.kind().clone())
+            .map_err(|error| error.kind().clone().at(span.offset()))
     }
 
     /// Joins the chunks that start at `offset`.
@@ -208,26 +218,30 @@ impl Repair<'_> {
         for _ in 0..length {
             let start = keys.len();
             let value_offset = self.item(offset, &mut keys)?;
-            let initial = keys.get(start).copied().unwrap_or_default();
-            self.profile.key(initial).map_err(|kind| kind.at(offset))?;
             entries.push(Entry {
                 key: (start, keys.len()),
                 key_offset: offset,
                 value_offset,
             });
-            offset = self.extent(span_at(self.input, value_offset)?).end;
+            offset = self.end_of(value_offset)?;
         }
-        let key = |entry: &Entry| between(&keys, entry.key.0, entry.key.1);
-        // The offset breaks ties, so that of two equal keys the later one is reported.
-        entries.sort_unstable_by_key(|entry| (key(entry), entry.key_offset));
-
+        self.sort(&mut entries, &keys)?;
         push_head(output, head::MAP, length);
-        let mut previous: &[u8] = &[];
         for entry in &entries {
-            rules::key_order(previous, key(entry)).map_err(|kind| kind.at(entry.key_offset))?;
-            previous = key(entry);
-            output.extend_from_slice(previous);
+            output.extend_from_slice(entry.key(&keys));
             self.item(entry.value_offset, output)?;
+        }
+        Ok(())
+    }
+
+    fn sort(&self, entries: &mut [Entry], keys: &[u8]) -> Result<(), Error> {
+        // The offset breaks ties, so that of two equal keys the later one is reported.
+        entries.sort_unstable_by_key(|entry| (entry.key(keys), entry.key_offset));
+        let mut previous: &[u8] = &[];
+        for entry in entries {
+            let key = entry.key(keys);
+            rules::key(self.profile, previous, key).map_err(|kind| kind.at(entry.key_offset))?;
+            previous = key;
         }
         Ok(())
     }

@@ -10,9 +10,15 @@ pub(crate) const NEGATIVE_BIGNUM: u64 = 3;
 const LINK: u64 = 42;
 const NEGATIVE_ZERO: u64 = 1 << 63;
 
-/// Whether the encoded `key` may follow `previous`, which is empty at the start of a map.
-#[inline]
-pub(crate) fn key_order(previous: &[u8], key: &[u8]) -> Result<(), ErrorKind> {
+/// Whether the encoded `key` may be one, and may follow `previous`, which is empty at the start of a map.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn key(profile: Profile, previous: &[u8], key: &[u8]) -> Result<(), ErrorKind> {
+    if let (Profile::DagCbor, Some(&initial)) = (profile, key.first())
+        && initial >> 5 != head::TEXT
+    {
+        let found = Type::of(initial);
+        return Err(ErrorKind::KeyNotText { found });
+    }
     // Most neighbours differ in their first byte, which saves a call to `memcmp`.
     if previous.first() < key.first() {
         return Ok(());
@@ -37,17 +43,7 @@ pub(crate) fn trailing(input: &[u8], end: usize) -> Result<(), Error> {
 }
 
 impl Profile {
-    /// Whether an item that starts with this byte may be a map key.
-    #[inline(always)]
-    pub(crate) fn key(self, initial: u8) -> Result<(), ErrorKind> {
-        if self == Self::DagCbor && initial >> 5 != head::TEXT {
-            let found = Type::of(initial);
-            return Err(ErrorKind::KeyNotText { found });
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
+    #[inline]
     pub(crate) fn simple(self, value: u8) -> Result<u8, ErrorKind> {
         if self == Self::DagCbor && !(head::FALSE..=head::NULL).contains(&value) {
             return Err(ErrorKind::SimpleNotAllowed { value });
@@ -56,7 +52,7 @@ impl Profile {
     }
 
     /// The bits, and the width in bytes, with which a double is written.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn float(self, double: u64) -> Result<(u64, usize), ErrorKind> {
         match self {
             Self::Core => Ok(float::shortest(double)),
@@ -68,7 +64,7 @@ impl Profile {
     }
 
     /// The value of a float, if it is written as this profile writes it.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn read_float(self, head: Head) -> Result<f64, Error> {
         let double = float::widen(head.argument, head.width());
         let fault = match self.float(double) {
@@ -86,7 +82,7 @@ impl Profile {
     }
 
     /// The value of a simple item, if this profile allows it.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn read_simple(self, head: Head) -> Result<u8, Error> {
         self.simple(head.simple()?)
             .map_err(|kind| kind.at(head.start))

@@ -3,8 +3,8 @@
 use alloc::{boxed::Box, vec::Vec};
 
 use crate::check::Source;
-use crate::head::{self, Head, between};
-use crate::{Error, Value, rules};
+use crate::head::{self, Head};
+use crate::{Error, Value};
 
 /// Room is made ahead for no more elements than this, whatever length is declared.
 const MOST_RESERVED: usize = 64;
@@ -16,7 +16,7 @@ pub(crate) fn decode(
     depth: usize,
 ) -> Result<(Value<'_>, usize), Error> {
     let mut decoder = Decoder { source, offset };
-    let value = decoder.item(decoder.head()?, depth)?;
+    let value = decoder.item(depth)?;
     Ok((value, decoder.offset))
 }
 
@@ -26,17 +26,13 @@ struct Decoder<'a> {
 }
 
 impl<'a> Decoder<'a> {
-    #[inline]
-    fn head(&self) -> Result<Head, Error> {
-        Head::strict(self.source.input, self.offset)
-    }
-
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn item(&mut self, head: Head, depth: usize) -> Result<Value<'a>, Error> {
+    fn item(&mut self, depth: usize) -> Result<Value<'a>, Error> {
+        let head = Head::strict(self.source.input, self.offset)?;
         self.offset = head.end;
         match head.major() {
-            head::ARRAY => self.array(head, depth).map(Value::Array),
-            head::MAP => self.map(head, depth).map(Value::Map),
+            head::ARRAY => self.array(head, depth),
+            head::MAP => self.map(head, depth),
             head::TAG => self.tag(head, depth),
             _ => self.leaf(head),
         }
@@ -69,38 +65,32 @@ impl<'a> Decoder<'a> {
     }
 
     #[inline(never)]
-    fn array(&mut self, head: Head, depth: usize) -> Result<Vec<Value<'a>>, Error> {
-        let length = head.length(self.source.input)?;
-        let depth = self.source.descend(head, depth)?;
+    fn array(&mut self, head: Head, depth: usize) -> Result<Value<'a>, Error> {
+        let (length, depth) = self.source.open(head, depth)?;
         let mut items = Vec::with_capacity(length.min(MOST_RESERVED));
         for _ in 0..length {
-            items.push(self.item(self.head()?, depth)?);
+            items.push(self.item(depth)?);
         }
-        Ok(items)
+        Ok(Value::Array(items))
     }
 
     #[inline(never)]
-    fn map(&mut self, head: Head, depth: usize) -> Result<Vec<(Value<'a>, Value<'a>)>, Error> {
-        let length = head.length(self.source.input)?;
-        let depth = self.source.descend(head, depth)?;
+    fn map(&mut self, head: Head, depth: usize) -> Result<Value<'a>, Error> {
+        let (length, depth) = self.source.open(head, depth)?;
         let mut entries = Vec::with_capacity(length.min(MOST_RESERVED));
         let mut previous: &[u8] = &[];
         for _ in 0..length {
             let start = self.offset;
-            let key = self.item(self.source.key(start)?, depth)?;
-            let encoded = between(self.source.input, start, self.offset);
-            rules::key_order(previous, encoded).map_err(|kind| kind.at(start))?;
-            previous = encoded;
-            entries.push((key, self.item(self.head()?, depth)?));
+            let key = self.item(depth)?;
+            previous = self.source.key(previous, start, self.offset)?;
+            entries.push((key, self.item(depth)?));
         }
-        Ok(entries)
+        Ok(Value::Map(entries))
     }
 
     #[inline(never)]
     fn tag(&mut self, head: Head, depth: usize) -> Result<Value<'a>, Error> {
-        let depth = self.source.descend(head, depth)?;
-        self.source.profile.read_tag(self.source.input, head)?;
-        let content = self.item(self.head()?, depth)?;
+        let content = self.item(self.source.open_tag(head, depth)?)?;
         Ok(Value::Tag(head.argument, Box::new(content)))
     }
 }

@@ -84,14 +84,15 @@ impl<'a> Value<'a> {
 
     /// The same value, no longer borrowing.
     pub fn into_owned(self) -> Value<'static> {
-        let entry = |(key, value): (Self, Self)| (key.into_owned(), value.into_owned());
         match self {
             Self::Unsigned(value) => Value::Unsigned(value),
             Self::Negative(argument) => Value::Negative(argument),
             Self::Bytes(bytes) => bytes.into_owned().into(),
             Self::Text(text) => text.into_owned().into(),
-            Self::Array(items) => Value::Array(items.into_iter().map(Self::into_owned).collect()),
-            Self::Map(entries) => Value::Map(entries.into_iter().map(entry).collect()),
+            Self::Array(items) => Value::Array(convert(items, Self::into_owned)),
+            Self::Map(entries) => Value::Map(convert(entries, |(key, value)| {
+                (key.into_owned(), value.into_owned())
+            })),
             Self::Tag(tag, content) => Value::Tag(tag, Box::new(content.into_owned())),
             Self::Bool(value) => Value::Bool(value),
             Self::Null => Value::Null,
@@ -152,6 +153,15 @@ impl<'a> Value<'a> {
             _ => None,
         }
     }
+}
+
+/// A plain loop: unoptimised, `collect` takes several stack frames at each level of nesting.
+fn convert<T, U>(items: Vec<T>, each: impl Fn(T) -> U) -> Vec<U> {
+    let mut converted = Vec::with_capacity(items.len());
+    for item in items {
+        converted.push(each(item));
+    }
+    converted
 }
 
 macro_rules! value_from {

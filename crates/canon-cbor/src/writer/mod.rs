@@ -123,7 +123,7 @@ impl<'b> Writer<'b> {
         let wanted = "a simple value from 0 to 23 or from 32 to 255";
         match self.profile.simple(value) {
             Ok(24..=31) => self.refuse(ErrorKind::OutOfRange { wanted }),
-            Ok(value) => self.leaf(7, value.into(), &[]),
+            Ok(value) => self.leaf(head::SIMPLE, value.into(), &[]),
             Err(kind) => self.refuse(kind),
         }
     }
@@ -257,12 +257,16 @@ impl<'b> Writer<'b> {
     }
 
     fn begin(&mut self, head: &[u8], content: &[u8]) {
-        let (None, Some(&initial)) = (&self.error, head.first()) else {
+        if self.error.is_some() {
             return;
+        }
+        let written = match self.position.remaining {
+            0 => Err(ErrorKind::WrongCount),
+            _ => self
+                .output
+                .push(head)
+                .and_then(|()| self.output.push(content)),
         };
-        let written = (self.position.admit(initial, self.profile))
-            .and_then(|()| self.output.push(head))
-            .and_then(|()| self.output.push(content));
         if let Err(kind) = written {
             self.error = Some(kind.at(self.position.item_start));
         }
@@ -271,7 +275,10 @@ impl<'b> Writer<'b> {
     fn complete(&mut self) -> &mut Self {
         if self.error.is_none() {
             let written = self.output.written();
-            self.error = self.position.pass(written, written.len()).err();
+            self.error = self
+                .position
+                .pass(written, written.len(), self.profile)
+                .err();
         }
         self
     }

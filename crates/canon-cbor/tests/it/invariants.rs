@@ -1,0 +1,115 @@
+//! What must hold for any input. The fuzz targets include this file.
+
+use canon_cbor::{
+    Error, Limits, Profile, Reader, Sequence, Tokenizer, Type, Value, diagnostic, encode, repair,
+    repair_sequence,
+};
+
+pub(crate) fn check(data: &[u8]) {
+    for profile in [Profile::Core, Profile::NoFloat, Profile::DagCbor] {
+        strict_paths_agree(data, profile);
+        repair_agrees_with_the_checker(data, profile);
+        sequences_agree(data, profile);
+    }
+    tokens_tile_the_input(data);
+}
+
+pub(crate) fn seeds() -> Vec<Vec<u8>> {
+    let seeds: [&[u8]; 10] = [
+        b"\xa3\x00\x18\x18\x01\x82\x39\x01\x00\x43abc\x20\xf6",
+        b"\xa2\x61a\xfb\x3f\xf8\0\0\0\0\0\0\x62aa\xd8\x2a\x43\x00\x01\x55",
+        b"\x85\xf9\x3e\x00\xfa\x47\xc3\x50\x00\xf9\x7e\x00\xf9\x00\x01\xf9\x80\x00",
+        b"\x83\xc2\x49\x01\0\0\0\0\0\0\0\0\xc3\x42\x00\x01\xc1\xc1\x00",
+        b"\xbf\x61b\x9f\x01\xff\x61a\x7f\x61x\x62\xc3\xa9\xff\xff",
+        b"\xa2\xa2\x01\x00\x00\x00\x5f\x41\x01\x40\xff\x81\x80\xf8\x20",
+        b"\x82\x73long enough to skip\x71and past sixteen!",
+        b"\xa2\x20\x00\x18\x18\x1b\0\0\0\x01\0\0\0\0",
+        b"\xa2\x81\x00\xf4\xc1\x00\xf7",
+        b"\x00\x19\x00\x01\x80",
+    ];
+    seeds.map(Vec::from).into()
+}
+
+fn strict_paths_agree(data: &[u8], profile: Profile) {
+    let verdict = canon_cbor::check(data, profile);
+    let decoded = Value::decode(data, profile);
+    assert_eq!(decoded.as_ref().err(), verdict.as_ref().err());
+
+    let mut reader = Reader::new(data, profile);
+    let walked = walk(&mut reader).and_then(|()| reader.finish());
+    assert_eq!(walked, verdict);
+
+    let embedded = encode(profile, |writer| _ = writer.raw(data));
+    assert_eq!(embedded, verdict.map(|()| data.to_vec()));
+    if let Ok(value) = decoded {
+        assert_eq!(value.encode(profile).unwrap(), data);
+    }
+}
+
+/// Reads one item through the typed calls alone.
+fn walk(reader: &mut Reader<'_>) -> Result<(), Error> {
+    let container = match reader.peek()? {
+        Type::Array => reader.array()?,
+        Type::Map => reader.map()?,
+        Type::Tag => return reader.tag().and_then(|_| walk(reader)),
+        Type::Unsigned | Type::Negative => return reader.wide_int().map(drop),
+        Type::Bytes => return reader.bytes().map(drop),
+        Type::Text => return reader.text().map(drop),
+        Type::Bool => return reader.bool().map(drop),
+        Type::Null => return reader.null(),
+        Type::Float => return reader.float().map(drop),
+        _ => return reader.simple().map(drop),
+    };
+    while reader.has_next() {
+        walk(reader)?;
+    }
+    reader.end(container)
+}
+
+fn repair_agrees_with_the_checker(data: &[u8], profile: Profile) {
+    let is_canonical = canon_cbor::check(data, profile).is_ok();
+    match repair(data, profile) {
+        Ok(repaired) => {
+            assert_eq!(repaired == data, is_canonical);
+            canon_cbor::check(&repaired, profile).unwrap();
+            // Unlike `repair`, this has no shortcut for input that is already canonical.
+            assert_eq!(
+                repair_sequence(&repaired, profile, Limits::new()).unwrap(),
+                repaired
+            );
+            diagnostic(data).unwrap();
+        }
+        Err(error) => {
+            assert!(!is_canonical);
+            assert!(error.offset().unwrap() <= data.len());
+        }
+    }
+}
+
+fn sequences_agree(data: &[u8], profile: Profile) {
+    let items: Result<Vec<_>, _> = Sequence::new(data, profile).collect();
+    let repaired = repair_sequence(data, profile, Limits::new());
+    assert_eq!(items.is_ok(), repaired.as_deref() == Ok(data));
+    if let Ok(items) = items {
+        assert_eq!(items.concat(), data);
+        assert_eq!(items.len() == 1, canon_cbor::check(data, profile).is_ok());
+    }
+}
+
+fn tokens_tile_the_input(data: &[u8]) {
+    let (mut end, mut items) = (0, 0);
+    for span in Tokenizer::new(data) {
+        let Ok(span) = span else {
+            diagnostic(data).unwrap_err();
+            return;
+        };
+        assert_eq!(span.offset(), end);
+        end = span.end();
+        items += usize::from(span.depth() == 0);
+    }
+    assert_eq!(end, data.len());
+    match diagnostic(data) {
+        Ok(text) => assert!(items == 1 && !text.contains(char::is_control)),
+        Err(_) => assert_ne!(items, 1),
+    }
+}
