@@ -1,0 +1,11 @@
+#![allow(missing_docs)]
+
+mod diagnose;
+mod documents;
+mod draft;
+mod envelope;
+mod interop;
+mod invariants;
+mod keys;
+mod peer_reports;
+mod tampering;
