@@ -40,7 +40,7 @@ mod buds;
 
 mod buds_chain;
 
-// mod cbor;
+mod cbor;
 
 // mod cross;
 
@@ -54,7 +54,7 @@ mod sbo;
 
 // mod tc_chain;
 
-// mod thread;
+mod thread;
 
 use anyhow::{Context, Result};
 
@@ -63,11 +63,11 @@ use crate::protocol::{Answer, Op, Request};
 
 /// Every suite, in the order of the table of results.
 pub(crate) const ALL: &[Suite] = &[
-    // cbor::SUITE,
+    cbor::SUITE,
     //
     json::SUITE,
     //
-    // thread::SUITE,
+    thread::SUITE,
     //
     myco::SUITE,
     //
