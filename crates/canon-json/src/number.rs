@@ -60,7 +60,12 @@ pub(crate) fn scan(
     if let Some(b'e' | b'E') = bytes.get(end) {
         let exponent = end + 1 + usize::from(matches!(bytes.get(end + 1), Some(b'+' | b'-')));
         end = digits_end(text, exponent)?;
-        if end - exponent > 2 || point - whole > EXACT_DIGITS {
+        // Up to eight whole digits and an exponent under 300 cannot reach 1e308.
+        let under_300 = matches!(
+            bytes.get(exponent - 1..end),
+            Some([b'-', ..] | [_, _] | [_, _, _] | [_, ..b'3', _, _])
+        );
+        if !under_300 || point - whole > 8 {
             refuse_overflow(text, start, end)?;
         }
         return Ok((end, Form::Loose));
