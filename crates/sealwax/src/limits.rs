@@ -1,7 +1,6 @@
 //! The limits on input, which every subcommand shares.
 
-/// Parsers recurse, so depth is capped at what fits the stack of every thread we start.
-const DEEPEST: u64 = 1024;
+const DEEPEST: u64 = canon_cbor::Limits::DEPTH_CEILING as u64;
 /// A longer payload cannot be real, so it is refused at once rather than waited for.
 const LARGEST_FILE: u64 = u64::MAX / 2;
 

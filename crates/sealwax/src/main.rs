@@ -1,5 +1,4 @@
 //! The `sealwax` command: files, terminals and threads around the protocol crates.
-#![allow(dead_code)] // Until every subcommand has landed.
 
 mod cbor_input;
 mod cbor_json;

@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
-use data_encoding::{BASE64, BASE64URL_NOPAD, HEXLOWER};
-use sig_core::PublicKey;
+use data_encoding::{BASE64, BASE64URL_NOPAD};
 
 use crate::failure::{Failure, Result};
-use crate::keys::{self, Bare};
+use crate::keys::{self, Bare, Key};
 use crate::output;
 
 /// Show the public key of a key file, and its name in each protocol
@@ -38,6 +37,8 @@ pub(crate) struct Args {
 struct Names {
     algorithm: &'static str,
     public_key: String,
+    /// Shown because 32 bare bytes can be read either way.
+    read_from: &'static str,
     sbo: String,
     #[serde(flatten)]
     ed25519: Option<Ed25519Names>,
@@ -53,21 +54,24 @@ struct Ed25519Names {
 }
 
 impl Names {
-    fn of(key: &PublicKey) -> Self {
-        let ed25519 = key.as_ed25519().map(|raw| {
-            let hash = sig_core::sha256(raw);
-            Ed25519Names {
-                thread_agent_id: HEXLOWER.encode(&hash),
-                myco: BASE64.encode(raw),
-                buds: BASE64.encode(raw),
-                tc_kid: BASE64URL_NOPAD.encode(&hash[..16]),
-                tc_pubkey: BASE64URL_NOPAD.encode(raw),
-            }
+    fn of(key: &Key) -> Self {
+        let read_from = match key {
+            Key::Secret(_) => "secret key",
+            Key::Public(_) => "public key",
+        };
+        let key = key.public_key();
+        let ed25519 = key.as_ed25519().map(|raw| Ed25519Names {
+            thread_agent_id: cose_thread::AgentId::of(key).to_string(),
+            myco: BASE64.encode(raw),
+            buds: BASE64.encode(raw),
+            tc_kid: tc_envelope::Kid::derive(raw).to_string(),
+            tc_pubkey: BASE64URL_NOPAD.encode(raw),
         });
         let algorithm = key.algorithm().name();
         Self {
             algorithm,
             public_key: key.to_string(),
+            read_from,
             sbo: format!("{algorithm}:{key}"),
             ed25519,
         }
@@ -77,6 +81,7 @@ impl Names {
         let mut rows = vec![
             ("public key", self.public_key.as_str()),
             ("algorithm", self.algorithm),
+            ("read from", self.read_from),
             ("SBO key", &self.sbo),
         ];
         if let Some(names) = &self.ed25519 {
@@ -96,11 +101,11 @@ impl Names {
 
 pub(crate) fn run(args: &Args) -> Result {
     let key = match args.public {
-        true => keys::public(&args.file)?,
-        false => *keys::load(&args.file, Bare::by_file_name(&args.file))?.public_key(),
+        true => Key::Public(keys::public(&args.file)?),
+        false => keys::load(&args.file, Bare::by_file_name(&args.file))?,
     };
     if args.pem {
-        output::print(key.to_pem().map_err(Failure::usage)?)
+        output::print(key.public_key().to_pem().map_err(Failure::usage)?)
     } else if args.json {
         output::print_json(&Names::of(&key))
     } else {

@@ -189,6 +189,10 @@ fn whatever_key_prints_is_a_public_key_file() {
     }
     scratch.write("bare.pub", PUBLIC);
     assert_eq!(
+        scratch.run("key --json -", PUBLIC).json()["read_from"],
+        "secret key"
+    );
+    assert_eq!(
         scratch.run("key --json bare.pub", "").json()["public_key"],
         PUBLIC
     );

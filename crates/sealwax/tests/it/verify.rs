@@ -318,3 +318,19 @@ fn colour_can_be_forced_and_no_color_wins() {
     assert!(is_coloured(&[("CLICOLOR_FORCE", "1")]));
     assert!(!is_coloured(&[("CLICOLOR_FORCE", "1"), ("NO_COLOR", "1")]));
 }
+
+#[test]
+fn the_deepest_nesting_allowed_fits_the_stack() {
+    let scratch = Scratch::new();
+    let payload = format!("a101{}00", "81".repeat(1020));
+    let signed = scratch
+        .run("sign thread --key test.key --hex --max-depth 1024", payload)
+        .exits(0);
+    scratch.verify("", &signed.stdout).exits(1).says("128");
+    for flags in ["--max-depth 1024", "--max-depth 1024 --lines"] {
+        scratch
+            .verify(flags, &signed.stdout)
+            .exits(0)
+            .says(&"[".repeat(1020));
+    }
+}
