@@ -1,6 +1,7 @@
 //! One module to a subcommand, each with its own `Args` and `run`.
 
 mod canon;
+mod chain;
 mod completions;
 mod inspect;
 mod key;
@@ -22,6 +23,7 @@ pub(crate) enum Command {
     Verify(verify::Args),
     Inspect(inspect::Args),
     Canon(canon::Args),
+    Chain(chain::Args),
     Completions(completions::Args),
     Man(man::Args),
 }
@@ -36,6 +38,7 @@ impl Command {
             Self::Verify(args) => verify::run(args, limits),
             Self::Inspect(args) => inspect::run(&args, limits),
             Self::Canon(args) => canon::run(&args, limits),
+            Self::Chain(args) => chain::run(args, limits),
             Self::Completions(args) => completions::run(&args),
             Self::Man(args) => man::run(&args),
         }

@@ -41,7 +41,7 @@ pub(crate) struct Entry {
 }
 
 impl Entry {
-    pub(super) fn for_anything(key: PublicKey) -> Self {
+    pub(crate) fn for_anything(key: PublicKey) -> Self {
         Self {
             format: None,
             id: None,

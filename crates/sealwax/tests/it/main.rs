@@ -2,6 +2,8 @@
 #![allow(missing_docs)]
 
 mod canon;
+mod chain_buds;
+mod chain_support;
 mod hints;
 mod inspect;
 mod interop;

@@ -1,0 +1,162 @@
+//! `verify`, `show` and `audit`.
+
+use std::collections::HashMap;
+
+use buds_receipt::{Cid, Error, ErrorKind, History, Store, Verified};
+use serde::Serialize;
+
+use super::findings::{Finding, Findings, Place};
+use super::reader::Reader;
+use super::tree::Chain;
+use super::{CheckArgs, DatabaseArgs, ReadArgs};
+use crate::commands::chain::{Source, despite_closed_pipe};
+use crate::failure::{Failure, Result};
+use crate::limits::Limits;
+use crate::output::{self, Palette};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Detail {
+    Summary,
+    Tree,
+}
+
+#[derive(Serialize)]
+struct Report<'a> {
+    format: &'static str,
+    valid: bool,
+    receipts: u64,
+    signatures_checked: bool,
+    chains: Vec<Chain<'a>>,
+    missing: Vec<String>,
+    #[serde(flatten)]
+    findings: Findings,
+}
+
+/// A history that remembers where each receipt came from.
+#[derive(Default)]
+struct Replay {
+    history: History,
+    places: HashMap<Cid, Place>,
+}
+
+pub(super) fn verify(args: &ReadArgs, detail: Detail, limits: Limits) -> Result {
+    let mut reader = Reader::new(args.check.trust.load(limits)?, limits)?;
+    let mut replay = Replay::default();
+    let source = Source::open(args.source.as_deref())?;
+    reader.read_all(source, |place, receipt| replay.insert(place, receipt))?;
+    if reader.receipts == 0 {
+        return Err(Failure::invalid("there are no receipts to verify"));
+    }
+    let report = replay.report(reader.receipts, reader.findings, detail);
+    report.print(&args.check)
+}
+
+pub(super) fn audit(args: &DatabaseArgs, limits: Limits) -> Result {
+    let keys = args.check.trust.load(limits)?;
+    let mut reader = keys
+        .map(|keys| Reader::new(Some(keys), limits))
+        .transpose()?;
+    let (mut replay, mut rows, mut errors) = (Replay::default(), 0, Vec::new());
+    super::open(&args.database, Store::open_read_only)?.for_each_row(|row| -> Result {
+        rows += 1;
+        let (place, faults) = (Place::Row(row.number()), row.audit());
+        errors.extend(faults.iter().map(|fault| Finding::error(place, fault)));
+        // A row that cannot be read has just been reported.
+        let readable = faults.is_empty() || row.receipt().is_ok_and(|it| it.parse().is_ok());
+        if let Some(reader) = reader.as_mut().filter(|_| readable) {
+            reader.read_row(row, |place, receipt| replay.insert(place, receipt));
+        }
+        Ok(())
+    })?;
+    let signatures_checked = reader.is_some();
+    let mut findings = reader.map(|reader| reader.findings).unwrap_or_default();
+    findings.errors.extend(errors);
+    let mut report = replay.report(rows, findings, Detail::Summary);
+    report.signatures_checked = signatures_checked;
+    report.print(&args.check)
+}
+
+impl Replay {
+    fn insert(&mut self, place: Place, receipt: &Verified<'_>) -> Result<(), Error> {
+        self.places.entry(receipt.cid()).or_insert(place);
+        match self.history.insert(receipt) {
+            Err(error) if *error.kind() == ErrorKind::NotAVersion => Err(error),
+            // The history keeps every other refusal, and lists it once all have arrived.
+            _ => Ok(()),
+        }
+    }
+
+    fn report(&self, receipts: u64, mut findings: Findings, detail: Detail) -> Report<'_> {
+        let history = &self.history;
+        findings
+            .errors
+            .extend(history.problems().map(|(version, error)| {
+                Finding::error(self.places.get(&version.cid()).copied(), &error)
+            }));
+        findings.sort();
+        Report {
+            format: "buds",
+            valid: false,
+            receipts,
+            signatures_checked: true,
+            chains: history
+                .roots()
+                .map(|root| Chain::new(history, root, detail))
+                .collect(),
+            missing: history
+                .missing_parents()
+                .map(|cid| cid.to_string())
+                .collect(),
+            findings,
+        }
+    }
+}
+
+impl Report<'_> {
+    fn print(mut self, args: &CheckArgs) -> Result {
+        self.valid = self.findings.is_valid(args.strict);
+        despite_closed_pipe(if args.json {
+            output::print_json(&self)
+        } else {
+            self.findings.tell();
+            output::print(self.text(Palette::stdout()))
+        })?;
+        self.valid.then_some(()).ok_or(Failure::InvalidReported)
+    }
+
+    fn text(&self, palette: Palette) -> String {
+        let mut text: String = self
+            .chains
+            .iter()
+            .map(|chain| chain.tree(palette))
+            .collect();
+        text.extend(self.missing.iter().map(|cid| format!("missing {cid}\n")));
+        let verdict = match (self.valid, self.signatures_checked) {
+            (true, true) => palette.paint(output::GOOD, "valid"),
+            (true, false) => palette.paint(output::CAUTION, "consistent"),
+            (false, _) => palette.paint(output::BAD, "invalid"),
+        };
+        let mut facts = vec![count(self.receipts, "receipt")];
+        if self.signatures_checked {
+            let forks = self
+                .chains
+                .iter()
+                .map(|chain| chain.forks.len() as u64)
+                .sum();
+            facts.extend([
+                count(self.chains.len() as u64, "chain"),
+                count(forks, "fork"),
+            ]);
+        }
+        facts.push(count(self.findings.errors.len() as u64, "error"));
+        facts.push(match self.signatures_checked {
+            true => count(self.findings.warnings.len() as u64, "warning"),
+            false => "signatures and links not checked (give --keyring or --pubkey)".into(),
+        });
+        format!("{text}{verdict}: {}\n", facts.join(", "))
+    }
+}
+
+fn count(number: u64, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

@@ -1,0 +1,144 @@
+//! `sealwax chain buds`.
+
+mod check;
+mod findings;
+mod reader;
+mod store;
+mod tree;
+
+use std::path::{Path, PathBuf};
+
+use buds_receipt::StoreError;
+
+use crate::failure::{Failure, Result};
+use crate::keys::TrustArgs;
+use crate::limits::Limits;
+
+const EXAMPLES: &str = "\
+Examples:
+  sealwax chain buds verify --keyring keys.json receipts.jsonl
+  sealwax chain buds import --keyring keys.json buds.db receipts.jsonl
+  sealwax chain buds append --key phone.key buds.db edit.json
+  sealwax chain buds show --keyring keys.json buds.db
+  sealwax chain buds audit buds.sqlite";
+
+/// Edit chains of Buds receipts
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    #[command(subcommand)]
+    action: Action,
+}
+
+#[derive(clap::Subcommand)]
+enum Action {
+    /// Check every signature and link; the receipts may be in any order
+    Verify(ReadArgs),
+    /// Verify, and print each chain's edit tree
+    Show(ReadArgs),
+    /// Find rows whose columns disagree with raw_cbor; with keys, also verify
+    Audit(DatabaseArgs),
+    /// Store one receipt, unless its parent has already been edited
+    Append(AppendArgs),
+    /// Store many receipts, in any order, forks included
+    Import(ImportArgs),
+    /// Write a database's receipts as JSON Lines, rebuilt from raw_cbor and not verified
+    Export(ExportArgs),
+}
+
+#[derive(clap::Args)]
+struct CheckArgs {
+    #[command(flatten)]
+    trust: TrustArgs,
+
+    /// Treat a warning as a failure
+    #[arg(long)]
+    strict: bool,
+
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(clap::Args)]
+struct ReadArgs {
+    #[command(flatten)]
+    check: CheckArgs,
+
+    /// Receipts as JSON Lines, or a database [default: standard input]
+    source: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+struct DatabaseArgs {
+    #[command(flatten)]
+    check: CheckArgs,
+
+    /// A database of ours or of the Buds app; it is not changed
+    database: PathBuf,
+}
+
+#[derive(clap::Args)]
+struct AppendArgs {
+    #[command(flatten)]
+    check: CheckArgs,
+
+    /// Take INPUT as an unsigned receipt, and sign it with the secret key in this file
+    #[arg(short, long, value_name = "FILE", allow_hyphen_values = true)]
+    key: Option<PathBuf>,
+
+    /// The database; it is created if need be
+    database: PathBuf,
+
+    /// One receipt as JSON [default: standard input]
+    input: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+struct ImportArgs {
+    #[command(flatten)]
+    check: CheckArgs,
+
+    /// The database; it is created if need be
+    database: PathBuf,
+
+    /// Receipts as JSON Lines, or another database [default: standard input]
+    source: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+struct ExportArgs {
+    /// Write to this file
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// A database of ours or of the Buds app; it is not changed
+    database: PathBuf,
+}
+
+pub(super) fn run(args: Args, limits: Limits) -> Result {
+    match args.action {
+        Action::Verify(args) => check::verify(&args, check::Detail::Summary, limits),
+        Action::Show(args) => check::verify(&args, check::Detail::Tree, limits),
+        Action::Audit(args) => check::audit(&args, limits),
+        Action::Append(args) => store::append(&args, limits),
+        Action::Import(args) => store::import(&args, limits),
+        Action::Export(args) => store::export(&args, limits),
+    }
+}
+
+impl From<StoreError> for Failure {
+    fn from(error: StoreError) -> Self {
+        match error {
+            StoreError::Refused(_) | StoreError::DamagedRow { .. } => {
+                Self::coded(error.code(), error)
+            }
+            _ => Self::usage(format_args!("{error} [{}]", error.code())),
+        }
+    }
+}
+
+/// Opens a database with `opener`, naming the file in any failure.
+fn open<'p, T>(path: &'p Path, opener: fn(&'p Path) -> Result<T, StoreError>) -> Result<T> {
+    opener(super::database_path(path)?).map_err(|error| Failure::from(error).within(path.display()))
+}

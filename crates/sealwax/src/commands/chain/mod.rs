@@ -1,0 +1,67 @@
+//! `sealwax chain`: messages that only mean something together, in a file or a database.
+
+mod buds;
+
+use std::path::Path;
+
+use crate::failure::{Failure, Result};
+use crate::input::{self, Input};
+use crate::limits::Limits;
+
+/// Verify, show and store Buds edit chains and TinyCongress sigchains
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    #[command(subcommand)]
+    protocol: Protocol,
+}
+
+#[derive(clap::Subcommand)]
+enum Protocol {
+    Buds(buds::Args),
+}
+
+pub(crate) fn run(args: Args, limits: Limits) -> Result {
+    match args.protocol {
+        Protocol::Buds(args) => buds::run(args, limits),
+    }
+}
+
+/// Where a chain is read from, told by the first bytes and not by the name.
+enum Source<'a> {
+    Lines(Input),
+    Database(&'a Path),
+}
+
+impl<'a> Source<'a> {
+    fn open(path: Option<&'a Path>) -> Result<Self> {
+        const SQLITE: &[u8] = b"SQLite format 3\0";
+        let mut input = Input::open(path)?;
+        if input.peek(SQLITE.len())? != SQLITE {
+            return Ok(Self::Lines(input));
+        }
+        match path.filter(|_| input.size().is_some()) {
+            Some(path) => Ok(Self::Database(path)),
+            None => Err(not_a_file()),
+        }
+    }
+}
+
+/// Refuses `-`, which SQLite would take for the name of a file.
+fn database_path(path: &Path) -> Result<&Path> {
+    match input::is_standard(Some(path)) {
+        true => Err(not_a_file()),
+        false => Ok(path),
+    }
+}
+
+fn not_a_file() -> Failure {
+    Failure::usage("a database must be a file, not a pipe; give its path")
+}
+
+/// A reader that leaves early must not turn a failed check into exit 0, nor stop an import.
+fn despite_closed_pipe(printed: Result) -> Result {
+    match printed {
+        Err(Failure::ClosedPipe) => Ok(()),
+        other => other,
+    }
+}

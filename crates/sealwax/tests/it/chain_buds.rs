@@ -1,0 +1,369 @@
+use std::collections::HashSet;
+use std::fs;
+use std::time::{Duration, Instant};
+
+use buds_receipt::payload::Session;
+use buds_receipt::{Payload, Receipt, Row, Store, StoreError, Unsigned};
+use serde_json::{Value, json};
+use sig_core::{SecretKey, Signer};
+
+use crate::chain_support::{kill_after_first_line, race};
+use crate::support::{OTHER_PUBLIC, PUBLIC, SEED, Scratch, saved_forms, unhex};
+
+const DID: &str = "did:buds:alice";
+
+fn key() -> SecretKey {
+    SecretKey::ed25519(&unhex(SEED).try_into().unwrap())
+}
+
+fn first(time: i64) -> Receipt {
+    let payload = Payload::SessionCreated(Session::new(time));
+    Unsigned::new(DID, &payload).sign(&key()).unwrap()
+}
+
+fn edit_by(did: &str, parent: &Receipt, root: &Receipt, time: i64) -> Receipt {
+    let unsigned = Unsigned::new(did, &Payload::SessionUpdated(Session::new(time)));
+    unsigned
+        .with_parent(parent.cid(), root.cid())
+        .sign(&key())
+        .unwrap()
+}
+
+fn lines<'a>(receipts: impl IntoIterator<Item = &'a Receipt>) -> String {
+    receipts
+        .into_iter()
+        .map(|it| it.to_json().unwrap() + "\n")
+        .collect()
+}
+
+/// A root, an edit of it, and two edits of that, the lower CID first.
+fn forked() -> [Receipt; 4] {
+    let root = first(1);
+    let second = edit_by(DID, &root, &root, 2);
+    let mut branches = [3, 4].map(|time| edit_by(DID, &second, &root, time));
+    branches.sort_by_key(Receipt::cid);
+    let [left, right] = branches;
+    [root, second, left, right]
+}
+
+fn command(action: &str, rest: &str) -> String {
+    format!("chain buds {action} --pubkey {PUBLIC} {rest}")
+}
+
+fn errors(report: &Value, place: &str) -> Vec<String> {
+    let errors = report["errors"].as_array().unwrap().iter();
+    errors
+        .map(|it| format!("{} {}", it[place], it["code"].as_str().unwrap()))
+        .collect()
+}
+
+/// Changes bytes of a closed database in place.
+fn patch(scratch: &Scratch, name: &str, from: &str, to: &str) {
+    let mut bytes = scratch.read(name);
+    let at = memchr::memmem::find(&bytes, from.as_bytes()).unwrap();
+    bytes[at..at + from.len()].copy_from_slice(to.as_bytes());
+    scratch.write(name, bytes);
+}
+
+#[test]
+fn a_forked_chain_verifies_in_any_order_and_is_drawn() {
+    let (scratch, receipts) = (Scratch::new(), forked());
+    let [root, second, left, right] = receipts.each_ref().map(|it| it.cid().to_string());
+    let input = lines(receipts.iter().rev());
+    for (_, saved) in saved_forms(&input) {
+        let report = scratch
+            .run(&command("verify", "--json"), saved)
+            .exits(0)
+            .json();
+        let chain = json!({"root": root, "did": DID, "length": 4, "heads": [left, right], "forks": [second]});
+        assert_eq!(report["chains"], json!([chain]));
+    }
+    let updated = "app.buds.session.updated/v1";
+    let tree = format!(
+        "chain by {DID}\n  {root} app.buds.session.created/v1\n  {second} {updated} (fork)\n  \
+         + {left} {updated} (head)\n  + {right} {updated} (head)\n\
+         valid: 4 receipts, 1 chain, 1 fork, 0 errors, 0 warnings\n"
+    );
+    assert_eq!(
+        scratch.run(&command("show", ""), &input).exits(0).text(),
+        tree
+    );
+    let shown = scratch.run(&command("show", "--json"), &input).json();
+    assert_eq!(shown["chains"][0]["versions"][3]["parent"], second);
+}
+
+#[test]
+fn each_fault_is_reported_with_its_line() {
+    let (scratch, [root, second, left, _]) = (Scratch::new(), forked());
+    let intruder = edit_by("did:buds:\u{1b}[2J", &root, &root, 5);
+    let preimage = first(6).preimage().to_vec();
+    let over_cid = Receipt::new(preimage, &key().sign(first(6).cid().as_bytes()).unwrap());
+    let input = lines([&intruder, &root, &left, &over_cid]) + "\n{\n";
+    let report = scratch
+        .run(&command("verify", "--json"), &input)
+        .exits(1)
+        .json();
+    let expected = [
+        "1 author-mismatch",
+        "3 missing-parent",
+        "4 bad-signature",
+        "6 json-syntax",
+    ];
+    assert_eq!(errors(&report, "line"), expected);
+    assert_eq!(
+        (&report["valid"], &report["missing"]),
+        (&json!(false), &json!([second.cid().to_string()]))
+    );
+    let shown = scratch.run(&command("show", ""), &input).exits(1);
+    shown
+        .says("line 4: ")
+        .says("hint: the CID was signed")
+        .never_says("\u{1b}");
+}
+
+#[test]
+fn keys_and_receipts_are_both_needed() {
+    let (scratch, input) = (Scratch::new(), lines(&forked()));
+    scratch
+        .run("chain buds verify", &input)
+        .exits(2)
+        .says("--keyring");
+    scratch
+        .run(
+            &format!("chain buds verify --pubkey {OTHER_PUBLIC}"),
+            &input,
+        )
+        .exits(1);
+    scratch
+        .run(&command("verify", ""), "")
+        .exits(1)
+        .says("no receipts");
+    scratch.run(&command("verify", "absent.db"), "").exits(2);
+    scratch
+        .run(&command("import", "-"), &input)
+        .exits(2)
+        .says("must be a file");
+    for (id, code) in [(DID, 0), ("did:buds:bob", 1)] {
+        let _ = fs::remove_file(scratch.path("keys.json"));
+        scratch
+            .run(
+                &format!("keyring add keys.json --pubkey {PUBLIC} --format buds --id {id}"),
+                "",
+            )
+            .exits(0);
+        scratch
+            .run("chain buds verify --keyring keys.json", &input)
+            .exits(code);
+    }
+}
+
+#[test]
+fn strict_fails_on_a_warning_and_stores_nothing_of_it() {
+    let scratch = Scratch::new();
+    let input = lines([&first(1)]).replacen('{', r#"{"admin":true,"#, 1);
+    scratch
+        .run(&command("verify", ""), &input)
+        .exits(0)
+        .says("unsigned-field");
+    for (action, rest) in [
+        ("verify", "--strict"),
+        ("append", "--strict b.db"),
+        ("import", "--strict b.db"),
+    ] {
+        scratch.run(&command(action, rest), &input).exits(1);
+    }
+    assert_eq!(
+        scratch.run("chain buds export b.db", "").exits(0).text(),
+        ""
+    );
+}
+
+#[test]
+fn a_database_gives_back_what_was_imported() {
+    let (scratch, receipts) = (Scratch::new(), forked());
+    let [root, second, left, right] = &receipts;
+    let orphan = edit_by(DID, &first(8), &first(8), 9);
+    let imported = scratch.run(
+        &command("import", "--json b.db"),
+        lines([left, &orphan, second, root, right]),
+    );
+    let printed = imported.exits(1).json_lines();
+    assert_eq!(
+        printed[0],
+        json!({"status": "added", "cid": root.cid().to_string()})
+    );
+    assert_eq!(
+        (&printed[4]["added"], errors(&printed[4], "line")),
+        (&json!(4), vec!["2 missing-parent".into()])
+    );
+    scratch
+        .run(&command("import", "b.db"), lines([root]))
+        .exits(0)
+        .says("present bafy");
+
+    scratch.run(&command("import", "copy.db b.db"), "").exits(0);
+    scratch
+        .run("chain buds export copy.db -o out.jsonl", "")
+        .exits(0);
+    assert_eq!(scratch.read("out.jsonl"), lines(&receipts).as_bytes());
+    scratch
+        .run(&command("verify", "b.db"), "")
+        .exits(0)
+        .says("valid: 4 receipts");
+    scratch
+        .run(&command("verify", ""), scratch.read("b.db"))
+        .exits(2)
+        .says("must be a file");
+    scratch.run("chain buds export b.db -o b.db", "").exits(2);
+}
+
+#[test]
+fn append_signs_an_unsigned_receipt() {
+    let scratch = Scratch::new();
+    let unsigned = json!({"did": DID, "receiptType": "app.buds.session.created/v1", "payload": {"claimed_time_ms": 1}});
+    let unsigned = unsigned.to_string();
+    scratch
+        .run(&command("append", "--key other.key b.db"), &unsigned)
+        .exits(1)
+        .says("bad-signature");
+    assert!(!scratch.path("b.db").exists());
+    let append = |input: &str| scratch.run("chain buds append --key test.key b.db", input);
+    append(&unsigned.replace("_ms", "_m"))
+        .exits(1)
+        .says("claimed_time_ms");
+    assert_eq!(
+        append(&unsigned).exits(0).text(),
+        format!("added {}\n", first(1).cid())
+    );
+}
+
+#[test]
+fn the_audit_finds_a_column_that_verification_ignores() {
+    let scratch = Scratch::new();
+    scratch
+        .run(&command("append", "b.db"), lines([&first(1)]))
+        .exits(0);
+    scratch
+        .run("chain buds audit b.db", "")
+        .exits(0)
+        .says("not checked");
+    scratch
+        .run(&command("audit", "b.db"), "")
+        .exits(0)
+        .never_says("not checked");
+    scratch
+        .run(
+            &format!("chain buds audit b.db --pubkey {OTHER_PUBLIC}"),
+            "",
+        )
+        .exits(1)
+        .says("bad-signature");
+    patch(&scratch, "b.db", r#"ms":1}"#, r#"ms":7}"#);
+    scratch.run(&command("verify", "b.db"), "").exits(0);
+    let report = scratch
+        .run("chain buds audit --json b.db", "")
+        .exits(1)
+        .json();
+    assert_eq!(errors(&report, "row"), ["1 header-mismatch"]);
+    assert_eq!(report["errors"][0]["path"], "payload_json.claimed_time_ms");
+}
+
+#[test]
+fn a_newer_schema_is_refused_untouched() {
+    /// The last byte of `user_version` in SQLite's file header.
+    const VERSION_AT: usize = 63;
+    let (scratch, input) = (Scratch::new(), lines([&first(1)]));
+    scratch.run(&command("append", "b.db"), &input).exits(0);
+    let mut bytes = scratch.read("b.db");
+    bytes[VERSION_AT] += 1;
+    scratch.write("b.db", &bytes);
+    let actions = ["verify", "show", "audit", "append", "import"].map(|it| command(it, "b.db"));
+    for line in actions
+        .iter()
+        .map(String::as_str)
+        .chain(["chain buds export b.db"])
+    {
+        scratch
+            .run(line, &input)
+            .exits(2)
+            .says("store-newer-schema");
+        assert!(
+            scratch.read("b.db") == bytes && !scratch.path("b.db-wal").exists(),
+            "{line}"
+        );
+    }
+}
+
+#[test]
+fn of_two_appenders_one_wins_and_the_other_learns_the_head() {
+    let (scratch, root) = (Scratch::new(), first(0));
+    let append = command("append", "--json b.db");
+    // They also race to create the database.
+    for outcome in race(&scratch, &append, [&lines([&root]), &lines([&first(1)])]) {
+        outcome.exits(0);
+    }
+    let mut head = root.clone();
+    for _ in 0..10 {
+        let rivals = [1, 2].map(|time| edit_by(DID, &head, &root, time));
+        let [winner, loser] = race(
+            &scratch,
+            &append,
+            [&lines(&rivals[..1]), &lines(&rivals[1..])],
+        );
+        let won = winner.exits(0).json_lines()[0]["cid"].clone();
+        assert_eq!(
+            loser.exits(1).says("stale-parent").json()["heads"],
+            json!([won])
+        );
+        head = rivals
+            .into_iter()
+            .find(|it| won == it.cid().to_string())
+            .unwrap();
+    }
+    scratch
+        .run(&command("audit", "b.db"), "")
+        .exits(0)
+        .says("12 receipts, 2 chains, 0 forks");
+}
+
+#[test]
+fn a_killed_importer_loses_nothing_that_it_acknowledged() {
+    let scratch = Scratch::new();
+    let mut chain = vec![first(0)];
+    for time in 0..32 {
+        chain.push(edit_by(DID, chain.last().unwrap(), &chain[0], time));
+    }
+    scratch.write("chain.jsonl", lines(&chain));
+    let import = command("import", "b.db chain.jsonl");
+    let started = Instant::now();
+    scratch.run(&import, "").exits(0);
+    // Only spreads the kills over the writing; no assertion depends on it.
+    let spread = started.elapsed().min(Duration::from_millis(40)) / 10;
+
+    let (mut random, mut interrupted) = (fastrand::Rng::with_seed(5), 0);
+    for _ in 0..5000 {
+        fs::remove_file(scratch.path("b.db")).unwrap();
+        let printed = kill_after_first_line(&scratch, &import, spread.mul_f64(random.f64()));
+        let mut stored = HashSet::new();
+        let check = |row: &Row| {
+            assert_eq!(row.audit(), []);
+            stored.insert(format!("added {}", row.receipt()?.cid()));
+            Ok::<(), StoreError>(())
+        };
+        Store::open_read_only(scratch.path("b.db"))
+            .unwrap()
+            .for_each_row(check)
+            .unwrap();
+        assert!(!printed.is_empty() && printed.iter().all(|line| stored.contains(line)));
+        interrupted += usize::from(stored.len() < chain.len());
+        if interrupted == 100 {
+            break;
+        }
+    }
+    assert_eq!(interrupted, 100);
+    scratch.run(&import, "").exits(0);
+    scratch
+        .run(&command("audit", "b.db"), "")
+        .exits(0)
+        .says("33 receipts, 1 chain");
+}
