@@ -42,7 +42,8 @@ enum Action {
         /// Trust it in this format only
         #[arg(long)]
         format: Option<Format>,
-        /// Trust it for this Myco device id or Buds DID only
+        /// Trust it for this Myco device id or Buds DID only, or as this TinyCongress account's
+        /// first root
         #[arg(long, requires = "format")]
         id: Option<String>,
         /// A note for whoever reads the file

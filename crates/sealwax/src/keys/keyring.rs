@@ -7,6 +7,7 @@ use std::path::Path;
 use serde::de::{self, IgnoredAny, MapAccess};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use sig_core::{KeyLookup, PublicKey, Verifier};
+use tc_envelope::AccountId;
 
 use crate::escape::quoted;
 use crate::failure::{Failure, Result};
@@ -27,7 +28,8 @@ pub(crate) struct Entry {
         skip_serializing_if = "Option::is_none"
     )]
     pub(crate) format: Option<Format>,
-    /// The only Myco device or Buds DID that the key may sign for.
+    /// The only Myco device or Buds DID that the key may sign for, or the TinyCongress account
+    /// whose first root it is.
     #[serde(
         default,
         deserialize_with = "not_null",
@@ -57,8 +59,12 @@ impl Entry {
                 Err(Failure::usage(format!("{format} takes Ed25519 keys only")))
             }
             (Some(Format::Myco | Format::Buds), _) | (_, None) => Ok(()),
+            (Some(Format::Tc), Some(id)) => match id.parse::<AccountId>() {
+                Ok(_) => Ok(()),
+                Err(error) => Err(Failure::usage(error).within("an id for tc is an account")),
+            },
             (_, Some(id)) => Err(Failure::usage(format!(
-                "the id {} needs the format myco or buds; the other formats name a signer by its key",
+                "the id {} needs the format myco, buds or tc; the other formats name a signer by its key",
                 quoted(id)
             ))),
         }
@@ -83,7 +89,8 @@ impl Keyring {
     pub(crate) fn new(entries: Vec<Entry>) -> Self {
         let (mut by_id, mut without_id) = (HashMap::<_, Vec<_>>::new(), Vec::new());
         for (index, entry) in entries.iter().enumerate() {
-            match &entry.id {
+            // A TinyCongress envelope names its signer by kid, so a root signs like any other key.
+            match entry.id.as_ref().filter(|_| entry.format != Some(Format::Tc)) {
                 Some(id) => by_id.entry(id.clone()).or_default().push(index),
                 None => without_id.push(index),
             }
@@ -122,6 +129,12 @@ impl Keyring {
     /// The keys that may sign for anyone in `format`. In THREAD, SBO and TinyCongress that is all.
     pub(crate) fn for_format(&self, format: Format) -> impl Iterator<Item = &PublicKey> {
         self.select(format, &self.without_id)
+    }
+
+    /// Each TinyCongress account's first root key.
+    pub(crate) fn tc_roots(&self) -> impl Iterator<Item = (AccountId, &PublicKey)> {
+        let entries = self.entries.iter().filter(|entry| entry.format == Some(Format::Tc));
+        entries.filter_map(|entry| Some((entry.id.as_ref()?.parse().ok()?, &entry.key)))
     }
 
     /// The keys that may sign for this Myco device or Buds DID.

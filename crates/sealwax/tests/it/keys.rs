@@ -262,10 +262,10 @@ fn a_doubtful_keyring_is_refused_whole() {
     for (file, cause) in [
         (r#"{"version": 2, "rings": []}"#.to_owned(), "has version 2"),
         (with(r#""device": "a""#), "unknown field `device`"),
-        (with(r#""id": "a""#), "needs the format myco or buds"),
+        (with(r#""id": "a""#), "needs the format myco, buds or tc"),
         (
             with(r#""format": "sbo", "id": "a""#),
-            "needs the format myco or buds",
+            "needs the format myco, buds or tc",
         ),
         (
             with(r#""format": "myco", "id": null"#),

@@ -1,0 +1,100 @@
+//! One account's chain as JSON Lines: any certificates, and then the links.
+
+use std::path::Path;
+
+use canon_json::Document;
+use sig_core::PublicKey;
+use tc_envelope::{AccountId, Certificate, Chain, ErrorKind, Store};
+
+use crate::failure::{Failure, Result};
+use crate::input::Input;
+use crate::limits::Limits;
+
+/// A chain that has been read, and not verified.
+pub(super) struct ChainFile {
+    pub(super) name: String,
+    pub(super) account: AccountId,
+    pub(super) certificates: Vec<Certificate>,
+    pub(super) links: Vec<Link>,
+}
+
+pub(super) struct Link {
+    pub(super) line: u64,
+    pub(super) text: String,
+}
+
+impl AsRef<[u8]> for Link {
+    fn as_ref(&self) -> &[u8] {
+        self.text.as_bytes()
+    }
+}
+
+impl ChainFile {
+    /// Without `account`, it is the one that link 1 names.
+    pub(super) fn read(input: Input, mut account: Option<AccountId>, limits: Limits) -> Result<Self> {
+        let name = input.name().to_owned();
+        let (mut certificates, mut links) = (Vec::new(), Vec::new());
+        input.for_each_line(limits, |line, text| {
+            if !is_certificate(text) {
+                if account.is_none() {
+                    account = Some(named_account(text)?);
+                }
+                links.push(Link { line, text: text.into() });
+            } else if links.is_empty() {
+                certificates.push(Certificate::from_json(text.as_bytes())?);
+            } else {
+                return Err(tc_envelope::Error::from(ErrorKind::LateCertificate).into());
+            }
+            Ok(())
+        })?;
+        match account {
+            Some(account) => Ok(Self { name, account, certificates, links }),
+            None if certificates.is_empty() => Err(Failure::invalid("there is no link").within(name)),
+            None => Err(Failure::usage("certificates name no account; give --account").within(name)),
+        }
+    }
+
+    pub(super) fn from_store(store: &Store, path: &Path, account: AccountId) -> Result<Self> {
+        let (mut certificates, mut links) = (Vec::new(), Vec::new());
+        store.export(&account, |text| -> Result {
+            match is_certificate(text) {
+                true => certificates.push(Certificate::from_json(text.as_bytes())?),
+                false => links.push(Link { line: links.len() as u64 + 1, text: text.into() }),
+            }
+            Ok(())
+        })?;
+        Ok(Self { name: path.display().to_string(), account, certificates, links })
+    }
+
+    /// The chain before link 1.
+    pub(super) fn begin(&self, root: &PublicKey) -> Result<Chain, tc_envelope::Error> {
+        let mut chain = Chain::new(self.account, root)?;
+        self.certificates.iter().try_for_each(|certificate| chain.admit(certificate))?;
+        Ok(chain)
+    }
+
+    pub(super) fn links(&self) -> impl Iterator<Item = &str> {
+        self.links.iter().map(|link| link.text.as_str())
+    }
+
+    /// The link that a refusal is about, if it is in this file.
+    pub(super) fn refused(&self, error: &tc_envelope::Error) -> Option<&Link> {
+        let (_, seqno) = error.link().filter(|(account, _)| *account == self.account)?;
+        self.links.get(usize::try_from(seqno - 1).ok()?)
+    }
+}
+
+fn is_certificate(line: &str) -> bool {
+    line.contains("certificate")
+        && Document::parse(line.as_bytes()).is_ok_and(|document| {
+            document.root().get("certificate").is_some() && document.root().get("payload").is_none()
+        })
+}
+
+/// Reads no more than the account, so that any other fault is reported as link 1's.
+pub(super) fn named_account(link: &str) -> Result<AccountId> {
+    let document = Document::parse(link.as_bytes())?;
+    let account = document.root().get("signer").and_then(|signer| signer.get("account_id")?.as_str());
+    let missing = || Failure::coded("missing-field", "signer.account_id: link 1 must name its account");
+    Ok(account.ok_or_else(missing)?.parse()?)
+}

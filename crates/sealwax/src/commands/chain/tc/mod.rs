@@ -1,0 +1,198 @@
+//! `sealwax chain tc`.
+
+mod check;
+mod file;
+mod report;
+mod state;
+mod store;
+mod trust;
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use tc_envelope::{AccountId, ErrorKind, Head, StoreError};
+
+use self::trust::RootArgs;
+use crate::failure::{Failure, Result};
+use crate::limits::Limits;
+
+const EXAMPLES: &str = "\
+Examples:
+  sealwax chain tc verify --root root.pub chain.jsonl
+  sealwax chain tc show --keyring keys.json --helper bob.jsonl chain.jsonl
+  sealwax chain tc import --root root.pub chains.db chain.jsonl
+  sealwax chain tc append --root root.pub --key phone.key chains.db endorsement.json
+  sealwax chain tc export chains.db";
+
+/// Sigchains of TinyCongress accounts
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    #[command(subcommand)]
+    action: Action,
+}
+
+#[derive(clap::Subcommand)]
+enum Action {
+    /// Check every signature, hash link and rule, and print the head
+    Verify(VerifyArgs),
+    /// Verify, and print the root, devices, endorsements, policy and approvals
+    Show(ReadArgs),
+    /// Store one new link; a helper's device must be active now
+    Append(AppendArgs),
+    /// Store an account's history; links that are already there are passed over
+    Import(ImportArgs),
+    /// Write an account's certificates and links as JSON Lines, not verified
+    Export(ExportArgs),
+}
+
+#[derive(clap::Args)]
+struct CheckArgs {
+    #[command(flatten)]
+    roots: RootArgs,
+
+    /// The account's UUID [default: the one that the input names]
+    #[arg(long, value_name = "UUID")]
+    account: Option<AccountId>,
+
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(clap::Args)]
+struct ReadArgs {
+    #[command(flatten)]
+    check: CheckArgs,
+
+    /// A head printed earlier; fail if the chain has since been forked or cut short
+    #[arg(long, value_name = "SEQNO:HASH")]
+    head: Option<Head>,
+
+    /// Treat a warning as a failure
+    #[arg(long)]
+    strict: bool,
+
+    /// Links as JSON Lines, or a database [default: standard input]
+    source: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+struct VerifyArgs {
+    #[command(flatten)]
+    read: ReadArgs,
+
+    /// Check only signatures and hash links, which is all that upstream's prototype allows
+    #[arg(long, conflicts_with = "helper")]
+    prototype: bool,
+}
+
+#[derive(clap::Args)]
+struct AppendArgs {
+    #[command(flatten)]
+    check: CheckArgs,
+
+    /// A head printed earlier; fail if the chain has since been forked or cut short
+    #[arg(long, value_name = "SEQNO:HASH")]
+    head: Option<Head>,
+
+    /// Sign INPUT with the secret key in this file, filling in prev_hash and signer if absent
+    #[arg(short, long, value_name = "FILE", allow_hyphen_values = true)]
+    key: Option<PathBuf>,
+
+    /// The database; it is created if need be
+    database: PathBuf,
+
+    /// One link as JSON [default: standard input]
+    input: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+struct ImportArgs {
+    #[command(flatten)]
+    check: CheckArgs,
+
+    /// Links to a transaction; each is printed once it is on disk
+    #[arg(long, value_name = "LINKS", default_value = "256")]
+    batch: NonZeroUsize,
+
+    /// The database; it is created if need be
+    database: PathBuf,
+
+    /// One account's links as JSON Lines, or another database [default: standard input]
+    source: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+struct ExportArgs {
+    /// The account's UUID, if the database has several
+    #[arg(long, value_name = "UUID")]
+    account: Option<AccountId>,
+
+    /// Write to this file
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// The database
+    database: PathBuf,
+}
+
+pub(super) fn run(args: Args, limits: Limits) -> Result {
+    match args.action {
+        Action::Verify(args) if args.prototype => check::prototype(&args.read, limits),
+        Action::Verify(args) => check::verify(&args.read, check::Detail::Summary, limits),
+        Action::Show(args) => check::verify(&args, check::Detail::State, limits),
+        Action::Append(args) => store::append(&args, limits),
+        Action::Import(args) => store::import(&args, limits),
+        Action::Export(args) => store::export(&args),
+    }
+}
+
+impl From<StoreError> for Failure {
+    fn from(error: StoreError) -> Self {
+        let advice = advice(&error).map(|advice| format!("; {advice}")).unwrap_or_default();
+        let message = format!("{error}{advice} [{}]", error.code());
+        match is_verdict(&error) {
+            true => Self::Invalid(message),
+            false => Self::Usage(message),
+        }
+    }
+}
+
+/// Whether the chain is at fault, and not the database that holds it.
+fn is_verdict(error: &StoreError) -> bool {
+    matches!(error, StoreError::Refused(_) | StoreError::DamagedRow { .. })
+}
+
+/// The option that may mend a refusal.
+fn advice(error: &StoreError) -> Option<&'static str> {
+    let StoreError::Refused(error) = error else { return None };
+    match (error.kind(), error.path()) {
+        (ErrorKind::UnknownHelperChain { .. }, _) => Some(
+            "name the helper's first root key with --root ACCOUNT=KEY and, unless the database \
+             has their chain, give it with --helper FILE",
+        ),
+        (ErrorKind::UnknownDeviceKey { .. }, _) => Some("give it with --pubkey or --keyring"),
+        (ErrorKind::MissingField, Some("payload.device_kid")) => {
+            Some("a chain from upstream's prototype is checked with `verify --prototype`")
+        }
+        _ => None,
+    }
+}
+
+/// Opens a database with `opener`, naming the file in any failure.
+fn open<'p, T>(path: &'p Path, opener: fn(&'p Path) -> Result<T, StoreError>) -> Result<T> {
+    opener(super::database_path(path)?).map_err(|error| Failure::from(error).within(path.display()))
+}
+
+/// The account that the user named, or else the only one there is.
+fn only_account(named: Option<AccountId>, found: &[AccountId]) -> Result<AccountId> {
+    match (named, found) {
+        (Some(account), _) | (None, &[account]) => Ok(account),
+        (None, []) => Err(Failure::usage("the database has no account; name one with --account")),
+        (None, [first, ..]) => Err(Failure::usage(format_args!(
+            "the database has {} accounts; choose one, such as --account {first}",
+            found.len()
+        ))),
+    }
+}

@@ -1,0 +1,146 @@
+//! Whose root key is whose. No root is ever taken from a chain's own file.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use sig_core::PublicKey;
+use tc_envelope::{AccountId, Accounts, Chain, Kid, Store};
+
+use super::file::ChainFile;
+use crate::commands::chain::Source;
+use crate::failure::{Failure, Result};
+use crate::format::Format;
+use crate::keys::{self, TrustArgs};
+use crate::limits::Limits;
+
+#[derive(clap::Args)]
+pub(super) struct RootArgs {
+    /// The account's first root key, as a file or the key itself; for a helper, UUID=KEY
+    #[arg(long, value_name = "[UUID=]KEY", allow_hyphen_values = true)]
+    root: Vec<String>,
+
+    /// A helper's chain, as JSON Lines or a database; may be repeated
+    #[arg(long, value_name = "FILE")]
+    helper: Vec<PathBuf>,
+
+    #[command(flatten)]
+    keys: TrustArgs,
+}
+
+pub(super) struct Trust {
+    roots: BTreeMap<AccountId, PublicKey>,
+    /// A `--root` without an account, until the account in question is known.
+    unnamed_root: Option<PublicKey>,
+    /// For delegations with no `device_pubkey`. None of them is a root for being here.
+    pub(super) keys: Vec<PublicKey>,
+    pub(super) helpers: Vec<ChainFile>,
+}
+
+impl RootArgs {
+    pub(super) fn load(&self, limits: Limits) -> Result<Trust> {
+        let mut trust = Trust { roots: BTreeMap::new(), unnamed_root: None, keys: Vec::new(), helpers: Vec::new() };
+        if let Some(keyring) = self.keys.load(limits)? {
+            trust.keys.extend(keyring.for_format(Format::Tc));
+            keyring.tc_roots().try_for_each(|(account, root)| trust.name(account, *root))?;
+        }
+        for argument in &self.root {
+            let named = argument.split_once('=').and_then(|(id, key)| Some((id.parse().ok()?, key)));
+            let root = keys::public(Path::new(named.map_or(argument, |(_, key)| key)))?;
+            Kid::of(&root).map_err(|error| Failure::usage(error).within("--root"))?;
+            if let Some((account, _)) = named {
+                trust.name(account, root)?;
+            } else if trust.unnamed_root.replace(root).is_some() {
+                return Err(Failure::usage("only one --root may go without UUID="));
+            }
+        }
+        for path in &self.helper {
+            match Source::open(Some(path))? {
+                Source::Lines(input) => trust.helpers.push(ChainFile::read(input, None, limits)?),
+                Source::Database(path) => {
+                    let store = super::open(path, Store::open_read_only)?;
+                    for account in store.accounts()?.into_iter().filter(|id| trust.roots.contains_key(id)) {
+                        trust.helpers.push(ChainFile::from_store(&store, path, account)?);
+                    }
+                }
+            }
+        }
+        Ok(trust)
+    }
+}
+
+impl Trust {
+    fn name(&mut self, account: AccountId, root: PublicKey) -> Result {
+        match self.roots.insert(account, root) {
+            Some(other) if other != root => Err(Failure::usage(format_args!(
+                "account {account} is given two first root keys"
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn has_unnamed_root(&self) -> bool {
+        self.unnamed_root.is_some()
+    }
+
+    pub(super) fn is_named(&self, account: AccountId) -> bool {
+        self.roots.contains_key(&account)
+    }
+
+    /// The first root of the account in question, which a `--root` without an account is for.
+    pub(super) fn subject(&mut self, account: AccountId) -> Result<PublicKey> {
+        if let Some(root) = self.unnamed_root.take() {
+            self.name(account, root)?;
+        }
+        // The chain in question is the only copy of itself that counts.
+        self.helpers.retain(|helper| helper.account != account);
+        self.root(account)
+    }
+
+    fn root(&self, account: AccountId) -> Result<PublicKey> {
+        self.roots.get(&account).copied().ok_or_else(|| {
+            Failure::usage(format_args!(
+                "no first root key is trusted for account {account}; give --root {account}=KEY, or \
+                 a keyring entry with the format tc and that id"
+            ))
+        })
+    }
+
+    /// Each helper's chain, begun from the root that is trusted for the account it names.
+    fn helper_chains(&self) -> Result<impl Iterator<Item = (Chain, &ChainFile)>> {
+        let mut chains = BTreeMap::new();
+        for file in &self.helpers {
+            let root = self.root(file.account).map_err(|failure| failure.within(&file.name))?;
+            let chain = file.begin(&root).map_err(|error| Failure::from(error).within(&file.name))?;
+            if chains.insert(file.account, (chain, file)).is_some() {
+                let account = file.account;
+                return Err(Failure::usage(format_args!("two chains are given for helper {account}")));
+            }
+        }
+        Ok(chains.into_values())
+    }
+
+    pub(super) fn accounts(&self) -> Result<Accounts> {
+        let mut accounts = Accounts::new();
+        self.keys.iter().for_each(|key| accounts.insert_key(key));
+        for (chain, file) in self.helper_chains()? {
+            accounts.insert(chain, file.links());
+        }
+        Ok(accounts)
+    }
+
+    pub(super) fn apply_to(&self, store: &mut Store) -> Result {
+        self.keys.iter().for_each(|key| store.insert_key(key));
+        for (account, root) in &self.roots {
+            store.trust(*account, root)?;
+        }
+        for (chain, file) in self.helper_chains()? {
+            store.insert_helper(chain, file.links());
+        }
+        Ok(())
+    }
+
+    /// Every key that the user gave, for diagnosis.
+    pub(super) fn all_keys(&self) -> impl Iterator<Item = &PublicKey> {
+        self.roots.values().chain(&self.keys)
+    }
+}
