@@ -50,9 +50,9 @@ mod myco;
 
 mod sbo;
 
-// mod tc;
+mod tc;
 
-// mod tc_chain;
+mod tc_chain;
 
 mod thread;
 
@@ -75,11 +75,11 @@ pub(crate) const ALL: &[Suite] = &[
     //
     sbo::SUITE,
     //
-    // tc::SUITE,
+    tc::SUITE,
     //
     buds_chain::SUITE,
     //
-    // tc_chain::SUITE,
+    tc_chain::SUITE,
     //
     // cross::SUITE,
 ];

@@ -101,6 +101,12 @@ impl Accounts {
         self.push(*account, &link, Mode::Append, &mut ())
     }
 
+    /// The last link of `account` that has been verified so far. After a refusal on a helper's
+    /// chain, this says how far the account's own got.
+    pub fn verified_head(&self, account: &AccountId) -> Option<Head> {
+        self.known.chains.get(account)?.head()
+    }
+
     /// Adds one link to an account that has been replayed to its end.
     pub(crate) fn push<S: Source>(
         &mut self,

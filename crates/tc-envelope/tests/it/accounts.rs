@@ -75,7 +75,9 @@ fn a_chain_forged_in_a_helpers_name_fails_under_the_trusted_root() {
     };
     forged.add(delegate(21), 50);
     owner.approved_by(&forged, 90);
-    let error = of(&[&owner, &forged]).replay(&id(10)).unwrap_err();
+    let mut accounts = of(&[&owner, &forged]);
+    let error = accounts.replay(&id(10)).unwrap_err();
+    assert_eq!(accounts.verified_head(&id(10)).unwrap().seqno(), 2);
     assert_eq!(
         (error.code(), error.link()),
         ("wrong-signer", Some((id(20), 1)))
