@@ -8,6 +8,7 @@ mod key;
 mod keygen;
 mod keyring;
 mod man;
+mod request;
 mod sign;
 mod verify;
 
@@ -24,6 +25,7 @@ pub(crate) enum Command {
     Inspect(inspect::Args),
     Canon(canon::Args),
     Chain(chain::Args),
+    Request(request::Args),
     Completions(completions::Args),
     Man(man::Args),
 }
@@ -39,6 +41,7 @@ impl Command {
             Self::Inspect(args) => inspect::run(&args, limits),
             Self::Canon(args) => canon::run(&args, limits),
             Self::Chain(args) => chain::run(args, limits),
+            Self::Request(args) => request::run(&args, limits),
             Self::Completions(args) => completions::run(&args),
             Self::Man(args) => man::run(&args),
         }

@@ -7,13 +7,13 @@ use sig_core::Keyring;
 use tc_envelope::Kid;
 use tc_envelope::request::{Headers, NonceGuard, Unsigned, Unverified};
 
+use crate::escape;
 use crate::failure::{Failure, Result};
 use crate::format::Format;
 use crate::input::{self, Input};
 use crate::keys::{SecretArgs, TrustArgs};
 use crate::limits::Limits;
 use crate::output::{self, Palette};
-use crate::escape;
 
 /// Sign and verify TinyCongress HTTP requests
 #[derive(clap::Args)]
@@ -112,7 +112,10 @@ impl RequestArgs {
     /// What follows `http://` or `https://`, if the target is a URL.
     fn after_scheme(&self) -> Option<&str> {
         let (scheme, rest) = self.target.split_once("://")?;
-        ["http", "https"].iter().any(|known| scheme.eq_ignore_ascii_case(known)).then_some(rest)
+        ["http", "https"]
+            .iter()
+            .any(|known| scheme.eq_ignore_ascii_case(known))
+            .then_some(rest)
     }
 
     /// What a client sends of a URL: no host and no fragment, and `/` for an empty path.
@@ -129,7 +132,9 @@ impl RequestArgs {
 fn sign(args: &SignArgs, limits: Limits) -> Result {
     let request = &args.request;
     if args.curl && (request.after_scheme().is_none() || request.body_is_standard_input()) {
-        return Err(Failure::usage("--curl needs an http or https URL, and any body in a file"));
+        return Err(Failure::usage(
+            "--curl needs an http or https URL, and any body in a file",
+        ));
     }
     let target = request.path_and_query();
     if !target.is_ascii() {
@@ -140,15 +145,27 @@ fn sign(args: &SignArgs, limits: Limits) -> Result {
     let key = args.secret.load()?;
     let timestamp = args.timestamp.unwrap_or_else(now);
     let nonce = args.nonce.clone().map_or_else(random_uuid, Ok)?;
-    let unsigned = Unsigned::new(&request.method, &target, &request.body(limits)?, timestamp, &nonce);
+    let unsigned = Unsigned::new(
+        &request.method,
+        &target,
+        &request.body(limits)?,
+        timestamp,
+        &nonce,
+    );
     let headers = unsigned.and_then(|unsigned| unsigned.sign(&key));
-    let headers = headers.map_err(|error| Failure::usage(format_args!("{error} [{}]", error.code())))?;
+    let headers =
+        headers.map_err(|error| Failure::usage(format_args!("{error} [{}]", error.code())))?;
     if request.json {
         output::print_json(&serde_json::Value::from_iter(headers.iter()))
     } else if args.curl {
         output::print(curl(request, &headers)?)
     } else {
-        output::print(headers.iter().map(|(name, value)| format!("{name}: {value}\n")).collect::<String>())
+        output::print(
+            headers
+                .iter()
+                .map(|(name, value)| format!("{name}: {value}\n"))
+                .collect::<String>(),
+        )
     }
 }
 
@@ -163,12 +180,16 @@ fn curl(request: &RequestArgs, headers: &Headers) -> Result<String> {
         words.extend(["--header".into(), format!("{name}: {value}")]);
     }
     if let Some(path) = &request.body {
-        let path = path.to_str().ok_or_else(|| Failure::usage("the body's path is not UTF-8"))?;
+        let path = path
+            .to_str()
+            .ok_or_else(|| Failure::usage("the body's path is not UTF-8"))?;
         words.extend(["--data-binary".into(), format!("@{path}")]);
     }
     words.push(request.target.clone());
     if words.iter().any(|word| word.contains(escape::is_hazard)) {
-        return Err(Failure::usage("the URL or the body's path has a control character"));
+        return Err(Failure::usage(
+            "the URL or the body's path has a control character",
+        ));
     }
     Ok(shlex::try_join(words.iter().map(String::as_str)).map_err(Failure::usage)? + "\n")
 }
@@ -180,7 +201,9 @@ fn now() -> i64 {
 fn random_uuid() -> Result<String> {
     let mut bytes = [0; 16];
     getrandom::fill(&mut bytes).map_err(|error| Failure::usage(error).within("no random nonce"))?;
-    Ok(uuid::Builder::from_random_bytes(bytes).into_uuid().to_string())
+    Ok(uuid::Builder::from_random_bytes(bytes)
+        .into_uuid()
+        .to_string())
 }
 
 /// The fields of `verify --json` that a request has.
@@ -205,24 +228,42 @@ struct Refusal {
 fn verify(args: &VerifyArgs, limits: Limits) -> Result {
     let request = &args.request;
     let Some(keyring) = args.trust.load(limits)? else {
-        return Err(Failure::usage("a request carries no key; give --pubkey or --keyring"));
+        return Err(Failure::usage(
+            "a request carries no key; give --pubkey or --keyring",
+        ));
     };
     if request.body_is_standard_input() && input::is_standard(args.headers.as_deref()) {
-        return Err(Failure::usage("the body and the headers cannot both be standard input"));
+        return Err(Failure::usage(
+            "the body and the headers cannot both be standard input",
+        ));
     }
-    let keys = keyring.for_format(Format::Tc).filter_map(|key| Some((Kid::of(key).ok()?, *key)));
+    let keys = keyring
+        .for_format(Format::Tc)
+        .filter_map(|key| Some((Kid::of(key).ok()?, *key)));
     let keys: Keyring<Kid> = keys.collect();
-    let (body, text) = (request.body(limits)?, Input::open(args.headers.as_deref())?.read_text(limits)?);
+    let (body, text) = (
+        request.body(limits)?,
+        Input::open(args.headers.as_deref())?.read_text(limits)?,
+    );
     let headers = text.lines().filter_map(|line| line.split_once(':'));
     let headers = headers.map(|(name, value)| (name, value.trim_matches([' ', '\t'])));
 
     let within = tc_envelope::Limits::new().with_max_body(limits.max_size);
     let now = args.now.unwrap_or_else(now);
-    let verified = Unverified::parse_with(&request.method, &request.path_and_query(), &body, headers, within)
-        .and_then(|parsed| parsed.verify_with(&keys, now, &mut NonceGuard::default()));
+    let verified = Unverified::parse_with(
+        &request.method,
+        &request.path_and_query(),
+        &body,
+        headers,
+        within,
+    )
+    .and_then(|parsed| parsed.verify_with(&keys, now, &mut NonceGuard::default()));
     let printed = if request.json {
         let good = verified.as_ref().ok();
-        let refusal = |error: &tc_envelope::Error| Refusal { code: error.code(), message: error.to_string() };
+        let refusal = |error: &tc_envelope::Error| Refusal {
+            code: error.code(),
+            message: error.to_string(),
+        };
         output::print_json(&Verdict {
             valid: good.is_some(),
             signer: good.map(|it| it.signer().to_string()),
@@ -233,10 +274,18 @@ fn verify(args: &VerifyArgs, limits: Limits) -> Result {
     } else {
         let palette = Palette::stdout();
         output::print(match &verified {
-            Ok(it) => format!("{} request signed by {}\n", palette.paint(output::GOOD, "valid"), it.kid()),
+            Ok(it) => format!(
+                "{} request signed by {}\n",
+                palette.paint(output::GOOD, "valid"),
+                it.kid()
+            ),
             Err(error) => {
                 let label = palette.paint(output::BAD, "invalid");
-                format!("{label} request: {} [{}]\n", escape::text(&error.to_string()), error.code())
+                format!(
+                    "{label} request: {} [{}]\n",
+                    escape::text(&error.to_string()),
+                    error.code()
+                )
             }
         })
     };

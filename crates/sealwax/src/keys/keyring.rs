@@ -90,7 +90,11 @@ impl Keyring {
         let (mut by_id, mut without_id) = (HashMap::<_, Vec<_>>::new(), Vec::new());
         for (index, entry) in entries.iter().enumerate() {
             // A TinyCongress envelope names its signer by kid, so a root signs like any other key.
-            match entry.id.as_ref().filter(|_| entry.format != Some(Format::Tc)) {
+            match entry
+                .id
+                .as_ref()
+                .filter(|_| entry.format != Some(Format::Tc))
+            {
                 Some(id) => by_id.entry(id.clone()).or_default().push(index),
                 None => without_id.push(index),
             }
@@ -133,7 +137,10 @@ impl Keyring {
 
     /// Each TinyCongress account's first root key.
     pub(crate) fn tc_roots(&self) -> impl Iterator<Item = (AccountId, &PublicKey)> {
-        let entries = self.entries.iter().filter(|entry| entry.format == Some(Format::Tc));
+        let entries = self
+            .entries
+            .iter()
+            .filter(|entry| entry.format == Some(Format::Tc));
         entries.filter_map(|entry| Some((entry.id.as_ref()?.parse().ok()?, &entry.key)))
     }
 

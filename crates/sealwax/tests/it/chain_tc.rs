@@ -45,7 +45,12 @@ impl Account {
 
     fn forged(n: u8, root: u8) -> Self {
         let chain = Chain::new(id(n), &public(root)).unwrap();
-        Self { n, chain, lines: String::new() }.with(DeviceDelegation::new(&public(n + 1)).unwrap(), root)
+        Self {
+            n,
+            chain,
+            lines: String::new(),
+        }
+        .with(DeviceDelegation::new(&public(n + 1)).unwrap(), root)
     }
 
     fn with(mut self, payload: impl Into<Payload>, signer: u8) -> Self {
@@ -55,13 +60,20 @@ impl Account {
 
     fn helped_by(self, helper: u8) -> Self {
         let root = self.n;
-        self.with(RecoveryPolicySet::new(1, [Helper::new(id(helper))]).unwrap(), root)
+        self.with(
+            RecoveryPolicySet::new(1, [Helper::new(id(helper))]).unwrap(),
+            root,
+        )
     }
 
     fn approved_by(mut self, helper: &Self) -> Self {
         let rotation = RootRotation::new(self.chain.policy().unwrap().0, &public(90)).unwrap();
         let approval = RecoveryApproval::new(&rotation, id(helper.n), helper.head().hash());
-        self.lines += &(self.chain.sign_next(approval, &key(helper.n + 1), &[&helper.chain]).unwrap() + "\n");
+        self.lines += &(self
+            .chain
+            .sign_next(approval, &key(helper.n + 1), &[&helper.chain])
+            .unwrap()
+            + "\n");
         self
     }
 
@@ -86,27 +98,69 @@ fn named(n: u8) -> String {
 #[test]
 fn a_file_and_its_database_show_the_same_state() {
     let scratch = Scratch::new();
-    let account = Account::new(10).with(endorse("\u{1b}[2J\u{202e}"), 11).helped_by(20);
+    let account = Account::new(10)
+        .with(endorse("\u{1b}[2J\u{202e}"), 11)
+        .helped_by(20);
     let account = account.with(DeviceRevocation::new(kid(11)), 10);
-    let shown = scratch.run(&tc("show --json"), &account.lines).exits(0).json();
-    assert_eq!((&shown["links"], &shown["head"]), (&json!(4), &json!(account.head().to_string())));
+    let shown = scratch
+        .run(&tc("show --json"), &account.lines)
+        .exits(0)
+        .json();
+    assert_eq!(
+        (&shown["links"], &shown["head"]),
+        (&json!(4), &json!(account.head().to_string()))
+    );
     let device = json!({"kid": kid(11).to_string(), "key": public(11).to_string(), "active": false, "added_at": 1, "revoked_at": 4});
     assert_eq!(shown["state"]["devices"], json!([device]));
-    assert_eq!(shown["state"]["endorsements"][0]["topic"], "\u{1b}[2J\u{202e}");
-    assert_eq!(shown["state"]["policy"]["helpers"][0]["account"], id(20).to_string());
+    assert_eq!(
+        shown["state"]["endorsements"][0]["topic"],
+        "\u{1b}[2J\u{202e}"
+    );
+    assert_eq!(
+        shown["state"]["policy"]["helpers"][0]["account"],
+        id(20).to_string()
+    );
     let text = scratch.run(&tc("show"), &account.lines).exits(0);
-    text.says("revoked by link 4").says("1 of 1").never_says("\u{1b}").never_says("\u{202e}");
+    text.says("revoked by link 4")
+        .says("1 of 1")
+        .never_says("\u{1b}")
+        .never_says("\u{202e}");
     for (form, bytes) in saved_forms(&account.lines) {
-        assert_eq!(scratch.run(&tc("show --json"), bytes).exits(0).json(), shown, "{form}");
+        assert_eq!(
+            scratch.run(&tc("show --json"), bytes).exits(0).json(),
+            shown,
+            "{form}"
+        );
     }
 
     let added = format!("added {}", account.head());
-    scratch.run(&tc("import a.db"), &account.lines).exits(0).says(&added);
-    scratch.run(&tc("import a.db"), &account.lines).exits(0).never_says("added");
-    scratch.run(&tc("import b.db a.db"), "").exits(0).says(&added);
-    assert_eq!(scratch.run(&tc("show --json b.db"), "").exits(0).json(), shown);
-    let exported = scratch.run("chain tc export b.db", "").exits(0).never_says("\u{202e}");
-    assert_eq!(scratch.run(&tc("show --json"), exported.stdout).exits(0).json(), shown);
+    scratch
+        .run(&tc("import a.db"), &account.lines)
+        .exits(0)
+        .says(&added);
+    scratch
+        .run(&tc("import a.db"), &account.lines)
+        .exits(0)
+        .never_says("added");
+    scratch
+        .run(&tc("import b.db a.db"), "")
+        .exits(0)
+        .says(&added);
+    assert_eq!(
+        scratch.run(&tc("show --json b.db"), "").exits(0).json(),
+        shown
+    );
+    let exported = scratch
+        .run("chain tc export b.db", "")
+        .exits(0)
+        .never_says("\u{202e}");
+    assert_eq!(
+        scratch
+            .run(&tc("show --json"), exported.stdout)
+            .exits(0)
+            .json(),
+        shown
+    );
     scratch.run("chain tc export b.db -o b.db", "").exits(2);
 }
 
@@ -115,19 +169,33 @@ fn a_root_is_trusted_only_when_it_is_named() {
     let (scratch, account) = (Scratch::new(), Account::new(10));
     scratch.run(&tc("import a.db"), &account.lines).exits(0);
     scratch.write("a.jsonl", &account.lines);
-    let add = format!("keyring add keys.json --pubkey {} --format tc --id", public(10));
-    scratch.run(&format!("{add} alice"), "").exits(2).says("UUID");
+    let add = format!(
+        "keyring add keys.json --pubkey {} --format tc --id",
+        public(10)
+    );
+    scratch
+        .run(&format!("{add} alice"), "")
+        .exits(2)
+        .says("UUID");
     scratch.run(&format!("{add} {}", id(10)), "").exits(0);
     for source in ["a.jsonl", "a.db"] {
         let verify = |keys: String| scratch.run(&format!("chain tc verify {source} {keys}"), "");
         verify(String::new()).exits(2).says("no first root key");
-        verify(format!("--pubkey {}", public(10))).exits(2).says("no first root key");
-        verify(format!("--root {}", public(11))).exits(1).says("[wrong-signer]");
-        verify(format!("--root {} --keyring keys.json", public(11))).exits(2).says("two first root");
+        verify(format!("--pubkey {}", public(10)))
+            .exits(2)
+            .says("no first root key");
+        verify(format!("--root {}", public(11)))
+            .exits(1)
+            .says("[wrong-signer]");
+        verify(format!("--root {} --keyring keys.json", public(11)))
+            .exits(2)
+            .says("two first root");
         verify(format!("--root {} --account {}", public(10), id(20))).exits(1);
         verify("--keyring keys.json".into()).exits(0);
     }
-    scratch.run("verify --keyring keys.json a.jsonl", "").exits(0);
+    scratch
+        .run("verify --keyring keys.json a.jsonl", "")
+        .exits(0);
     scratch.run("chain tc import new.db a.jsonl", "").exits(2);
     assert!(!scratch.path("new.db").exists());
 }
@@ -135,12 +203,22 @@ fn a_root_is_trusted_only_when_it_is_named() {
 #[test]
 fn a_refusal_names_the_line_and_keeps_the_links_before_it() {
     let scratch = Scratch::new();
-    let account = Account::new(10).with(endorse("books"), 11).with(endorse("maps"), 11);
+    let account = Account::new(10)
+        .with(endorse("books"), 11)
+        .with(endorse("maps"), 11);
     let spoilt = format!("\n{}", account.lines.replace("maps", "mops"));
     let report = scratch.run(&tc("verify --json"), &spoilt).exits(1).json();
-    assert_eq!((&report["error"]["code"], &report["error"]["line"]), (&json!("bad-signature"), &json!(4)));
+    assert_eq!(
+        (&report["error"]["code"], &report["error"]["line"]),
+        (&json!("bad-signature"), &json!(4))
+    );
     assert_eq!(report["head"], Value::Null);
-    scratch.run(&tc("import a.db"), &spoilt).exits(1).says("added 2:").says("line 4").never_says("added 3:");
+    scratch
+        .run(&tc("import a.db"), &spoilt)
+        .exits(1)
+        .says("added 2:")
+        .says("line 4")
+        .never_says("added 3:");
     scratch.run(&tc("verify a.db"), "").exits(0).says("head 2:");
     scratch.run(&tc("verify"), "").exits(1).says("no link");
     scratch.run(&tc("verify"), "[").exits(1).says("line 1");
@@ -153,43 +231,85 @@ fn a_remembered_head_shows_a_fork_or_a_truncation() {
     let [long, fork] = ["books", "maps"].map(|topic| short.clone().with(endorse(topic), 11));
     let verify = tc(&format!("verify --head {}", long.head()));
     scratch.run(&verify, &long.lines).exits(0);
-    scratch.run(&verify, &short.lines).exits(1).says("[chain-truncated]");
-    scratch.run(&verify, &fork.lines).exits(1).says("[chain-forked]");
+    scratch
+        .run(&verify, &short.lines)
+        .exits(1)
+        .says("[chain-truncated]");
+    scratch
+        .run(&verify, &fork.lines)
+        .exits(1)
+        .says("[chain-forked]");
     scratch.run(&tc("import a.db"), &short.lines).exits(0);
     let append = tc(&format!("append a.db --head {}", long.head()));
-    scratch.run(&append, fork.last()).exits(1).says("[chain-truncated]");
+    scratch
+        .run(&append, fork.last())
+        .exits(1)
+        .says("[chain-truncated]");
 }
 
 #[test]
 fn helpers_need_their_own_root_and_may_be_helped_in_turn() {
     let scratch = Scratch::new();
-    let (owner, helper) = (Account::new(10).helped_by(20), Account::new(20).helped_by(10));
+    let (owner, helper) = (
+        Account::new(10).helped_by(20),
+        Account::new(20).helped_by(10),
+    );
     let helper = helper.approved_by(&owner);
     let impostor = Account::forged(20, 50);
     scratch.write("impostor.jsonl", &impostor.lines);
     scratch.write("helper.jsonl", &helper.lines);
-    let (cheated, owner) = (owner.clone().approved_by(&impostor), owner.approved_by(&helper));
-    let verify = |rest: String, chain: &Account| scratch.run(&tc(&format!("verify {rest}")), &chain.lines);
+    let (cheated, owner) = (
+        owner.clone().approved_by(&impostor),
+        owner.approved_by(&helper),
+    );
+    let verify =
+        |rest: String, chain: &Account| scratch.run(&tc(&format!("verify {rest}")), &chain.lines);
 
-    verify(String::new(), &owner).exits(1).says("[unknown-helper-chain]").says("--helper");
-    verify(format!("--helper impostor.jsonl --pubkey {}", public(50)), &cheated).exits(2);
+    verify(String::new(), &owner)
+        .exits(1)
+        .says("[unknown-helper-chain]")
+        .says("--helper");
+    verify(
+        format!("--helper impostor.jsonl --pubkey {}", public(50)),
+        &cheated,
+    )
+    .exits(2);
     let forged = verify(format!("--helper impostor.jsonl {}", named(20)), &cheated);
-    forged.exits(1).says("impostor.jsonl: line 1").says("[wrong-signer]");
+    forged
+        .exits(1)
+        .says("impostor.jsonl: line 1")
+        .says("[wrong-signer]");
     let with_helper = format!("--helper helper.jsonl {}", named(20));
     verify(format!("--strict {with_helper}"), &owner).exits(0);
-    verify(format!("--helper helper.jsonl {with_helper}"), &owner).exits(2).says("two chains");
+    verify(format!("--helper helper.jsonl {with_helper}"), &owner)
+        .exits(2)
+        .says("two chains");
 
     let roots = format!("{} {}", named(10), named(20));
-    scratch.run(&tc(&format!("import a.db {with_helper}")), &owner.lines).exits(0);
-    scratch.run(&format!("chain tc import a.db helper.jsonl {roots}"), "").exits(0);
-    let both = scratch.run(&format!("chain tc verify --json a.db {roots}"), "").exits(0);
+    scratch
+        .run(&tc(&format!("import a.db {with_helper}")), &owner.lines)
+        .exits(0);
+    scratch
+        .run(&format!("chain tc import a.db helper.jsonl {roots}"), "")
+        .exits(0);
+    let both = scratch
+        .run(&format!("chain tc verify --json a.db {roots}"), "")
+        .exits(0);
     assert_eq!(both.json_lines().len(), 2);
-    scratch.run(&tc(&format!("verify a.db {}", named(20))), "").exits(0).says(&id(10).to_string());
+    scratch
+        .run(&tc(&format!("verify a.db {}", named(20))), "")
+        .exits(0)
+        .says(&id(10).to_string());
     verify(format!("--helper a.db {}", named(20)), &owner).exits(0);
-    scratch.run("chain tc export a.db", "").exits(2).says("--account");
+    scratch
+        .run("chain tc export a.db", "")
+        .exits(2)
+        .says("--account");
 
     scratch.write("helper.jsonl", format!("{}rubbish\n", helper.lines));
-    verify(with_helper, &owner).exits(0).says("[helper-chain-invalid]");
+    verify(with_helper, &owner)
+        .exits(0)
+        .says("[helper-chain-invalid]");
 }
 
 #[test]
@@ -197,58 +317,124 @@ fn a_device_revoked_since_cannot_append_but_its_history_stands() {
     let (scratch, helper) = (Scratch::new(), Account::new(20));
     let before = Account::new(10).helped_by(20);
     let owner = before.clone().approved_by(&helper);
-    scratch.write("helper.jsonl", helper.with(DeviceRevocation::new(kid(21)), 20).lines);
+    scratch.write(
+        "helper.jsonl",
+        helper.with(DeviceRevocation::new(kid(21)), 20).lines,
+    );
     let run = |action: &str, input: &str| {
-        scratch.run(&tc(&format!("{action} --helper helper.jsonl {}", named(20))), input)
+        scratch.run(
+            &tc(&format!("{action} --helper helper.jsonl {}", named(20))),
+            input,
+        )
     };
     run("import a.db", &before.lines).exits(0);
-    run("append a.db", owner.last()).exits(1).says("[revoked-device]");
-    run("verify", &owner.lines).exits(0).says("[helper-device-since-revoked]");
+    run("append a.db", owner.last())
+        .exits(1)
+        .says("[revoked-device]");
+    run("verify", &owner.lines)
+        .exits(0)
+        .says("[helper-device-since-revoked]");
     run("verify --strict", &owner.lines).exits(1);
-    run("import a.db", &owner.lines).exits(0).says("[helper-device-since-revoked]");
+    run("import a.db", &owner.lines)
+        .exits(0)
+        .says("[helper-device-since-revoked]");
 }
 
 #[test]
 fn append_signs_the_next_link() {
     let scratch = Scratch::new();
     scratch.write("root.key", "0a".repeat(32));
-    let delegation = json!({"payload_type": "DeviceDelegation", "payload": {"device_kid": kid(11).to_string()}});
-    let append = |rest: String, input: &str| scratch.run(&tc(&format!("append a.db -k root.key {rest}")), input);
-    append(String::new(), &delegation.to_string()).exits(2).says("--account");
+    let delegation =
+        json!({"payload_type": "DeviceDelegation", "payload": {"device_kid": kid(11).to_string()}});
+    let append = |rest: String, input: &str| {
+        scratch.run(&tc(&format!("append a.db -k root.key {rest}")), input)
+    };
+    append(String::new(), &delegation.to_string())
+        .exits(2)
+        .says("--account");
     let first = format!("--account {} --pubkey {}", id(10), public(11));
-    append(first, &format!(" {delegation:#}\n")).exits(0).says("added 1:");
+    append(first, &format!(" {delegation:#}\n"))
+        .exits(0)
+        .says("added 1:");
     let revocation = delegation.to_string().replace("Delegation", "Revocation");
-    append(String::new(), &revocation.replace("device_kid", "device_kdi")).exits(1).says("\"device_kid\"?");
-    append(String::new(), r#"{"payload_type":"DeviceRevocation","payload":{}}"#).exits(1).says("[missing-field]");
+    append(
+        String::new(),
+        &revocation.replace("device_kid", "device_kdi"),
+    )
+    .exits(1)
+    .says("\"device_kid\"?");
+    append(
+        String::new(),
+        r#"{"payload_type":"DeviceRevocation","payload":{}}"#,
+    )
+    .exits(1)
+    .says("[missing-field]");
     append(String::new(), &revocation).exits(0).says("added 2:");
     // The database has kept the key that the delegation left out.
-    scratch.run(&tc("show a.db"), "").exits(0).says("revoked by link 2");
+    scratch
+        .run(&tc("show a.db"), "")
+        .exits(0)
+        .says("revoked by link 2");
 }
 
 #[test]
 fn certificates_come_before_the_links() {
     let scratch = Scratch::new();
-    let certificate = UnsignedCertificate::login(&public(12), 5).unwrap().sign(&key(10)).unwrap();
-    let mut account = Account { n: 10, chain: Chain::new(id(10), &public(10)).unwrap(), lines: certificate.to_json() + "\n" };
+    let certificate = UnsignedCertificate::login(&public(12), 5)
+        .unwrap()
+        .sign(&key(10))
+        .unwrap();
+    let mut account = Account {
+        n: 10,
+        chain: Chain::new(id(10), &public(10)).unwrap(),
+        lines: certificate.to_json() + "\n",
+    };
     account.chain.admit(&certificate).unwrap();
     let account = account.helped_by(20).with(endorse("certificate"), 12);
     scratch.run(&tc("import a.db"), &account.lines).exits(0);
-    scratch.run(&tc("show a.db"), "").exits(0).says("certified before the chain");
-    assert_eq!(scratch.run("chain tc export a.db", "").exits(0).text(), account.lines);
-    scratch.run(&tc("verify"), account.lines.replace(":5}", ":6}")).exits(1).says("[bad-signature]");
-    scratch.run(&tc("verify"), account.lines.repeat(2)).exits(1).says("[late-certificate]");
+    scratch
+        .run(&tc("show a.db"), "")
+        .exits(0)
+        .says("certified before the chain");
+    assert_eq!(
+        scratch.run("chain tc export a.db", "").exits(0).text(),
+        account.lines
+    );
+    scratch
+        .run(&tc("verify"), account.lines.replace(":5}", ":6}"))
+        .exits(1)
+        .says("[bad-signature]");
+    scratch
+        .run(&tc("verify"), account.lines.repeat(2))
+        .exits(1)
+        .says("[late-certificate]");
 }
 
 #[test]
 fn the_prototypes_chain_is_checked_for_signatures_and_hash_links() {
-    let cases = interop("tc", "envelopes").into_iter().filter(|case| case["profile"] == "prototype");
-    let lines: String = cases.map(|case| format!("{}\n", case["envelope"].as_str().unwrap())).collect();
+    let cases = interop("tc", "envelopes")
+        .into_iter()
+        .filter(|case| case["profile"] == "prototype");
+    let lines: String = cases
+        .map(|case| format!("{}\n", case["envelope"].as_str().unwrap()))
+        .collect();
     let scratch = Scratch::new();
-    let verify = format!("chain tc verify --root {} --pubkey {}", public(0x11), public(0x44));
+    let verify = format!(
+        "chain tc verify --root {} --pubkey {}",
+        public(0x11),
+        public(0x44)
+    );
     scratch.run(&verify, &lines).exits(1).says("--prototype");
     let verify = format!("{verify} --prototype");
-    scratch.run(&verify, &lines).exits(0).says("head 8:qm6wu6Ke").says("[chain-rules-not-checked]");
-    scratch.run(&verify, lines.replace("gardening", "pruning")).exits(1).says("line 3");
+    scratch
+        .run(&verify, &lines)
+        .exits(0)
+        .says("head 8:qm6wu6Ke")
+        .says("[chain-rules-not-checked]");
+    scratch
+        .run(&verify, lines.replace("gardening", "pruning"))
+        .exits(1)
+        .says("line 3");
 }
 
 #[test]
@@ -260,30 +446,44 @@ fn of_two_writers_one_wins_and_the_other_is_told_the_new_head() {
     for _ in 0..10 {
         let [won, lost] = race(&scratch, &append, [rivals[0].last(), rivals[1].last()]);
         let (won, lost) = (won.exits(0).json(), lost.exits(1).json());
-        assert_eq!((&lost["error"]["code"], &lost["head"]), (&json!("stale-prev-hash"), &won["head"]));
-        account = rivals.into_iter().find(|it| won["head"] == it.head().to_string()).unwrap();
+        assert_eq!(
+            (&lost["error"]["code"], &lost["head"]),
+            (&json!("stale-prev-hash"), &won["head"])
+        );
+        account = rivals
+            .into_iter()
+            .find(|it| won["head"] == it.head().to_string())
+            .unwrap();
         rivals = ["books", "maps"].map(|topic| account.clone().with(endorse(topic), 11));
     }
-    assert_eq!(scratch.run("chain tc export a.db", "").exits(0).text(), account.lines);
+    assert_eq!(
+        scratch.run("chain tc export a.db", "").exits(0).text(),
+        account.lines
+    );
 }
 
 #[test]
 fn a_killed_import_loses_nothing_that_it_acknowledged() {
     let scratch = Scratch::new();
-    let account = (0..99).fold(Account::new(10), |account, _| account.with(endorse("books"), 11));
+    let account = (0..99).fold(Account::new(10), |account, _| {
+        account.with(endorse("books"), 11)
+    });
     scratch.write("a.jsonl", &account.lines);
     let (mut random, mut cut_short) = (fastrand::Rng::with_seed(3), 0);
     for round in 0..100 {
         let database = format!("{round}.db");
         let import = tc(&format!("import --batch 2 {database} a.jsonl"));
-        let printed = kill_after_first_line(&scratch, &import, Duration::from_micros(random.u64(..6000)));
+        let printed =
+            kill_after_first_line(&scratch, &import, Duration::from_micros(random.u64(..6000)));
 
         let mut store = Store::open_read_only(scratch.path(&database)).unwrap();
         store.trust(id(10), &public(10)).unwrap();
         let chain = store.chain(&id(10)).unwrap();
         assert!(!printed.is_empty());
         for line in printed {
-            chain.check_head(&line.strip_prefix("added ").unwrap().parse().unwrap()).unwrap();
+            chain
+                .check_head(&line.strip_prefix("added ").unwrap().parse().unwrap())
+                .unwrap();
         }
         let head = chain.head().unwrap();
         account.chain.check_head(&head).unwrap();
@@ -292,7 +492,10 @@ fn a_killed_import_loses_nothing_that_it_acknowledged() {
     }
     assert!(cut_short > 0, "every import finished before it was killed");
     scratch.run(&tc("import 0.db a.jsonl"), "").exits(0);
-    assert_eq!(scratch.run("chain tc export 0.db", "").exits(0).text(), account.lines);
+    assert_eq!(
+        scratch.run("chain tc export 0.db", "").exits(0).text(),
+        account.lines
+    );
 }
 
 #[test]
@@ -307,8 +510,15 @@ fn a_newer_schema_is_refused_untouched() {
     let files = || fs::read_dir(scratch.path("")).unwrap().count();
     let before = files();
     let lines = ["verify a.db", "show a.db", "append a.db", "import a.db"].map(tc);
-    for line in lines.iter().map(String::as_str).chain(["chain tc export a.db"]) {
-        scratch.run(line, &account.lines).exits(2).says("[store-newer-schema]");
+    for line in lines
+        .iter()
+        .map(String::as_str)
+        .chain(["chain tc export a.db"])
+    {
+        scratch
+            .run(line, &account.lines)
+            .exits(2)
+            .says("[store-newer-schema]");
         assert_eq!((scratch.read("a.db"), files()), (bytes.clone(), before));
     }
 }

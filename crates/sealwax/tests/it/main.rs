@@ -4,6 +4,7 @@
 mod canon;
 mod chain_buds;
 mod chain_support;
+mod chain_tc;
 mod hints;
 mod inspect;
 mod interop;
@@ -11,6 +12,7 @@ mod invariants;
 mod keys;
 mod lines;
 mod properties;
+mod request;
 mod sbo;
 mod sign;
 mod support;

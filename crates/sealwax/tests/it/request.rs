@@ -11,33 +11,63 @@ fn upstreams_requests_are_signed_again_and_verified() {
         scratch.write("body", text("body"));
         let (time, nonce) = (case["timestamp"].as_i64().unwrap(), text("nonce"));
         let request = format!("--body body {} {}", text("method"), text("path_and_query"));
-        let sign = format!("request sign -k device.key --timestamp {time} --nonce {nonce} {request}");
-        assert_eq!(scratch.run(&format!("{sign} --json"), "").exits(0).json(), case["headers"]);
+        let sign =
+            format!("request sign -k device.key --timestamp {time} --nonce {nonce} {request}");
+        assert_eq!(
+            scratch.run(&format!("{sign} --json"), "").exits(0).json(),
+            case["headers"]
+        );
 
         let headers = scratch.run(&sign, "").exits(0).stdout;
         let verify = |now: i64| {
             let key = text("public_key_hex");
-            scratch.run(&format!("request verify --json -p {key} --now {now} {request}"), &headers)
+            scratch.run(
+                &format!("request verify --json -p {key} --now {now} {request}"),
+                &headers,
+            )
         };
-        assert_eq!(verify(time + 300).exits(0).json()["signer"], case["public_key_hex"]);
-        assert_eq!(verify(time + 301).exits(1).json()["error"]["code"], "stale-timestamp");
+        assert_eq!(
+            verify(time + 300).exits(0).json()["signer"],
+            case["public_key_hex"]
+        );
+        assert_eq!(
+            verify(time + 301).exits(1).json()["error"]["code"],
+            "stale-timestamp"
+        );
         scratch.write("body", format!("{}\n", text("body")));
-        assert_eq!(verify(time).exits(1).json()["error"]["code"], "bad-signature");
+        assert_eq!(
+            verify(time).exits(1).json()["error"]["code"],
+            "bad-signature"
+        );
     }
 }
 
 #[test]
 fn the_clock_and_a_random_nonce_are_the_defaults() {
     let scratch = Scratch::new();
-    let sign = || scratch.run("request sign -k test.key GET https://example.org?a=1#top", "").exits(0);
+    let sign = || {
+        scratch
+            .run(
+                "request sign -k test.key GET https://example.org?a=1#top",
+                "",
+            )
+            .exits(0)
+    };
     let (first, second) = (sign(), sign());
     assert_ne!(first.text().lines().last(), second.text().lines().last());
     // As a log has them: a request line, another header, other case and CRLF.
-    let logged = first.text().replace("X-Nonce", "x-nonce").replace('\n', "\r\n");
+    let logged = first
+        .text()
+        .replace("X-Nonce", "x-nonce")
+        .replace('\n', "\r\n");
     let logged = format!("GET /?a=1 HTTP/1.1\r\nHost: example.org\r\n{logged}");
     let verify = |keys: &str| scratch.run(&format!("request verify {keys} GET /?a=1"), &logged);
-    verify(&format!("-p {PUBLIC}")).exits(0).says("valid request");
-    verify(&format!("-p {OTHER_PUBLIC}")).exits(1).says("[unknown-signer]");
+    verify(&format!("-p {PUBLIC}"))
+        .exits(0)
+        .says("valid request");
+    verify(&format!("-p {OTHER_PUBLIC}"))
+        .exits(1)
+        .says("[unknown-signer]");
     verify("").exits(2).says("--pubkey");
 }
 
@@ -53,7 +83,14 @@ fn what_could_not_be_sent_as_signed_is_refused() {
         (&["GET", "http://a\u{1b}b/", "--curl"], "control character"),
     ] {
         let args = [&["request", "sign", "-k", "test.key"], rest].concat();
-        assert!(scratch.run_args(&args, "").exits(2).says(message).stdout.is_empty());
+        assert!(
+            scratch
+                .run_args(&args, "")
+                .exits(2)
+                .says(message)
+                .stdout
+                .is_empty()
+        );
     }
 }
 
@@ -61,15 +98,27 @@ fn what_could_not_be_sent_as_signed_is_refused() {
 #[test]
 fn a_shell_hands_curl_each_word_unchanged() {
     let scratch = Scratch::new();
-    let (url, nonce) = ("https://example.org/a?b[0]=$HOME&c=*;d='e'", "it's \"$0\" \\ !");
+    let (url, nonce) = (
+        "https://example.org/a?b[0]=$HOME&c=*;d='e'",
+        "it's \"$0\" \\ !",
+    );
     scratch.write("my body", "{}");
-    let args = ["request", "sign", "-k", "test.key", "--curl", "--body", "my body", "--nonce", nonce];
-    let command = scratch.run_args(&[&args[..], &["POST", url]].concat(), "").exits(0);
+    let args = [
+        "request", "sign", "-k", "test.key", "--curl", "--body", "my body", "--nonce", nonce,
+    ];
+    let command = scratch
+        .run_args(&[&args[..], &["POST", url]].concat(), "")
+        .exits(0);
     let script = format!("curl() {{ printf '%s\\n' \"$@\"; }}; {}", command.text());
-    let output = std::process::Command::new("sh").args(["-c", &script]).output().unwrap();
+    let output = std::process::Command::new("sh")
+        .args(["-c", &script])
+        .output()
+        .unwrap();
     let printed = String::from_utf8(output.stdout).unwrap();
     let last = format!("X-Nonce: {nonce}\n--data-binary\n@my body\n{url}\n");
     assert!(printed.ends_with(&last), "{printed}");
-    let verify = ["request", "verify", "-p", PUBLIC, "--body", "my body", "POST", url];
+    let verify = [
+        "request", "verify", "-p", PUBLIC, "--body", "my body", "POST", url,
+    ];
     scratch.run_args(&verify, printed).exits(0);
 }

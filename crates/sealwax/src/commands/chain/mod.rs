@@ -1,6 +1,7 @@
 //! `sealwax chain`: messages that only mean something together, in a file or a database.
 
 mod buds;
+mod tc;
 
 use std::path::Path;
 
@@ -18,11 +19,13 @@ pub(crate) struct Args {
 #[derive(clap::Subcommand)]
 enum Protocol {
     Buds(buds::Args),
+    Tc(tc::Args),
 }
 
 pub(crate) fn run(args: Args, limits: Limits) -> Result {
     match args.protocol {
         Protocol::Buds(args) => buds::run(args, limits),
+        Protocol::Tc(args) => tc::run(args, limits),
     }
 }
 

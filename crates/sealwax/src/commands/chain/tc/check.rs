@@ -44,11 +44,15 @@ pub(super) fn verify(args: &ReadArgs, detail: Detail, limits: Limits) -> Result 
             let file = ChainFile::read(input, args.check.account, limits)?;
             let root = trust.subject(file.account)?;
             let mut accounts = trust.accounts()?;
-            let judged = file.begin(&root).map_err(StoreError::from).and_then(|chain| {
-                accounts.insert(chain, file.links());
-                judge(&mut accounts, file.account, args, detail)
-            });
-            let report = judged.or_else(|error| Report::refusal(file.account, error, Some(&file), &trust))?;
+            let judged = file
+                .begin(&root)
+                .map_err(StoreError::from)
+                .and_then(|chain| {
+                    accounts.insert(chain, file.links());
+                    judge(&mut accounts, file.account, args, detail)
+                });
+            let report = judged
+                .or_else(|error| Report::refusal(file.account, error, Some(&file), &trust))?;
             report.print(args)?
         }
         Source::Database(path) => {
@@ -58,7 +62,9 @@ pub(super) fn verify(args: &ReadArgs, detail: Detail, limits: Limits) -> Result 
             let mut passed = true;
             for account in subjects {
                 let judged = judge(&mut store, account, args, detail);
-                passed &= judged.or_else(|error| Report::refusal(account, error, None, &trust))?.print(args)?;
+                passed &= judged
+                    .or_else(|error| Report::refusal(account, error, None, &trust))?
+                    .print(args)?;
             }
             passed
         }
@@ -74,12 +80,25 @@ fn subjects(store: &Store, args: &ReadArgs, trust: &mut Trust) -> Result<Vec<Acc
         None if args.head.is_none() && !trust.has_unnamed_root() => stored,
         // A head, or a root without an account, is about one account.
         None if stored.len() > 1 && trust.has_unnamed_root() => {
-            let unnamed: Vec<_> = stored.iter().copied().filter(|id| !trust.is_named(*id)).collect();
-            vec![super::only_account(None, if unnamed.len() == 1 { &unnamed } else { &stored })?]
+            let unnamed: Vec<_> = stored
+                .iter()
+                .copied()
+                .filter(|id| !trust.is_named(*id))
+                .collect();
+            vec![super::only_account(
+                None,
+                if unnamed.len() == 1 {
+                    &unnamed
+                } else {
+                    &stored
+                },
+            )?]
         }
         named => vec![super::only_account(named, &stored)?],
     };
-    subjects.iter().try_for_each(|account| trust.subject(*account).map(drop))?;
+    subjects
+        .iter()
+        .try_for_each(|account| trust.subject(*account).map(drop))?;
     Ok(subjects)
 }
 
@@ -90,24 +109,37 @@ fn judge(
     detail: Detail,
 ) -> Result<Report, StoreError> {
     let chain = chains.verified(&account)?;
-    args.head.iter().try_for_each(|head| chain.check_head(head))?;
+    args.head
+        .iter()
+        .try_for_each(|head| chain.check_head(head))?;
     let mut report = Report::valid(account, chain.head());
     if chain.head().is_none() && chain.devices().next().is_none() {
-        report.refuse(Remark::plain("truncated", "the account has no link and no certificate"));
+        report.refuse(Remark::plain(
+            "empty-input",
+            "the account has no link and no certificate",
+        ));
         return Ok(report);
     }
     if detail == Detail::State {
         report.state = Some(State::of(chain)?);
     }
-    cautions(chains, account)?.iter().for_each(|caution| report.warn(caution));
+    cautions(chains, account)?
+        .iter()
+        .for_each(|caution| report.warn(caution));
     Ok(report)
 }
 
 /// Looks at the rest of each helper's chain, which a replay does not need.
-pub(super) fn cautions(chains: &mut impl Chains, account: AccountId) -> Result<Vec<Caution>, StoreError> {
+pub(super) fn cautions(
+    chains: &mut impl Chains,
+    account: AccountId,
+) -> Result<Vec<Caution>, StoreError> {
     let mut by_helper = BTreeMap::<_, Vec<_>>::new();
     for approval in chains.verified(&account)?.approval_history() {
-        by_helper.entry(approval.helper()).or_default().push((approval.seqno(), approval.device()));
+        by_helper
+            .entry(approval.helper())
+            .or_default()
+            .push((approval.seqno(), approval.device()));
     }
     by_helper.remove(&account);
     let mut cautions = Vec::new();
@@ -115,10 +147,17 @@ pub(super) fn cautions(chains: &mut impl Chains, account: AccountId) -> Result<V
         match chains.verified(&helper) {
             Ok(chain) => cautions.extend(approvals.into_iter().filter_map(|(seqno, device)| {
                 let is_revoked = !chain.device(&device)?.is_active();
-                is_revoked.then_some(Caution::DeviceSinceRevoked { seqno, helper, device })
+                is_revoked.then_some(Caution::DeviceSinceRevoked {
+                    seqno,
+                    helper,
+                    device,
+                })
             })),
             Err(cause) if super::is_verdict(&cause) => {
-                cautions.push(Caution::HelperChainInvalid { helper, cause: cause.into() });
+                cautions.push(Caution::HelperChainInvalid {
+                    helper,
+                    cause: cause.into(),
+                });
             }
             Err(failure) => return Err(failure),
         }
@@ -129,30 +168,55 @@ pub(super) fn cautions(chains: &mut impl Chains, account: AccountId) -> Result<V
 pub(super) fn prototype(args: &ReadArgs, limits: Limits) -> Result {
     let mut trust = args.check.roots.load(limits)?;
     let Source::Lines(input) = Source::open(args.source.as_deref())? else {
-        return Err(Failure::usage("--prototype reads JSON Lines, not a database"));
+        return Err(Failure::usage(
+            "--prototype reads JSON Lines, not a database",
+        ));
     };
     let file = ChainFile::read(input, args.check.account, limits)?;
-    if let Some(first) = file.links.first() && super::file::named_account(&first.text)? != file.account {
-        return Err(Failure::coded("wrong-account", "link 1 names another account than --account"));
+    if let Some(first) = file.links.first()
+        && super::file::named_account(&first.text)? != file.account
+    {
+        return Err(Failure::coded(
+            "wrong-account",
+            "link 1 names another account than --account",
+        ));
     }
     if file.links.is_empty() || !file.certificates.is_empty() {
-        return Err(Failure::invalid("a prototype chain has links, and no certificate").within(&file.name));
+        return Err(
+            Failure::invalid("a prototype chain has links, and no certificate").within(&file.name),
+        );
     }
     let mut chain = PrototypeChain::new(&trust.subject(file.account)?)?;
-    let keys: Keyring<Kid> = trust.keys.iter().filter_map(|key| Some((Kid::of(key).ok()?, *key))).collect();
+    let keys: Keyring<Kid> = trust
+        .keys
+        .iter()
+        .filter_map(|key| Some((Kid::of(key).ok()?, *key)))
+        .collect();
     let pushed = file.links.iter().try_for_each(|link| {
-        chain.push(link.as_ref(), &keys).map(drop).map_err(|error| (error, Some(link)))
+        chain
+            .push(link.as_ref(), &keys)
+            .map(drop)
+            .map_err(|error| (error, Some(link)))
     });
     let checked = pushed.and_then(|()| {
-        args.head.iter().try_for_each(|head| chain.check_head(head)).map_err(|error| (error, None))
+        args.head
+            .iter()
+            .try_for_each(|head| chain.check_head(head))
+            .map_err(|error| (error, None))
     });
     let mut report = Report::valid(file.account, chain.head());
     match checked {
         Ok(()) => report.warn(&Caution::RulesNotChecked),
         Err((error, link)) => {
-            report.refuse(Remark::new(&error.into(), link.map(|link| (&file, link)), &trust));
+            report.refuse(Remark::new(
+                &error.into(),
+                link.map(|link| (&file, link)),
+                &trust,
+            ));
         }
     }
-    report.print(args)?.then_some(()).ok_or(Failure::InvalidReported)
+    report
+        .print(args)?
+        .then_some(())
+        .ok_or(Failure::InvalidReported)
 }
-

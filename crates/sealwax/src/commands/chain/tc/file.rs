@@ -31,7 +31,11 @@ impl AsRef<[u8]> for Link {
 
 impl ChainFile {
     /// Without `account`, it is the one that link 1 names.
-    pub(super) fn read(input: Input, mut account: Option<AccountId>, limits: Limits) -> Result<Self> {
+    pub(super) fn read(
+        input: Input,
+        mut account: Option<AccountId>,
+        limits: Limits,
+    ) -> Result<Self> {
         let name = input.name().to_owned();
         let (mut certificates, mut links) = (Vec::new(), Vec::new());
         input.for_each_line(limits, |line, text| {
@@ -39,7 +43,10 @@ impl ChainFile {
                 if account.is_none() {
                     account = Some(named_account(text)?);
                 }
-                links.push(Link { line, text: text.into() });
+                links.push(Link {
+                    line,
+                    text: text.into(),
+                });
             } else if links.is_empty() {
                 certificates.push(Certificate::from_json(text.as_bytes())?);
             } else {
@@ -48,9 +55,18 @@ impl ChainFile {
             Ok(())
         })?;
         match account {
-            Some(account) => Ok(Self { name, account, certificates, links }),
-            None if certificates.is_empty() => Err(Failure::invalid("there is no link").within(name)),
-            None => Err(Failure::usage("certificates name no account; give --account").within(name)),
+            Some(account) => Ok(Self {
+                name,
+                account,
+                certificates,
+                links,
+            }),
+            None if certificates.is_empty() => {
+                Err(Failure::invalid("there is no link").within(name))
+            }
+            None => {
+                Err(Failure::usage("certificates name no account; give --account").within(name))
+            }
         }
     }
 
@@ -59,17 +75,27 @@ impl ChainFile {
         store.export(&account, |text| -> Result {
             match is_certificate(text) {
                 true => certificates.push(Certificate::from_json(text.as_bytes())?),
-                false => links.push(Link { line: links.len() as u64 + 1, text: text.into() }),
+                false => links.push(Link {
+                    line: links.len() as u64 + 1,
+                    text: text.into(),
+                }),
             }
             Ok(())
         })?;
-        Ok(Self { name: path.display().to_string(), account, certificates, links })
+        Ok(Self {
+            name: path.display().to_string(),
+            account,
+            certificates,
+            links,
+        })
     }
 
     /// The chain before link 1.
     pub(super) fn begin(&self, root: &PublicKey) -> Result<Chain, tc_envelope::Error> {
         let mut chain = Chain::new(self.account, root)?;
-        self.certificates.iter().try_for_each(|certificate| chain.admit(certificate))?;
+        self.certificates
+            .iter()
+            .try_for_each(|certificate| chain.admit(certificate))?;
         Ok(chain)
     }
 
@@ -79,7 +105,9 @@ impl ChainFile {
 
     /// The link that a refusal is about, if it is in this file.
     pub(super) fn refused(&self, error: &tc_envelope::Error) -> Option<&Link> {
-        let (_, seqno) = error.link().filter(|(account, _)| *account == self.account)?;
+        let (_, seqno) = error
+            .link()
+            .filter(|(account, _)| *account == self.account)?;
         self.links.get(usize::try_from(seqno - 1).ok()?)
     }
 }
@@ -94,7 +122,15 @@ fn is_certificate(line: &str) -> bool {
 /// Reads no more than the account, so that any other fault is reported as link 1's.
 pub(super) fn named_account(link: &str) -> Result<AccountId> {
     let document = Document::parse(link.as_bytes())?;
-    let account = document.root().get("signer").and_then(|signer| signer.get("account_id")?.as_str());
-    let missing = || Failure::coded("missing-field", "signer.account_id: link 1 must name its account");
+    let account = document
+        .root()
+        .get("signer")
+        .and_then(|signer| signer.get("account_id")?.as_str());
+    let missing = || {
+        Failure::coded(
+            "missing-field",
+            "signer.account_id: link 1 must name its account",
+        )
+    };
     Ok(account.ok_or_else(missing)?.parse()?)
 }

@@ -150,7 +150,9 @@ pub(super) fn run(args: Args, limits: Limits) -> Result {
 
 impl From<StoreError> for Failure {
     fn from(error: StoreError) -> Self {
-        let advice = advice(&error).map(|advice| format!("; {advice}")).unwrap_or_default();
+        let advice = advice(&error)
+            .map(|advice| format!("; {advice}"))
+            .unwrap_or_default();
         let message = format!("{error}{advice} [{}]", error.code());
         match is_verdict(&error) {
             true => Self::Invalid(message),
@@ -161,12 +163,17 @@ impl From<StoreError> for Failure {
 
 /// Whether the chain is at fault, and not the database that holds it.
 fn is_verdict(error: &StoreError) -> bool {
-    matches!(error, StoreError::Refused(_) | StoreError::DamagedRow { .. })
+    matches!(
+        error,
+        StoreError::Refused(_) | StoreError::DamagedRow { .. }
+    )
 }
 
 /// The option that may mend a refusal.
 fn advice(error: &StoreError) -> Option<&'static str> {
-    let StoreError::Refused(error) = error else { return None };
+    let StoreError::Refused(error) = error else {
+        return None;
+    };
     match (error.kind(), error.path()) {
         (ErrorKind::UnknownHelperChain { .. }, _) => Some(
             "name the helper's first root key with --root ACCOUNT=KEY and, unless the database \
@@ -189,7 +196,9 @@ fn open<'p, T>(path: &'p Path, opener: fn(&'p Path) -> Result<T, StoreError>) ->
 fn only_account(named: Option<AccountId>, found: &[AccountId]) -> Result<AccountId> {
     match (named, found) {
         (Some(account), _) | (None, &[account]) => Ok(account),
-        (None, []) => Err(Failure::usage("the database has no account; name one with --account")),
+        (None, []) => Err(Failure::usage(
+            "the database has no account; name one with --account",
+        )),
         (None, [first, ..]) => Err(Failure::usage(format_args!(
             "the database has {} accounts; choose one, such as --account {first}",
             found.len()

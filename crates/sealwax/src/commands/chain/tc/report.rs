@@ -21,9 +21,16 @@ pub(super) enum Caution {
         "link {seqno} is an approval by device {device} of helper {helper}, which has since been \
          revoked; the chain cannot show that it was signed before that"
     )]
-    DeviceSinceRevoked { seqno: u64, helper: AccountId, device: Kid },
+    DeviceSinceRevoked {
+        seqno: u64,
+        helper: AccountId,
+        device: Kid,
+    },
     #[error("the chain of helper {helper} fails after the links that this one needs: {cause}")]
-    HelperChainInvalid { helper: AccountId, cause: Box<StoreError> },
+    HelperChainInvalid {
+        helper: AccountId,
+        cause: Box<StoreError>,
+    },
     #[error("only signatures and hash links were checked, not whether each signer could act")]
     RulesNotChecked,
 }
@@ -68,18 +75,29 @@ pub(super) struct Remark {
 
 impl Remark {
     pub(super) fn plain(code: &'static str, message: impl ToString) -> Self {
-        Self { code, message: message.to_string(), ..Self::default() }
+        Self {
+            code,
+            message: message.to_string(),
+            ..Self::default()
+        }
     }
 
-    pub(super) fn new(error: &StoreError, place: Option<(&ChainFile, &Link)>, trust: &Trust) -> Self {
-        let diagnosis = place.and_then(|(_, link)| tc_envelope::diagnose(link.as_ref(), trust.all_keys()));
+    pub(super) fn new(
+        error: &StoreError,
+        place: Option<(&ChainFile, &Link)>,
+        trust: &Trust,
+    ) -> Self {
+        let diagnosis =
+            place.and_then(|(_, link)| tc_envelope::diagnose(link.as_ref(), trust.all_keys()));
         let advice = || super::advice(error).map(String::from);
         Self {
             code: error.code(),
             message: error.to_string(),
             file: place.map(|(file, _)| file.name.clone()),
             line: place.map(|(_, link)| link.line),
-            hint: diagnosis.map(|diagnosis| diagnosis.to_string()).or_else(advice),
+            hint: diagnosis
+                .map(|diagnosis| diagnosis.to_string())
+                .or_else(advice),
         }
     }
 }
@@ -141,7 +159,12 @@ impl Report {
     fn text(&self, palette: Palette) -> String {
         let mut text = String::new();
         let mut line = |style, label, rest: String| {
-            _ = writeln!(text, "{} {}", palette.paint(style, label), escape::text(&rest));
+            _ = writeln!(
+                text,
+                "{} {}",
+                palette.paint(style, label),
+                escape::text(&rest)
+            );
         };
         match (&self.error, &self.head) {
             (Some(error), _) => {
@@ -149,12 +172,23 @@ impl Report {
                 let place = place.map(|(file, line)| format!("{file}: line {line}: "));
                 let (place, Remark { code, message, .. }) = (place.unwrap_or_default(), error);
                 line(output::BAD, "invalid", format!("account {}", self.account));
-                line(output::BAD, "  error:", format!("{place}{message} [{code}]"));
-                error.hint.iter().for_each(|hint| line(output::ASIDE, "  hint:", hint.clone()));
+                line(
+                    output::BAD,
+                    "  error:",
+                    format!("{place}{message} [{code}]"),
+                );
+                error
+                    .hint
+                    .iter()
+                    .for_each(|hint| line(output::ASIDE, "  hint:", hint.clone()));
             }
             (None, head) => {
                 let head = head.as_deref().unwrap_or("none");
-                line(output::GOOD, "valid", format!("account {}, head {head}", self.account));
+                line(
+                    output::GOOD,
+                    "valid",
+                    format!("account {}, head {head}", self.account),
+                );
             }
         }
         for Remark { code, message, .. } in &self.warnings {

@@ -106,7 +106,9 @@ impl State {
             approvals: approvals.collect(),
         };
         state.devices.sort_by_key(|device| device.added_at);
-        state.endorsements.sort_by_key(|endorsement| endorsement.seqno);
+        state
+            .endorsements
+            .sort_by_key(|endorsement| endorsement.seqno);
         state.approvals.sort_by_key(|approval| approval.seqno);
         Ok(state)
     }
@@ -133,7 +135,12 @@ impl fmt::Display for State {
             );
             writeln!(f, "  endorsement  {}", escape::text(&line))?;
         }
-        if let Some(Policy { id, threshold, helpers }) = &self.policy {
+        if let Some(Policy {
+            id,
+            threshold,
+            helpers,
+        }) = &self.policy
+        {
             writeln!(f, "  policy       {id}  {threshold} of {}", helpers.len())?;
             for Helper { account, root_kid } in helpers {
                 match root_kid {
@@ -143,7 +150,11 @@ impl fmt::Display for State {
             }
         }
         self.approvals.iter().try_for_each(|it| {
-            writeln!(f, "  approval     {}  of the new root {}", it.helper, it.new_root_kid)
+            writeln!(
+                f,
+                "  approval     {}  of the new root {}",
+                it.helper, it.new_root_kid
+            )
         })
     }
 }

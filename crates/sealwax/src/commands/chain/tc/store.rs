@@ -28,7 +28,11 @@ struct Receipt {
 
 fn acknowledge(status: &'static str, account: AccountId, head: Head, json: bool) -> Result {
     despite_closed_pipe(match json {
-        true => output::print_json(&Receipt { status, account: account.to_string(), head: head.to_string() }),
+        true => output::print_json(&Receipt {
+            status,
+            account: account.to_string(),
+            head: head.to_string(),
+        }),
         false => output::print(format!("{status} {head}\n")),
     })
 }
@@ -40,9 +44,10 @@ pub(super) fn append(args: &AppendArgs, limits: Limits) -> Result {
     let document = fields::parse(&text, limits)?;
     let account = match args.check.account.or_else(|| own_account(document.root())) {
         Some(account) => account,
-        None if args.database.exists() => {
-            only_account(None, &open(&args.database, Store::open_read_only)?.accounts()?)?
-        }
+        None if args.database.exists() => only_account(
+            None,
+            &open(&args.database, Store::open_read_only)?.accounts()?,
+        )?,
         None => only_account(None, &[])?,
     };
     trust.subject(account)?;
@@ -53,11 +58,15 @@ pub(super) fn append(args: &AppendArgs, limits: Limits) -> Result {
         if !args.check.json {
             return Err(error.into());
         }
-        despite_closed_pipe(output::print_json(&Report::refusal(account, error, None, &trust)?))?;
+        despite_closed_pipe(output::print_json(&Report::refusal(
+            account, error, None, &trust,
+        )?))?;
         Err(Failure::InvalidReported)
     };
     let chain = store.chain(&account).and_then(|chain| {
-        args.head.iter().try_for_each(|head| chain.check_head(head))?;
+        args.head
+            .iter()
+            .try_for_each(|head| chain.check_head(head))?;
         Ok(chain)
     });
     let link = match (chain, &key) {
@@ -77,29 +86,42 @@ pub(super) fn append(args: &AppendArgs, limits: Limits) -> Result {
 /// The account whose chain a link is for, if it says. An approval names the helper's.
 fn own_account(link: Node<'_, '_>) -> Option<AccountId> {
     let payload_type = PayloadType::from_name(&link.get("payload_type")?.as_str()?);
-    let account = link.get("signer")?.get("account_id")?.as_str()?.parse().ok();
+    let account = link
+        .get("signer")?
+        .get("account_id")?
+        .as_str()?
+        .parse()
+        .ok();
     account.filter(|_| payload_type != Some(PayloadType::RecoveryApproval))
 }
 
 /// The input with `payload.prev_hash` and `signer` added where it has none.
 fn filled_in(input: Node<'_, '_>, chain: &Chain) -> String {
-    let with_member = |object: Node<'_, '_>, text: &str, name: &str, value: String| {
-        match (object.members(), text.strip_suffix('}')) {
-            (Some(mut members), Some(open)) if object.get(name).is_none() => {
-                let comma = if members.next().is_some() { "," } else { "" };
-                format!("{open}{comma}\"{name}\":{value}}}")
-            }
-            _ => text.to_owned(),
+    let with_member = |object: Node<'_, '_>, text: &str, name: &str, value: String| match (
+        object.members(),
+        text.strip_suffix('}'),
+    ) {
+        (Some(mut members), Some(open)) if object.get(name).is_none() => {
+            let comma = if members.next().is_some() { "," } else { "" };
+            format!("{open}{comma}\"{name}\":{value}}}")
         }
+        _ => text.to_owned(),
     };
     let mut text = input.text().to_owned();
     if let Some(payload) = input.get("payload") {
-        let head = chain.head().map_or("null".into(), |head| format!("\"{}\"", head.hash()));
+        let head = chain
+            .head()
+            .map_or("null".into(), |head| format!("\"{}\"", head.hash()));
         let start = payload.span().start - input.span().start;
         let filled = with_member(payload, payload.text(), "prev_hash", head);
         text.replace_range(start..start + payload.text().len(), &filled);
     }
-    with_member(input, &text, "signer", format!(r#"{{"account_id":"{}"}}"#, chain.account()))
+    with_member(
+        input,
+        &text,
+        "signer",
+        format!(r#"{{"account_id":"{}"}}"#, chain.account()),
+    )
 }
 
 pub(super) fn import(args: &ImportArgs, limits: Limits) -> Result {
@@ -108,7 +130,11 @@ pub(super) fn import(args: &ImportArgs, limits: Limits) -> Result {
         Source::Lines(input) => ChainFile::read(input, args.check.account, limits)?,
         Source::Database(path) => {
             let source = open(path, Store::open_read_only)?;
-            ChainFile::from_store(&source, path, only_account(args.check.account, &source.accounts()?)?)?
+            ChainFile::from_store(
+                &source,
+                path,
+                only_account(args.check.account, &source.accounts()?)?,
+            )?
         }
     };
     let account = file.account;
@@ -119,8 +145,14 @@ pub(super) fn import(args: &ImportArgs, limits: Limits) -> Result {
     store.chain(&account).map_err(within_database)?;
 
     for certificate in &file.certificates {
-        let place = format!("{}: the certificate of {}", file.name, certificate.claimed_kid());
-        store.admit(&account, certificate).map_err(|error| Failure::from(error).within(place))?;
+        let place = format!(
+            "{}: the certificate of {}",
+            file.name,
+            certificate.claimed_kid()
+        );
+        store
+            .admit(&account, certificate)
+            .map_err(|error| Failure::from(error).within(place))?;
     }
     for batch in file.links.chunks(args.batch.get()) {
         let stored_before = store.chain(&account)?.head().map_or(0, |head| head.seqno());
@@ -132,7 +164,11 @@ pub(super) fn import(args: &ImportArgs, limits: Limits) -> Result {
         let chain = store.chain(&account)?;
         for link in stored {
             let head = stored_as(chain, link)?;
-            let status = if head.seqno() > stored_before { "added" } else { "present" };
+            let status = if head.seqno() > stored_before {
+                "added"
+            } else {
+                "present"
+            };
             acknowledge(status, account, head, args.check.json)?;
         }
         if let Some((line, error)) = refusal {
@@ -147,7 +183,11 @@ pub(super) fn import(args: &ImportArgs, limits: Limits) -> Result {
 
 /// Goes through a refused batch one link at a time. Gives those that are stored, and the line of
 /// the one that is not.
-fn first_refused<'b>(store: &mut Store, account: AccountId, batch: &'b [Link]) -> (&'b [Link], Option<(u64, StoreError)>) {
+fn first_refused<'b>(
+    store: &mut Store,
+    account: AccountId,
+    batch: &'b [Link],
+) -> (&'b [Link], Option<(u64, StoreError)>) {
     for (index, link) in batch.iter().enumerate() {
         if let Err(error) = store.import(&account, slice::from_ref(link)) {
             return (&batch[..index], Some((link.line, error)));
@@ -158,7 +198,9 @@ fn first_refused<'b>(store: &mut Store, account: AccountId, batch: &'b [Link]) -
 
 fn stored_as(chain: &Chain, link: &Link) -> Result<Head> {
     let hash = Unverified::parse(link.as_ref())?.claimed_hash();
-    let seqno = chain.seqno(&hash).ok_or_else(|| Failure::usage("a stored link has gone"))?;
+    let seqno = chain
+        .seqno(&hash)
+        .ok_or_else(|| Failure::usage("a stored link has gone"))?;
     Ok(Head::new(seqno, hash))
 }
 
@@ -170,7 +212,9 @@ pub(super) fn export(args: &ExportArgs) -> Result {
     }
     let account = only_account(args.account, &stored)?;
     if !stored.contains(&account) {
-        return Err(Failure::usage(format_args!("the database has no account {account}")));
+        return Err(Failure::usage(format_args!(
+            "the database has no account {account}"
+        )));
     }
     let mut sink = Sink::open(args.output.as_deref(), &[Some(&args.database)])?;
     store.export(&account, |line| -> Result {

@@ -38,14 +38,23 @@ pub(super) struct Trust {
 
 impl RootArgs {
     pub(super) fn load(&self, limits: Limits) -> Result<Trust> {
-        let mut trust = Trust { roots: BTreeMap::new(), unnamed_root: None, keys: Vec::new(), helpers: Vec::new() };
+        let mut trust = Trust {
+            roots: BTreeMap::new(),
+            unnamed_root: None,
+            keys: Vec::new(),
+            helpers: Vec::new(),
+        };
         if let Some(keyring) = self.keys.load(limits)? {
             trust.keys.extend(keyring.for_format(Format::Tc));
-            keyring.tc_roots().try_for_each(|(account, root)| trust.name(account, *root))?;
+            keyring
+                .tc_roots()
+                .try_for_each(|(account, root)| trust.name(account, *root))?;
         }
         for argument in &self.root {
-            let named = argument.split_once('=').and_then(|(id, key)| Some((id.parse().ok()?, key)));
-            let root = keys::public(Path::new(named.map_or(argument, |(_, key)| key)))?;
+            let named = argument
+                .split_once('=')
+                .and_then(|(id, key)| Some((id.parse().ok()?, key)));
+            let root = keys::public(Path::new(named.map_or(argument.as_str(), |(_, key)| key)))?;
             Kid::of(&root).map_err(|error| Failure::usage(error).within("--root"))?;
             if let Some((account, _)) = named {
                 trust.name(account, root)?;
@@ -58,8 +67,14 @@ impl RootArgs {
                 Source::Lines(input) => trust.helpers.push(ChainFile::read(input, None, limits)?),
                 Source::Database(path) => {
                     let store = super::open(path, Store::open_read_only)?;
-                    for account in store.accounts()?.into_iter().filter(|id| trust.roots.contains_key(id)) {
-                        trust.helpers.push(ChainFile::from_store(&store, path, account)?);
+                    for account in store
+                        .accounts()?
+                        .into_iter()
+                        .filter(|id| trust.roots.contains_key(id))
+                    {
+                        trust
+                            .helpers
+                            .push(ChainFile::from_store(&store, path, account)?);
                     }
                 }
             }
@@ -109,11 +124,17 @@ impl Trust {
     fn helper_chains(&self) -> Result<impl Iterator<Item = (Chain, &ChainFile)>> {
         let mut chains = BTreeMap::new();
         for file in &self.helpers {
-            let root = self.root(file.account).map_err(|failure| failure.within(&file.name))?;
-            let chain = file.begin(&root).map_err(|error| Failure::from(error).within(&file.name))?;
+            let root = self
+                .root(file.account)
+                .map_err(|failure| failure.within(&file.name))?;
+            let chain = file
+                .begin(&root)
+                .map_err(|error| Failure::from(error).within(&file.name))?;
             if chains.insert(file.account, (chain, file)).is_some() {
                 let account = file.account;
-                return Err(Failure::usage(format_args!("two chains are given for helper {account}")));
+                return Err(Failure::usage(format_args!(
+                    "two chains are given for helper {account}"
+                )));
             }
         }
         Ok(chains.into_values())
