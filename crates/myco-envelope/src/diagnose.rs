@@ -33,7 +33,7 @@ pub enum Diagnosis {
 /// It checks at most four signatures, and never changes a verdict.
 pub fn diagnose(input: &[u8], key: &impl Verifier, variant: Variant) -> Option<Diagnosis> {
     search(input, variant, |message, parts| {
-        key.verify_parts(parts, message.signature()).is_ok()
+        key.verify_parts(parts, &message.signature()).is_ok()
     })
 }
 
@@ -45,7 +45,7 @@ pub fn diagnose_with(
 ) -> Option<Diagnosis> {
     search(input, variant, |message, parts| {
         keys.keys(message.claimed_device())
-            .any(|key| key.verify_parts(parts, message.signature()).is_ok())
+            .any(|key| key.verify_parts(parts, &message.signature()).is_ok())
     })
 }
 

@@ -99,8 +99,8 @@ impl<'a> Unverified<'a> {
     }
 
     /// The signature (`z`).
-    pub const fn signature(&self) -> &Signature {
-        &self.signature
+    pub const fn signature(&self) -> Signature {
+        self.signature
     }
 
     /// The device id (`d`), by which to find the key.

@@ -69,8 +69,8 @@ impl<'a> Unverified<'a> {
     }
 
     /// The signature, as received.
-    pub fn signature(&self) -> &Signature {
-        &self.head.signature
+    pub fn signature(&self) -> Signature {
+        self.head.signature
     }
 
     /// The algorithm of the key that the message names.

@@ -52,7 +52,7 @@ fn check_message(data: &[u8], message: &Unverified<'_>, variant: Variant) {
     let mut written = vec![0; data.len()];
     assert_eq!(
         unsigned
-            .attach_into(message.signature(), &mut written)
+            .attach_into(&message.signature(), &mut written)
             .unwrap()
             .len(),
         data.len()

@@ -88,7 +88,7 @@ fn written_back(message: &Unverified, data: &[u8]) {
         .unwrap();
         assert_eq!(unsigned.signing_bytes(), message.signing_bytes());
         if key.algorithm() == Algorithm::Ed25519 || message.signature().to_low_s().is_none() {
-            assert_eq!(unsigned.attach(message.signature()), known.as_bytes());
+            assert_eq!(unsigned.attach(&message.signature()), known.as_bytes());
         }
     }
 }

@@ -64,7 +64,7 @@ impl<'a> Claim<'a> for Unverified<'a> {
     }
 
     fn signed(&self) -> (Cow<'_, [u8]>, Signature) {
-        (self.signing_bytes().into(), *self.signature())
+        (self.signing_bytes().into(), self.signature())
     }
 
     fn accept(&self, key: &dyn Verifier, checker: &Checker) -> Result<Accepted<'a>, Refusal> {
