@@ -1,8 +1,11 @@
 //! Project tasks: run `cargo xtask --help`.
 
+mod bench;
 #[allow(dead_code)]
 mod case;
+mod ci;
 mod conformance;
+mod fuzz;
 mod interop;
 mod project;
 #[allow(dead_code)]
@@ -19,6 +22,8 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    /// Run all that CI runs
+    Ci(ci::Args),
     /// Write vectors/, and check that it covers every rule and every code
     Vectors(vectors::Args),
     /// Test our libraries, or another implementation, against the vectors
@@ -27,6 +32,10 @@ enum Task {
     Interop(interop::Args),
     /// Answer the adapter protocol on standard input and output, with our libraries
     Adapter,
+    /// Measure us beside the peers
+    Bench(bench::Args),
+    /// Fuzz the parsers (needs cargo-fuzz)
+    Fuzz(fuzz::Args),
 }
 
 fn main() -> ExitCode {
@@ -34,6 +43,9 @@ fn main() -> ExitCode {
         Task::Vectors(args) => vectors::run(&args),
         Task::Conformance(args) => conformance::run(&args),
         Task::Interop(args) => interop::run(&args),
+        Task::Ci(args) => ci::run(&args),
+        Task::Bench(args) => bench::run(&args),
+        Task::Fuzz(args) => fuzz::run(&args),
         Task::Adapter => conformance::serve(),
     };
     if let Err(error) = outcome {

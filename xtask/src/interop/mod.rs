@@ -38,7 +38,7 @@ enum Check {
     Lint,
     /// Node, on a million doubles
     Node,
-    /// coset and libsecp256k1
+    /// coset, libsecp256k1 and the aws-lc-rs signer
     Rust,
 }
 
@@ -54,12 +54,12 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         node::compare_doubles(&mut Rng::with_seed(args.seed))?;
     }
     if wanted(Check::Rust) {
-        let manifest = ["--manifest-path", "xtask/peers/Cargo.toml"];
-        project::run(
-            project::cargo()
-                .args(["test", "--quiet", "--locked", "--test", "it"])
-                .args(manifest),
-        )?;
+        let shell = project::shell()?;
+        let tests = ["test", "--locked", "--test", "it", "--examples"];
+        let tests = project::cargo(&shell).args(tests);
+        tests
+            .args(["--manifest-path", "xtask/peers/Cargo.toml"])
+            .run()?;
     }
     Ok(())
 }

@@ -2,9 +2,9 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use anyhow::Result;
+use xshell::cmd;
 
 use crate::project;
 
@@ -18,22 +18,16 @@ pub(super) fn adapter_command() -> Result<String> {
 }
 
 /// Runs ruff and `mypy --strict` on the adapter.
-pub(crate) fn lint() -> Result<()> {
+pub(super) fn lint() -> Result<()> {
     install("requirements.txt")?;
     let python = install("requirements-lint.txt")?;
-    let tool = |args: &[&str]| {
-        project::run(
-            Command::new(&python)
-                .arg("-m")
-                .args(args)
-                .current_dir(project::root().join(ADAPTER_FOLDER))
-                .env("RUFF_NO_CACHE", "true")
-                .env("MYPY_CACHE_DIR", project::root().join("target/mypy")),
-        )
-    };
-    tool(&["ruff", "format", "--check", "."])?;
-    tool(&["ruff", "check", "."])?;
-    tool(&["mypy", "--strict", "."])
+    let shell = project::shell()?;
+    shell.change_dir(ADAPTER_FOLDER);
+    shell.set_var("RUFF_NO_CACHE", "true");
+    shell.set_var("MYPY_CACHE_DIR", project::root().join("target/mypy"));
+    cmd!(shell, "{python} -m ruff format --check .").run()?;
+    cmd!(shell, "{python} -m ruff check .").run()?;
+    Ok(cmd!(shell, "{python} -m mypy --strict .").run()?)
 }
 
 /// Installs what the file `requirements` lists, unless that is done, and gives the interpreter.
@@ -47,16 +41,13 @@ fn install(requirements: &str) -> Result<PathBuf> {
     let list = project::root().join(ADAPTER_FOLDER).join(requirements);
     let (wanted, stamp) = (project::read(&list)?, venv.join(requirements));
     if !python.exists() || fs::read_to_string(&stamp).ok().as_ref() != Some(&wanted) {
-        project::run(Command::new("python3").args(["-m", "venv"]).arg(&venv))?;
-        let pip = [
-            "-m",
-            "pip",
-            "install",
-            "--quiet",
-            "--disable-pip-version-check",
-            "-r",
-        ];
-        project::run(Command::new(&python).args(pip).arg(list))?;
+        let shell = project::shell()?;
+        cmd!(shell, "python3 -m venv {venv}").run()?;
+        cmd!(
+            shell,
+            "{python} -m pip install --quiet --disable-pip-version-check -r {list}"
+        )
+        .run()?;
         fs::write(stamp, wanted)?;
     }
     Ok(python)

@@ -1,0 +1,28 @@
+//! Each fuzz target runs the invariants that its crate's seeded property test also runs.
+
+/// Makes a fuzz target of an `invariants.rs`.
+///
+/// With `SEALWAX_SEEDS` naming a folder, the target first writes its seeds there.
+#[macro_export]
+macro_rules! target {
+    ($invariants:literal) => {
+        #[path = $invariants]
+        mod invariants;
+
+        libfuzzer_sys::fuzz_target!(
+            init: $crate::write_seeds(invariants::seeds()),
+            |data: &[u8]| invariants::check(data)
+        );
+    };
+}
+
+#[doc(hidden)]
+pub fn write_seeds(seeds: Vec<Vec<u8>>) {
+    let Some(folder) = std::env::var_os("SEALWAX_SEEDS") else {
+        return;
+    };
+    for (number, seed) in seeds.iter().enumerate() {
+        let file = std::path::Path::new(&folder).join(format!("seed-{number}"));
+        std::fs::write(file, seed).expect("the folder of seeds can be written");
+    }
+}

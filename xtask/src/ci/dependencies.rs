@@ -1,0 +1,127 @@
+//! Which crate may depend on which, as docs/architecture.md lays down.
+
+use anyhow::{Result, ensure};
+use cargo_metadata::DependencyKind;
+
+use super::Workspace;
+
+/// Each library, and the workspace crates that it may use.
+const LIBRARIES: [(&str, &[&str]); 8] = [
+    ("sig-core", &[]),
+    ("canon-cbor", &[]),
+    ("canon-jcs", &[]),
+    ("cose-thread", &["sig-core", "canon-cbor"]),
+    ("myco-envelope", &["sig-core", "canon-cbor"]),
+    ("buds-receipt", &["sig-core", "canon-cbor"]),
+    ("sbo-wire", &["sig-core"]),
+    ("tc-envelope", &["sig-core", "canon-jcs"]),
+];
+const PROGRAMS: [&str; 2] = ["sealwax", "xtask"];
+
+/// Only `sig-core` may name one of these.
+const CRYPTOGRAPHY: [&str; 14] = [
+    "aws-lc-rs",
+    "blake2",
+    "blake3",
+    "curve25519-dalek",
+    "ed25519-dalek",
+    "k256",
+    "openssl",
+    "p256",
+    "ring",
+    "secp256k1",
+    "sha1",
+    "sha2",
+    "sha3",
+    "tiny-keccak",
+];
+
+/// What we are measured against stays in xtask/peers, and so out of `cargo test`.
+const PEERS: [&str; 8] = [
+    "aws-lc-rs",
+    "canon-json",
+    "cbor4ii",
+    "ciborium",
+    "coset",
+    "secp256k1",
+    "serde_ipld_dagcbor",
+    "serde_json_canonicalizer",
+];
+
+/// Someone who takes only `myco-envelope` compiles none of these.
+const NOT_FOR_MYCO: [&str; 4] = ["k256", "serde_json", "canon-jcs", "libsqlite3-sys"];
+
+pub(super) fn check(workspace: &Workspace) -> Result<()> {
+    let mut faults = Vec::new();
+    for package in &workspace.metadata.packages {
+        for dependency in &package.dependencies {
+            let (from, to) = (package.name.as_str(), dependency.name.as_str());
+            if let Some(rule) = broken_rule(from, to, dependency.kind) {
+                faults.push(format!("{from} -> {to}: {rule}"));
+            }
+        }
+    }
+    let tree = workspace
+        .cargo("tree -p myco-envelope --edges no-dev --prefix none")
+        .read()?;
+    for name in tree.lines().filter_map(|line| line.split(' ').next()) {
+        if NOT_FOR_MYCO.contains(&name) {
+            faults.push(format!("myco-envelope compiles {name} by default"));
+        }
+    }
+    ensure!(
+        faults.is_empty(),
+        "forbidden dependencies:\n{}",
+        faults.join("\n")
+    );
+    Ok(())
+}
+
+fn broken_rule(from: &str, to: &str, kind: DependencyKind) -> Option<&'static str> {
+    let allowed_for = |name| {
+        LIBRARIES
+            .iter()
+            .find(|(library, _)| *library == name)
+            .map(|(_, allowed)| allowed)
+    };
+    let in_workspace = allowed_for(to).is_some() || PROGRAMS.contains(&to);
+    if PEERS.contains(&to) {
+        Some("peers belong in xtask/peers")
+    } else if CRYPTOGRAPHY.contains(&to)
+        && from != "sig-core"
+        && kind != DependencyKind::Development
+    {
+        Some("only sig-core names a cryptography library")
+    } else if PROGRAMS.contains(&from) {
+        None
+    } else if let Some(allowed) = allowed_for(from) {
+        (in_workspace && !allowed.contains(&to)).then_some("not a workspace crate that it may use")
+    } else {
+        Some("a new crate needs a line in the table of libraries")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn forbidden_edges_fail_and_the_others_pass() {
+        for (from, to, forbidden) in [
+            ("cose-thread", "canon-cbor", false),
+            ("cose-thread", "thiserror", false),
+            ("sig-core", "k256", false),
+            ("sealwax", "sbo-wire", false),
+            ("cose-thread", "myco-envelope", true),
+            ("sbo-wire", "canon-jcs", true),
+            ("sig-core", "sealwax", true),
+            ("buds-receipt", "sha2", true),
+            ("sealwax", "ed25519-dalek", true),
+            ("xtask", "coset", true),
+            ("sixth-protocol", "sig-core", true),
+        ] {
+            let rule = broken_rule(from, to, DependencyKind::Normal);
+            assert_eq!(rule.is_some(), forbidden, "{from} -> {to}");
+        }
+    }
+}

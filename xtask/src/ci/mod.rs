@@ -1,0 +1,178 @@
+//! `cargo xtask ci`: everything that CI checks, one named step after another.
+
+mod dependencies;
+mod manual;
+mod packages;
+mod small_targets;
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::{Context, Result};
+use cargo_metadata::{Metadata, MetadataCommand, Package};
+use clap::ValueEnum;
+use xshell::{Cmd, Shell, cmd};
+
+use crate::project;
+
+/// Workspaces of their own that build for the host.
+const SIDE_WORKSPACES: [&str; 2] = ["xtask/fuzz/Cargo.toml", "xtask/peers/Cargo.toml"];
+
+/// Features that another crate in a user's build may turn on, and that must change nothing.
+const FOREIGN_FEATURES: &str =
+    "serde_json/preserve_order,serde_json/arbitrary_precision,ed25519-dalek/legacy_compatibility";
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// Run only these steps
+    steps: Vec<Step>,
+    /// Also run the public test files in this folder
+    #[arg(long, value_name = "DIR")]
+    corpus: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Step {
+    /// rustfmt
+    Format,
+    /// Which crate may depend on which
+    Dependencies,
+    /// cargo-deny: licences, bans and sources
+    Deny,
+    /// clippy
+    Lint,
+    /// The README's commands as written, the tests among them
+    Readme,
+    /// The vectors are current, and our libraries pass them
+    Conformance,
+    /// The commands in docs/ as written
+    Manual,
+    /// rustdoc with warnings denied
+    Rustdoc,
+    /// Each library with no features, each feature alone, and all
+    Features,
+    /// Tests and vectors with the features that other crates may turn on
+    ForeignFeatures,
+    /// Python, Node, coset and libsecp256k1 agree with us; ruff and mypy
+    Interop,
+    /// Cortex-M and WebAssembly builds, and the firmware example
+    SmallTargets,
+    /// Package, install, and use each library alone
+    Packages,
+}
+
+pub(crate) fn run(args: &Args) -> Result<()> {
+    let workspace = Workspace::load()?;
+    let corpus = args.corpus.as_ref().map(std::path::absolute).transpose()?;
+    let steps = match args.steps.as_slice() {
+        [] => Step::value_variants(),
+        chosen => chosen,
+    };
+    for &step in steps {
+        eprintln!("=== {step:?}");
+        let started = Instant::now();
+        match step {
+            Step::Format => format(&workspace),
+            Step::Dependencies => dependencies::check(&workspace),
+            Step::Deny => workspace.run("deny --workspace check licenses bans sources"),
+            Step::Lint => lint(&workspace),
+            Step::Readme => manual::run_readme(&workspace),
+            Step::Conformance => conformance(&workspace, corpus.as_ref()),
+            Step::Manual => manual::run_pages(&workspace),
+            Step::Rustdoc => rustdoc(&workspace),
+            Step::Features => features(&workspace),
+            Step::ForeignFeatures => workspace.run(&format!(
+                "test --quiet --workspace --all-features --tests --features {FOREIGN_FEATURES}"
+            )),
+            Step::Interop => workspace.task("interop")?.run().map_err(Into::into),
+            Step::SmallTargets => small_targets::check(&workspace),
+            Step::Packages => packages::check(&workspace),
+        }
+        .with_context(|| format!("step {step:?} failed"))?;
+        eprintln!("=== {step:?} passed in {} s", started.elapsed().as_secs());
+    }
+    Ok(())
+}
+
+/// The workspace as Cargo describes it, and a shell at its root.
+struct Workspace {
+    shell: Shell,
+    metadata: Metadata,
+}
+
+impl Workspace {
+    fn load() -> Result<Self> {
+        let shell = project::shell()?;
+        let metadata = MetadataCommand::new()
+            .current_dir(project::root())
+            .no_deps()
+            .exec()?;
+        Ok(Self { shell, metadata })
+    }
+
+    /// The published libraries.
+    fn libraries(&self) -> impl Iterator<Item = &Package> {
+        self.metadata.packages.iter().filter(|package| {
+            package.publish.is_none() && package.targets.iter().any(|target| target.is_lib())
+        })
+    }
+
+    /// A Cargo command from `words`, which hold no paths of the user's and so split at spaces.
+    fn cargo(&self, words: &str) -> Cmd<'_> {
+        project::cargo(&self.shell).args(words.split(' '))
+    }
+
+    fn run(&self, words: &str) -> Result<()> {
+        Ok(self.cargo(words).run()?)
+    }
+
+    fn task(&self, name: &str) -> Result<Cmd<'_>> {
+        let xtask = self.metadata.target_directory.join("debug/xtask");
+        Ok(cmd!(self.shell, "{xtask} {name}"))
+    }
+}
+
+fn format(workspace: &Workspace) -> Result<()> {
+    workspace.run("fmt --all --check")?;
+    for manifest in SIDE_WORKSPACES.into_iter().chain([small_targets::FIRMWARE]) {
+        workspace.run(&format!("fmt --check --manifest-path {manifest}"))?;
+    }
+    Ok(())
+}
+
+fn lint(workspace: &Workspace) -> Result<()> {
+    let clippy = "clippy --quiet --locked --all-targets --all-features";
+    workspace.run(&format!("{clippy} --workspace -- -D warnings"))?;
+    for manifest in SIDE_WORKSPACES {
+        workspace.run(&format!(
+            "{clippy} --manifest-path {manifest} -- -D warnings"
+        ))?;
+    }
+    Ok(())
+}
+
+fn conformance(workspace: &Workspace, corpus: Option<&PathBuf>) -> Result<()> {
+    workspace.task("vectors")?.arg("--check").run()?;
+    let mut conformance = workspace.task("conformance")?;
+    if let Some(folder) = corpus {
+        conformance = conformance.arg("--corpus").arg(folder);
+    }
+    Ok(conformance.run()?)
+}
+
+fn rustdoc(workspace: &Workspace) -> Result<()> {
+    let rustdoc = workspace.cargo("doc --quiet --no-deps --workspace --all-features");
+    Ok(rustdoc.env("RUSTDOCFLAGS", "-D warnings").run()?)
+}
+
+fn features(workspace: &Workspace) -> Result<()> {
+    for library in workspace.libraries() {
+        let alone = library.features.keys().filter(|name| *name != "default");
+        let alone = alone.map(|name| format!("--no-default-features --features {name}"));
+        for choice in alone.chain(["--no-default-features".into(), "--all-features".into()]) {
+            let name = &library.name;
+            workspace.run(&format!("clippy --quiet -p {name} {choice} -- -D warnings"))?;
+        }
+    }
+    Ok(())
+}
