@@ -42,7 +42,7 @@ mod buds_chain;
 
 mod cbor;
 
-// mod cross;
+mod cross;
 
 mod json;
 
@@ -81,7 +81,7 @@ pub(crate) const ALL: &[Suite] = &[
     //
     tc_chain::SUITE,
     //
-    // cross::SUITE,
+    cross::SUITE,
 ];
 
 pub(crate) struct Suite {
