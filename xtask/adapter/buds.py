@@ -6,14 +6,31 @@ import json
 import re
 from typing import Any
 
+from cbor2 import CBORTag
+
 from canon import encode, read_json, strict
 from common import Answer, Request, check_ed25519, from_base64, require, shaped, written
 
 DOUBLES = {"thc_percent", "cbd_percent", "amount_grams", "total_amount_grams", "avg_rating"}
 DOUBLES |= {"latitude", "longitude", "altitude", "accuracy", "fuzzy_lat", "fuzzy_lon"}
-CORE = {"did": str, "receiptType": str}
-JAR = {"jar_id": str, "payload": bytes, "timestamp": int, "sender_did": str, "receipt_type": str}
-BLOB = {"cid": str, "mimeType": str, "size": int, "encrypted": bool}
+CORE: dict[str, type] = {"did": str, "receiptType": str}
+JAR: dict[str, type] = {
+    "jar_id": str,
+    "payload": bytes,
+    "timestamp": int,
+    "sender_did": str,
+    "receipt_type": str,
+}
+# The required and the optional fields of each dialect.
+LAYOUTS: dict[str, tuple[dict[str, type], dict[str, type]]] = {
+    "spec": (
+        CORE | {"payload": dict},
+        {"blobs": list, "deviceId": str, "parentCID": str, "rootCID": str},
+    ),
+    "app": (CORE | {"payload": bytes, "rootCID": str, "deviceId": str}, {"parentCID": str}),
+    "jar": (JAR, {"parent_cid": str}),
+}
+CID = "bafyrei[a-h][a-z2-7]{50}[aeimquy4]"
 
 
 def cid_of(preimage: bytes) -> str:
@@ -26,38 +43,43 @@ def normal(value: Any, name: str = "") -> Any:
     if isinstance(value, dict):
         return {key: normal(item, key) for key, item in value.items() if item is not None}
     if name == "blobs":
-        return sorted(value, key=lambda blob: blob["cid"])
+        return sorted(value or [], key=lambda blob: blob["cid"])
     if isinstance(value, list) and all(isinstance(item, str) for item in value):
         return sorted(value)
     return float(value) if name in DOUBLES and type(value) is int else value
 
 
+def check_values(value: Any) -> None:
+    require(value is not None and not isinstance(value, CBORTag), "a receipt has no null or tag")
+    if isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            check_values(item)
+
+
 def dialect_of(receipt: Any) -> str:
-    if "jar_id" in receipt:
-        shaped(receipt, JAR, {"parent_cid": str})
-    elif isinstance(receipt["payload"], bytes):
-        shaped(
-            receipt, CORE | {"payload": bytes, "rootCID": str, "deviceId": str}, {"parentCID": str}
-        )
-    else:
-        optional = {"blobs": list, "deviceId": str, "parentCID": str, "rootCID": str}
-        shaped(receipt, CORE | {"payload": dict}, optional)
-        require(receipt.get("blobs") != [], "empty blobs are dropped")
-        for blob in receipt.get("blobs", []):
-            shaped(blob, BLOB)
     dialect = (
-        "jar" if "jar_id" in receipt else "spec" if type(receipt["payload"]) is dict else "app"
+        "jar" if "jar_id" in receipt else "app" if type(receipt["payload"]) is bytes else "spec"
     )
-    if dialect != "spec":
-        require(type(strict(receipt["payload"], "dag-cbor")) is dict, "the payload holds a map")
-    for name in receipt.keys() & {"parentCID", "rootCID", "parent_cid"}:
-        if (dialect, name, receipt[name]) != ("app", "rootCID", "SELF"):
-            require(re.fullmatch("bafyrei[a-h][a-z2-7]{50}[aeimquy4]", receipt[name]), "not a CID")
+    required, optional = LAYOUTS[dialect]
+    shaped(
+        {name: receipt[name] for name in receipt.keys() & (required | optional)}, required, optional
+    )
+    payload = receipt["payload"] if dialect == "spec" else strict(receipt["payload"], "dag-cbor")
+    require(type(payload) is dict, "the payload is a map")
+    check_values([receipt, payload])
+    links = receipt.keys() & {"parentCID", "rootCID", "parent_cid"}
+    if dialect != "app" or "parentCID" in links:
+        require(("parentCID" in links) == ("rootCID" in links), "an edit names parent and root")
+        require(all(re.fullmatch(CID, receipt[name]) for name in links), "a link is not a CID")
     return dialect
 
 
 def write(request: Request) -> Answer:
-    receipt = {key: item for key, item in normal(read_json(request.data)).items() if item != []}
+    receipt = {
+        key: item
+        for key, item in normal(read_json(request.data, exact_integers=True)).items()
+        if item != []
+    }
     require(dialect_of(receipt) == "spec", "only the specification's form is written")
     preimage = encode(receipt, "dag-cbor")
     cid, signature = cid_of(preimage), request.sign(preimage)
@@ -70,7 +92,7 @@ def write(request: Request) -> Answer:
 
 
 def verify(request: Request) -> Answer:
-    header = dict(read_json(request.data))
+    header = dict(read_json(request.data, exact_integers=True))
     preimage, signature = from_base64(header.pop("rawCBOR")), from_base64(header.pop("signature"))
     receipt = strict(preimage, "dag-cbor")
     dialect, cid = dialect_of(receipt), cid_of(preimage)
@@ -85,9 +107,12 @@ def verify(request: Request) -> Answer:
     signed |= {renamed.get(name, name): value for name, value in receipt.items()}
     if dialect != "spec":
         signed["payload"] = strict(receipt["payload"], "dag-cbor")
-    if signed["rootCID"] == "SELF":
+    if dialect == "app" and "parentCID" not in receipt and header.get("rootCID") == cid:
         signed["rootCID"] = cid
-    for name, value in header.items():
-        require(normal(value, name) == normal(signed[name], name), f"{name} is not what was signed")
+    for name in header.keys() & signed.keys():
+        require(
+            normal(header[name], name) == normal(signed[name], name),
+            f"{name} is not what was signed",
+        )
     check_ed25519(request.trusted(str(signed["did"])), preimage, signature)
     return {"result": {"cid": cid, "dialect": dialect}}

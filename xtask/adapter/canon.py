@@ -2,6 +2,9 @@
 
 import io
 import json
+import math
+import re
+import struct
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,15 +13,18 @@ import dag_cbor
 import rfc8785
 from multiformats import CID
 
-from common import Answer, Request, require, written
+from common import Answer, Request, Unsupported, require, written
 
 MAX_DEPTH = 128
+QUIET_NAN = bytes.fromhex("7ff8000000000000")
 
 
 class KeepTags(dict[int, Any]):
     """Stops cbor2 from turning tagged items into dates, sets and the like."""
 
     def __missing__(self, tag: int) -> Any:
+        if tag in (2, 3):
+            raise KeyError(tag)  # A bignum is an integer.
         return lambda value, _immutable: cbor2.CBORTag(tag, value)
 
 
@@ -29,8 +35,21 @@ def read_items(data: bytes) -> list[Any]:
     )
     items = []
     while stream.tell() < len(data):
-        items.append(decoder.decode())
+        try:
+            items.append(within_limit(decoder.decode()))
+        except cbor2.CBORDecodeError as error:
+            if re.search(r"Duplicate map key: (-?\d+\.0|True|False)$", str(error)):
+                raise Unsupported("in a Python dict, 1, 1.0 and True are one key") from error
+            raise
     return items
+
+
+def within_limit(value: Any, depth: int = 0) -> Any:
+    if isinstance(value, Mapping | list):
+        require(depth < MAX_DEPTH, "nested too deeply")
+        for item in value.values() if isinstance(value, Mapping) else value:
+            within_limit(item, depth + 1)
+    return value
 
 
 def encode(value: Any, profile: str) -> bytes:
@@ -51,6 +70,8 @@ def encode_core(value: Any, profile: str) -> bytes:
     if isinstance(value, cbor2.CBORTag):
         return head(6, value.tag) + encode_core(value.value, profile)
     require(profile == "core" or not isinstance(value, float), "this profile has no floats")
+    if isinstance(value, float) and math.isnan(value) and struct.pack(">d", value) != QUIET_NAN:
+        raise Unsupported("cbor2 drops the sign and payload of a NaN")
     return cbor2.dumps(value, canonical=True)
 
 
@@ -82,23 +103,15 @@ def verify_cbor(request: Request) -> Answer:
     return {}
 
 
-def read_json(data: bytes) -> Any:
+def read_json(data: bytes, *, exact_integers: bool = False) -> Any:
     def unique(members: list[tuple[str, Any]]) -> dict[str, Any]:
         require(len(dict(members)) == len(members), "a name is repeated")
         return dict(members)
 
     def integer(digits: str) -> float:
-        return int(digits) if abs(float(digits)) < 2**53 else float(digits)
+        return int(digits) if exact_integers or abs(float(digits)) < 2**53 else float(digits)
 
-    def within_limit(value: Any, depth: int) -> None:
-        if isinstance(value, dict | list):
-            require(depth < MAX_DEPTH, "nested too deeply")
-            for item in value.values() if isinstance(value, dict) else value:
-                within_limit(item, depth + 1)
-
-    value = json.loads(data.decode(), object_pairs_hook=unique, parse_int=integer)
-    within_limit(value, 0)
-    return value
+    return within_limit(json.loads(data.decode(), object_pairs_hook=unique, parse_int=integer))
 
 
 def write_json(request: Request) -> Answer:

@@ -74,10 +74,6 @@ class Request:
         """The keys that may have signed for `signer`."""
         return [bytes.fromhex(k["public"]) for k in self.keys if k.get("id", signer) == signer]
 
-    def check_pin(self, key: bytes) -> None:
-        """For formats that carry their own key: any key given must be that one."""
-        require(not self.keys or key in self.trusted(), "another key signed it")
-
 
 def check_ed25519(keys: list[bytes], message: bytes, signature: bytes) -> None:
     for key in keys:

@@ -1,20 +1,12 @@
 """SBO messages and batches, in both dialects."""
 
 import hashlib
-import json
 import re
 
 from Crypto.Hash import keccak
 
-from common import (
-    Answer,
-    Request,
-    check_ed25519,
-    check_secp256k1,
-    from_base64,
-    require,
-    written,
-)
+from canon import read_json
+from common import Answer, Request, check_ed25519, check_secp256k1, require, written
 
 ORDER = re.findall(
     r"\S+",
@@ -30,7 +22,6 @@ GRAMMAR = {
     "SBO-Version": r"0\.5",
     "Action": "post|transfer|delete|import",
     "Type": "object|collection",
-    "Content-Encoding": "utf-8|gzip|base64",
     "Content-Length": "0|[1-9][0-9]*",
     "Content-Hash": "(sha256|keccak256):[0-9a-f]{64}",
     "Signature": "[0-9a-f]{128}",
@@ -55,15 +46,15 @@ def check_headers(headers: dict[str, str]) -> None:
     require(names >= {"SBO-Version", "Path", "ID", "Type"}, "a required header is missing")
     for name in names & GRAMMAR.keys():
         require(re.fullmatch(GRAMMAR[name], headers[name]), f"{name} is malformed")
-    if names & CONTENT or (headers["Type"] == "object" and action in ("post", "import")):
+    if names & (CONTENT - {"Content-Type"}) or (
+        headers["Type"] == "object" and action in ("post", "import")
+    ):
         require(names >= CONTENT, "a payload needs its type, length and hash")
     if action == "transfer":
         require(names & {"New-ID", "New-Path", "New-Owner"}, "a transfer changes something")
     if action == "import":
         require(names >= {"Origin", "Registry-Path", "Object-Path", "Attestation"}, "bad import")
-    for name in names & {"Attestation", "Proof"}:
-        from_base64(headers[name])
-    related = json.loads(headers.get("Related", "[]"))
+    related = read_json(headers.get("Related", "[]").encode())
     require(type(related) is list, "Related is an array")
     require(all(type(it["rel"]) is type(it["ref"]) is str for it in related), "bad Related")
 
@@ -83,6 +74,7 @@ def write(request: Request) -> Answer:
     key_header = request.options.get("key_header", "Signing-Key")
     known = set(ORDER[:-3]) - (LATER if key_header == "Signing-Key" else set())
     require(headers.keys() <= known - {"Content-Length", "Content-Hash"}, "cannot sign a header")
+    require(headers.get("Content-Encoding", "gzip") in ("utf-8", "gzip", "base64"), "bad encoding")
     if "Content-Type" in headers or payload:
         headers["Content-Length"] = str(len(payload))
         headers["Content-Hash"] = content_hash(request.options.get("hash", "sha256"), payload)
@@ -107,7 +99,7 @@ def verify_first(request: Request, data: bytes) -> bytes:
         require(claimed == content_hash(claimed.split(":")[0], rest[:length]), "wrong hash")
     algorithm, key_hex = headers[key_header].split(":")
     key, signature = bytes.fromhex(key_hex), bytes.fromhex(headers.pop("Signature"))
-    request.check_pin(key)
+    require(not request.keys or key_hex in [it["public"] for it in request.keys], "untrusted key")
     if algorithm == "ed25519":
         check_ed25519([key], block(headers), signature)
     else:
@@ -120,7 +112,7 @@ def verify(request: Request) -> Answer:
         require(not verify_first(request, request.data), "bytes follow the payload")
         return {}
     rest, request.progress["accepted"] = request.data, 0
-    while rest:
+    while rest or not request.progress["accepted"]:
         rest = verify_first(request, rest)
         request.progress["accepted"] += 1
     return {"result": request.progress}

@@ -53,13 +53,13 @@ def request_bytes(given: Any, timestamp: int, nonce: str) -> bytes:
 
 
 def write(request: Request) -> Answer:
-    kind, given = request.options.get("kind", "envelope"), read_json(request.data)
+    # rfc8785 refuses an unsafe integer, as a signer must.
+    given = read_json(request.data, exact_integers=True)
+    kind = request.options.get("kind", "envelope")
     if kind == "kid":
         return written(kid_of(bytes.fromhex(given["public_key"])).encode())
     kid, extra = kid_of(request.public_key()), {}
     if kind == "envelope":
-        # Read again with exact integers, which rfc8785 refuses where they are unsafe.
-        given["payload"] = json.loads(request.data)["payload"]
         given["signer"]["kid"] = kid
         signature = request.sign(signed := envelope_bytes(given))
         message = {"v": 1, **given, "sig": base64url(signature)}

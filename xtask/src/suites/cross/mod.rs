@@ -2,7 +2,10 @@
 
 mod forms;
 
+use sig_core::{Algorithm, PublicKey};
+
 use self::forms::{Form, buds_header};
+use super::support::cbor::{map, text};
 use super::support::{Case, Suite, unsupported};
 
 pub(super) const SUITE: Suite = Suite {
@@ -22,6 +25,10 @@ pub(super) const SUITE: Suite = Suite {
             "cross.raw-bytes",
             "A Buds signature covers bare bytes, so a verifier checks that they are a receipt and not what another format signed.",
         ),
+        (
+            "cross.overlap",
+            "Neither a device certificate nor a Buds receipt has a prefix, so one signature can be both. A receipt that short has no known type.",
+        ),
     ],
     groups: || {
         vec![
@@ -29,6 +36,7 @@ pub(super) const SUITE: Suite = Suite {
             ("messages", messages()),
             ("signatures", signatures()),
             ("raw-bytes", raw_bytes()),
+            ("overlap", overlap()),
         ]
     },
     beyond_vectors: &[],
@@ -40,12 +48,12 @@ pub(super) const SUITE: Suite = Suite {
 /// The refusal of each format's message (the row) by each format's verifier (the column).
 #[rustfmt::skip]
 const REFUSALS: [[&str; 5]; 5] = [
-    // thread       myco                         buds                 sbo                 tc
-    ["",           "wrong-type",                "json-invalid-utf8", "truncated",        "json-invalid-utf8"],
-    ["wrong-tag",  "",                          "json-invalid-utf8", "truncated",        "json-invalid-utf8"],
-    ["wrong-tag",  "wrong-type",                "",                  "truncated",        "unknown-field"],
-    ["wrong-tag",  "wrong-type",                "json-syntax",       "",                 "json-syntax"],
-    ["wrong-tag",  "wrong-type",                "missing-field",     "truncated",        ""],
+    // thread     myco          buds             sbo             tc
+    ["",          "wrong-type", "json-syntax",   "invalid-utf8", "json-invalid-utf8"],
+    ["wrong-tag", "",           "json-syntax",   "invalid-utf8", "json-invalid-utf8"],
+    ["wrong-tag", "wrong-type", "",              "truncated",    "unknown-field"],
+    ["wrong-tag", "wrong-type", "json-syntax",   "",             "json-syntax"],
+    ["wrong-tag", "wrong-type", "missing-field", "truncated",    ""],
 ];
 
 fn one_key() -> Vec<Case> {
@@ -89,24 +97,44 @@ fn signatures() -> Vec<Case> {
 /// Here the signature is sound, so only the shape of the preimage gives it away.
 fn raw_bytes() -> Vec<Case> {
     let [thread, myco, buds, sbo, tc, certificate, request] = forms::all();
-    let case = |(from, code): (Form, &str)| {
+    let case = |from: Form| {
         let case = Case::invalid(
             format!("{}-bytes-as-receipt", from.name),
             "cross.raw-bytes",
-            code,
+            "wrong-type",
         );
         buds.receives(case)
             .message(buds_header(&from.signed, from.signature()))
     };
-    // Read as CBOR, "M", "S" and "G" open short byte strings, and "{" a string of enormous length.
-    [
-        (thread, "wrong-type"),
-        (myco, "cbor-trailing-bytes"),
-        (sbo, "cbor-trailing-bytes"),
-        (tc, "cbor-truncated"),
-        (certificate, "cbor-trailing-bytes"),
-        (request, "cbor-trailing-bytes"),
+    [thread, myco, sbo, tc, certificate, request]
+        .map(case)
+        .into()
+}
+
+/// A root that certifies a device key chosen by someone else signs 32 bytes of their choice.
+fn overlap() -> Vec<Case> {
+    let receipt = |did: u16| {
+        map([
+            (text("did"), text(&format!("{did:04}"))),
+            (text("payload"), map([])),
+            (text("receiptType"), text("")),
+        ])
+    };
+    let is_a_key = |bytes: &Vec<u8>| PublicKey::from_bytes(Algorithm::Ed25519, bytes).is_ok();
+    let both = (0..10_000)
+        .map(receipt)
+        .find(is_a_key)
+        .expect("half of all 32-byte strings are points");
+    let [_, _, buds, ..] = forms::all();
+    let certificate = forms::certificate(&both);
+    let as_receipt =
+        Case::valid("certificate-verifies-as-receipt", "cross.overlap").warns("unknown-type");
+    vec![
+        certificate.signs(Case::valid(
+            "certificate-of-a-key-that-is-a-receipt",
+            "cross.overlap",
+        )),
+        buds.receives(as_receipt)
+            .message(buds_header(&both, certificate.signature())),
     ]
-    .map(case)
-    .into()
 }
