@@ -1,16 +1,13 @@
 //! Project tasks: run `cargo xtask --help`.
 
 mod bench;
-#[allow(dead_code)]
 mod case;
 mod ci;
 mod conformance;
 mod fuzz;
 mod interop;
 mod project;
-#[allow(dead_code)]
 mod protocol;
-#[allow(dead_code)]
 mod suites;
 mod vectors;
 

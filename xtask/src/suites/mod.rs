@@ -33,7 +33,6 @@
 //! Case::invalid("no-tag", "thread.tag", "missing-tag").key(&key).message(bytes)
 //! ```
 
-#[allow(dead_code, unused_imports, unused_macros)]
 pub(crate) mod support;
 
 mod buds;
