@@ -77,7 +77,7 @@ def dialect_of(receipt: Any) -> str:
 def write(request: Request) -> Answer:
     receipt = {
         key: item
-        for key, item in normal(read_json(request.data, exact_integers=True)).items()
+        for key, item in normal(read_json(request.data, integer=int)).items()
         if item != []
     }
     require(dialect_of(receipt) == "spec", "only the specification's form is written")
@@ -92,7 +92,7 @@ def write(request: Request) -> Answer:
 
 
 def verify(request: Request) -> Answer:
-    header = dict(read_json(request.data, exact_integers=True))
+    header = dict(read_json(request.data, integer=int))
     preimage, signature = from_base64(header.pop("rawCBOR")), from_base64(header.pop("signature"))
     receipt = strict(preimage, "dag-cbor")
     dialect, cid = dialect_of(receipt), cid_of(preimage)

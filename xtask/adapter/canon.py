@@ -5,7 +5,7 @@ import json
 import math
 import re
 import struct
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import cbor2
@@ -103,13 +103,15 @@ def verify_cbor(request: Request) -> Answer:
     return {}
 
 
-def read_json(data: bytes, *, exact_integers: bool = False) -> Any:
+def rounded(digits: str) -> float:
+    """An integer literal as RFC 8785 reads it."""
+    return int(digits) if abs(float(digits)) < 2**53 else float(digits)
+
+
+def read_json(data: bytes, integer: Callable[[str], float] = rounded) -> Any:
     def unique(members: list[tuple[str, Any]]) -> dict[str, Any]:
         require(len(dict(members)) == len(members), "a name is repeated")
         return dict(members)
-
-    def integer(digits: str) -> float:
-        return int(digits) if exact_integers or abs(float(digits)) < 2**53 else float(digits)
 
     return within_limit(json.loads(data.decode(), object_pairs_hook=unique, parse_int=integer))
 

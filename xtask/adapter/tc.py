@@ -8,8 +8,9 @@ import struct
 from typing import Any
 
 import rfc8785
+from Crypto.Signature.eddsa import import_public_key
 
-from canon import read_json
+from canon import read_json, rounded
 from common import Answer, Request, Unsupported, check_ed25519, require, shaped, written
 
 MAX_SKEW = 300
@@ -31,6 +32,12 @@ def kid_of(key: bytes) -> str:
     return base64url(hashlib.sha256(key).digest()[:16])
 
 
+def unchanged(digits: str) -> float:
+    """A signer refuses an integer that the canonical form would change."""
+    require(json.loads(rfc8785.dumps(rounded(digits))) == int(digits), "an integer is rounded")
+    return rounded(digits)
+
+
 def envelope_bytes(envelope: Any) -> bytes:
     shaped(envelope, {"payload_type": str, "payload": dict, "signer": dict}, {"v": int, "sig": str})
     account = envelope["signer"]["account_id"]
@@ -39,22 +46,22 @@ def envelope_bytes(envelope: Any) -> bytes:
 
 
 def certificate_bytes(given: Any) -> bytes:
-    time = given.get("timestamp")
-    return bytes.fromhex(given["device_key"]) + (b"" if time is None else struct.pack("<q", time))
+    device_key, time = bytes.fromhex(given["device_key"]), given.get("timestamp")
+    import_public_key(device_key)
+    return device_key + (b"" if time is None else struct.pack("<q", time))
 
 
-def request_bytes(given: Any, timestamp: int, nonce: str) -> bytes:
+def request_bytes(request: Request, given: Any, timestamp: int, nonce: str) -> bytes:
     body = given["body"].encode()
     require(re.fullmatch("[ -~]{1,64}", nonce), "the nonce is 1 to 64 printable characters")
-    require(len(body) <= MAX_BODY, "the body is too large")
+    require(len(body) <= request.options.get("max_body", MAX_BODY), "the body is too large")
     require("\n" not in given["method"] + given["target"], "a field holds a line break")
     fields = [given["method"], given["target"], timestamp, nonce, hashlib.sha256(body).hexdigest()]
     return "\n".join(map(str, fields)).encode()
 
 
 def write(request: Request) -> Answer:
-    # rfc8785 refuses an unsafe integer, as a signer must.
-    given = read_json(request.data, exact_integers=True)
+    given = read_json(request.data, integer=unchanged)
     kind = request.options.get("kind", "envelope")
     if kind == "kid":
         return written(kid_of(bytes.fromhex(given["public_key"])).encode())
@@ -69,7 +76,7 @@ def write(request: Request) -> Answer:
         message = {**given, "certificate": base64url(signature)}
     else:
         time, nonce = given.pop("timestamp"), given.pop("nonce")
-        signature = request.sign(signed := request_bytes(given, time, nonce))
+        signature = request.sign(signed := request_bytes(request, given, time, nonce))
         headers = {"X-Device-Kid": kid, "X-Signature": base64url(signature)}
         message = {**given, "headers": headers | {"X-Timestamp": str(time), "X-Nonce": nonce}}
     return written(json.dumps(message).encode(), signed=signed, signature=signature, **extra)
@@ -93,13 +100,14 @@ def verify(request: Request) -> Answer:
         kid, time = kid_of(request.trusted()[0]), given.get("timestamp")
     else:
         headers = {name.lower(): value for name, value in given["headers"].items()}
-        require(re.fullmatch("[+-]?[0-9]+", headers["x-timestamp"]), "the timestamp is decimal")
+        require(len(headers) == len(given["headers"]), "a header is repeated")
+        require(re.fullmatch("0|-?[1-9][0-9]*", headers["x-timestamp"]), "the timestamp is decimal")
         kid, signature, time = (
             headers["x-device-kid"],
             headers["x-signature"],
             int(headers["x-timestamp"]),
         )
-        signed = request_bytes(given, time, headers["x-nonce"])
+        signed = request_bytes(request, given, time, headers["x-nonce"])
     require(time is None or abs(time - request.options["now"]) <= MAX_SKEW, "not fresh")
     keys = [key for key in request.trusted(kid) if kid_of(key) == kid]
     check_ed25519(keys, signed, from_base64url(signature, 64))

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
+use buds_receipt::Cid;
 use data_encoding::BASE64;
 use serde_json::{Value, json};
 
@@ -115,7 +116,7 @@ fn encode(value: &Value) -> Result<Vec<u8>> {
 
 fn dag_cbor(block: &Record) -> Result<Case> {
     let bytes = block.hex("hex")?;
-    if cid(&bytes) != block.text("cid")? {
+    if Cid::of_preimage(&bytes) != block.text("cid")?.parse()? {
         bail!("the block {} does not hash to its CID", block.text("name")?);
     }
     Ok(block
@@ -158,6 +159,19 @@ fn buds_receipt(golden: &Record) -> Result<Option<Case>> {
             .result("cid", golden.text("cid")?);
         return Ok(Some(case));
     }
+    let key = ed25519(0x11);
+    let signed_by_app = |preimage: &[u8]| -> Result<Case> {
+        let signature = base64(sign(&key, preimage));
+        let case = golden
+            .case()?
+            .key(&key)
+            .message(message(preimage, &signature));
+        Ok(case.result("cid", cid(preimage)).result("dialect", "app"))
+    };
+    if let Ok(preimage) = golden.hex("preimage_hex") {
+        // It was made to test an encoder, and names a root although it has no parent.
+        return Ok(Some(signed_by_app(&preimage)?.warns("stray-root")));
+    }
     // The app's payloads were recorded bare, so each is put in a receipt as the app would.
     let Some(receipt_type) = golden.get::<Option<String>>("receipt_type")? else {
         return Ok(None);
@@ -170,12 +184,5 @@ fn buds_receipt(golden: &Record) -> Result<Option<Case>> {
         ("receiptType", cbor::text(&receipt_type)),
     ];
     let preimage = cbor::map(fields.map(|(name, value)| (cbor::text(name), value)));
-    let key = ed25519(0x11);
-    let case = golden
-        .case()?
-        .key(&key)
-        .message(message(&preimage, &base64(sign(&key, &preimage))))
-        .result("cid", cid(&preimage))
-        .result("dialect", "app");
-    Ok(Some(case))
+    signed_by_app(&preimage).map(Some)
 }

@@ -5,7 +5,7 @@
 //! suite's input, options, intermediates and message are.
 //!
 //! ```text
-//! use crate::suites::support::{Answer, Case, Group, Outcome, Request, Suite, cbor, ed25519, refusals};
+//! use crate::suites::support::{Answer, Case, Outcome, Request, Suite, cbor, ed25519, refusals};
 //!
 //! pub(super) const SUITE: Suite = Suite {
 //!     name: "thread",
@@ -33,26 +33,16 @@
 //! Case::invalid("no-tag", "thread.tag", "missing-tag").key(&key).message(bytes)
 //! ```
 
-pub(crate) mod support;
-
 mod buds;
-
 mod buds_chain;
-
 mod cbor;
-
 mod cross;
-
 mod json;
-
 mod myco;
-
 mod sbo;
-
+pub(crate) mod support;
 mod tc;
-
 mod tc_chain;
-
 mod thread;
 
 use anyhow::{Context, Result};
@@ -63,23 +53,14 @@ use crate::protocol::{Answer, Op, Request};
 /// Every suite, in the order of the table of results.
 pub(crate) const ALL: &[Suite] = &[
     cbor::SUITE,
-    //
     json::SUITE,
-    //
     thread::SUITE,
-    //
     myco::SUITE,
-    //
     buds::SUITE,
-    //
     sbo::SUITE,
-    //
     tc::SUITE,
-    //
     buds_chain::SUITE,
-    //
     tc_chain::SUITE,
-    //
     cross::SUITE,
 ];
 

@@ -51,7 +51,7 @@ const REFUSALS: [[&str; 5]; 5] = [
     // thread     myco          buds             sbo             tc
     ["",          "wrong-type", "json-syntax",   "invalid-utf8", "json-invalid-utf8"],
     ["wrong-tag", "",           "json-syntax",   "invalid-utf8", "json-invalid-utf8"],
-    ["wrong-tag", "wrong-type", "",              "truncated",    "unknown-field"],
+    ["wrong-tag", "wrong-type", "",              "truncated",    "missing-field"],
     ["wrong-tag", "wrong-type", "json-syntax",   "",             "json-syntax"],
     ["wrong-tag", "wrong-type", "missing-field", "truncated",    ""],
 ];

@@ -7,7 +7,7 @@ use data_encoding::{BASE32_NOPAD, BASE64, BASE64URL_NOPAD, HEXLOWER};
 use serde_json::Value;
 use sig_core::{Algorithm, SecretKey, Signer};
 
-pub(crate) use super::{Group, Outcome, Stop, Suite};
+pub(crate) use super::{Outcome, Stop, Suite};
 use crate::case::MAX_SAFE_INTEGER;
 pub(crate) use crate::case::{Case, Data};
 pub(crate) use crate::protocol::{Answer, Hex, Request};
