@@ -75,7 +75,8 @@ impl Store {
     }
 
     /// Supplies a helper whose chain is kept elsewhere, as [`Accounts::insert`] does. It is not
-    /// stored. If the database has later links of that account, they count too.
+    /// stored. If the database has links of that account, the two must agree, and any later
+    /// ones count too.
     pub fn insert_helper(
         &mut self,
         chain: Chain,
@@ -272,16 +273,19 @@ impl Rows<'_> {
         Ok(head)
     }
 
-    /// Detects rows that were replaced or removed after they were verified.
-    fn check_head(&self, account: AccountId, remembered: Head) -> Result<(), StoreError> {
+    /// Detects rows that disagree with the links already verified, or that have been removed.
+    fn check_head(&self, chain: &Chain, remembered: Head) -> Result<(), StoreError> {
+        let account = chain.account();
         let fault = match rows::last_up_to(self.db, account, remembered.seqno())? {
             Some(stored) if stored == remembered => return Ok(()),
+            // A helper's chain that is kept elsewhere may be longer, but must extend the copy here.
+            stored if !self.roots.contains_key(&account) => {
+                return Ok(stored.iter().try_for_each(|head| chain.check_head(head))?);
+            }
             Some(stored) if stored.seqno() == remembered.seqno() => ErrorKind::ChainForked {
                 remembered,
                 found: stored.hash(),
             },
-            // A helper's chain that is kept elsewhere may well be longer than the copy here.
-            _ if !self.roots.contains_key(&account) => return Ok(()),
             stored => ErrorKind::ChainTruncated {
                 remembered,
                 links: stored.map_or(0, |head| head.seqno()),
@@ -299,7 +303,7 @@ impl Source for Rows<'_> {
         // Read before the certificates, which are final once there is a link.
         let events = rows::events_after(self.db, account, chain.length())?;
         if let Some(head) = chain.head() {
-            self.check_head(account, head)?;
+            self.check_head(chain, head)?;
         } else {
             for certificate in rows::certificates(self.db, account)? {
                 if !is_admitted(chain, &certificate) {

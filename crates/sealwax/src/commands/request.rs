@@ -3,13 +3,10 @@
 use std::path::PathBuf;
 
 use serde::Serialize;
-use sig_core::Keyring;
-use tc_envelope::Kid;
 use tc_envelope::request::{Headers, NonceGuard, Unsigned, Unverified};
 
 use crate::escape;
 use crate::failure::{Failure, Result};
-use crate::format::Format;
 use crate::input::{self, Input};
 use crate::keys::{SecretArgs, TrustArgs};
 use crate::limits::Limits;
@@ -237,10 +234,7 @@ fn verify(args: &VerifyArgs, limits: Limits) -> Result {
             "the body and the headers cannot both be standard input",
         ));
     }
-    let keys = keyring
-        .for_format(Format::Tc)
-        .filter_map(|key| Some((Kid::of(key).ok()?, *key)));
-    let keys: Keyring<Kid> = keys.collect();
+    let keys = keyring.by_kid();
     let (body, text) = (
         request.body(limits)?,
         Input::open(args.headers.as_deref())?.read_text(limits)?,

@@ -7,7 +7,7 @@ use std::path::Path;
 use serde::de::{self, IgnoredAny, MapAccess};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use sig_core::{KeyLookup, PublicKey, Verifier};
-use tc_envelope::AccountId;
+use tc_envelope::{AccountId, Kid};
 
 use crate::escape::quoted;
 use crate::failure::{Failure, Result};
@@ -133,6 +133,13 @@ impl Keyring {
     /// The keys that may sign for anyone in `format`. In THREAD, SBO and TinyCongress that is all.
     pub(crate) fn for_format(&self, format: Format) -> impl Iterator<Item = &PublicKey> {
         self.select(format, &self.without_id)
+    }
+
+    /// The TinyCongress keys, under their kids.
+    pub(crate) fn by_kid(&self) -> sig_core::Keyring<Kid> {
+        let keys = self.for_format(Format::Tc);
+        keys.filter_map(|key| Some((Kid::of(key).ok()?, *key)))
+            .collect()
     }
 
     /// Each TinyCongress account's first root key.

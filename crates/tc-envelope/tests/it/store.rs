@@ -206,6 +206,24 @@ fn helpers_come_from_the_same_file_or_from_outside() {
 }
 
 #[test]
+fn a_fork_from_outside_cannot_hide_a_stored_revocation() {
+    let (mut owner, mut helper) = (Account::new(10), Account::new(20));
+    owner.add(policy(1, &[20]), 10);
+    let mut fork = helper.clone();
+    helper.add(revoke(21), 20);
+    let file = File::holding(&helper);
+    file.open(&[10]).import(&id(10), &owner.links).unwrap();
+    // Shorter than the stored chain, as long, and longer.
+    for wanted in ["revoked-device", "chain-forked", "chain-forked"] {
+        let mut store = file.open(&[10]);
+        store.insert_helper(empty(20), fork.links.clone());
+        let approval = owner.next(owner.approval(&fork, 90), 21);
+        assert_eq!(code(store.append(&id(10), approval.as_bytes())), wanted);
+        fork.add(endorse(), 21);
+    }
+}
+
+#[test]
 fn a_changed_row_is_found() {
     let account = three_links();
     let respell =

@@ -1,11 +1,11 @@
-//! Kids and envelopes.
+//! Envelopes.
 
 use serde_json::{Value, json};
 use sig_core::{PublicKey, sha256};
 
 use super::draft::{Draft, account, kid, kid_of, pubkey, sorted};
 use crate::protocol::TrustedKey;
-use crate::suites::support::{Case, base64, base64url, ed25519, hex, secp256k1, sign, unreduced};
+use crate::suites::support::{Case, base64, base64url, ed25519, secp256k1, sign, unreduced};
 
 const KEY: u8 = 0x11;
 
@@ -53,48 +53,6 @@ fn both_ways(name: &str, rules: &str, draft: &Draft) -> Case {
         .step("signed", draft.signed())
         .step("signature", sign(&key, draft.signed()))
         .step("hash", draft.hash())
-}
-
-pub(super) fn kids() -> Vec<Case> {
-    let key = ed25519(KEY);
-    let public = key.public_key().as_bytes();
-    let invalid = |name, rule, code, text: String| Case::invalid(name, rule, code).message(text);
-    let cases = [
-        Case::valid("kid", "tc.kid")
-            .pinned(&key)
-            .input(json!({"public_key": hex(public)}))
-            .message(kid(KEY)),
-        Case::valid("kid-of-ones", "tc.kid tc.base64url")
-            .note("The vector that upstream publishes.")
-            .input(json!({"public_key": hex([1; 32])}))
-            .message("cs1uhCLEB_ttCYaQ8RMLfQ"),
-        invalid("kid-of-another-key", "tc.kid", "key-mismatch", kid(0x22)).pinned(&key),
-        invalid(
-            "kid-whole-hash",
-            "tc.kid",
-            "wrong-length",
-            base64url(sha256(public)),
-        ),
-        invalid(
-            "kid-padded",
-            "tc.base64url",
-            "bad-base64url",
-            kid(KEY) + "==",
-        ),
-        invalid(
-            "kid-standard-alphabet",
-            "tc.base64url",
-            "bad-base64url",
-            "cs1uhCLEB/ttCYaQ8RMLfQ".into(),
-        ),
-        invalid(
-            "kid-leftover-bits",
-            "tc.base64url",
-            "bad-base64url",
-            "cs1uhCLEB_ttCYaQ8RMLfR".into(),
-        ),
-    ];
-    cases.map(|case| case.option("kind", "kid")).into()
 }
 
 pub(super) fn valid() -> Vec<Case> {

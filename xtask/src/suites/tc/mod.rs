@@ -4,6 +4,7 @@ pub(super) mod adapter;
 pub(super) mod certificate;
 pub(super) mod draft;
 mod envelope;
+mod kid;
 mod request;
 
 use crate::suites::support::Suite;
@@ -94,7 +95,7 @@ pub(super) const SUITE: Suite = Suite {
     ],
     groups: || {
         vec![
-            ("kids", envelope::kids()),
+            ("kids", kid::cases()),
             ("valid", envelope::valid()),
             ("invalid", envelope::invalid()),
             ("certificates", certificate::cases()),

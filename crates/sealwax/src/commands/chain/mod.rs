@@ -49,6 +49,14 @@ impl<'a> Source<'a> {
     }
 }
 
+/// Opens a database with `opener`, naming the file in any failure.
+fn open<'p, T, E: Into<Failure>>(
+    path: &'p Path,
+    opener: fn(&'p Path) -> Result<T, E>,
+) -> Result<T> {
+    opener(database_path(path)?).map_err(|error| error.into().within(path.display()))
+}
+
 /// Refuses `-`, which SQLite would take for the name of a file.
 fn database_path(path: &Path) -> Result<&Path> {
     match input::is_standard(Some(path)) {

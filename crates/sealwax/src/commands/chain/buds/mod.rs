@@ -6,10 +6,11 @@ mod reader;
 mod store;
 mod tree;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use buds_receipt::StoreError;
 
+use super::open;
 use crate::failure::{Failure, Result};
 use crate::keys::TrustArgs;
 use crate::limits::Limits;
@@ -136,9 +137,4 @@ impl From<StoreError> for Failure {
             _ => Self::usage(format_args!("{error} [{}]", error.code())),
         }
     }
-}
-
-/// Opens a database with `opener`, naming the file in any failure.
-fn open<'p, T>(path: &'p Path, opener: fn(&'p Path) -> Result<T, StoreError>) -> Result<T> {
-    opener(super::database_path(path)?).map_err(|error| Failure::from(error).within(path.display()))
 }

@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use sig_core::Keyring;
-use tc_envelope::{AccountId, Accounts, Chain, Kid, PrototypeChain, Store, StoreError};
+use tc_envelope::{AccountId, Accounts, Chain, PrototypeChain, Store, StoreError};
 
 use super::ReadArgs;
 use super::file::ChainFile;
@@ -187,14 +186,9 @@ pub(super) fn prototype(args: &ReadArgs, limits: Limits) -> Result {
         );
     }
     let mut chain = PrototypeChain::new(&trust.subject(file.account)?)?;
-    let keys: Keyring<Kid> = trust
-        .keys
-        .iter()
-        .filter_map(|key| Some((Kid::of(key).ok()?, *key)))
-        .collect();
     let pushed = file.links.iter().try_for_each(|link| {
         chain
-            .push(link.as_ref(), &keys)
+            .push(link.as_ref(), &trust.keys)
             .map(drop)
             .map_err(|error| (error, Some(link)))
     });

@@ -8,11 +8,12 @@ mod store;
 mod trust;
 
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use tc_envelope::{AccountId, ErrorKind, Head, StoreError};
 
 use self::trust::RootArgs;
+use super::open;
 use crate::failure::{Failure, Result};
 use crate::limits::Limits;
 
@@ -185,11 +186,6 @@ fn advice(error: &StoreError) -> Option<&'static str> {
         }
         _ => None,
     }
-}
-
-/// Opens a database with `opener`, naming the file in any failure.
-fn open<'p, T>(path: &'p Path, opener: fn(&'p Path) -> Result<T, StoreError>) -> Result<T> {
-    opener(super::database_path(path)?).map_err(|error| Failure::from(error).within(path.display()))
 }
 
 /// The account that the user named, or else the only one there is.

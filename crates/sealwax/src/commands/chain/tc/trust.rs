@@ -3,13 +3,12 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use sig_core::PublicKey;
+use sig_core::{Keyring, PublicKey};
 use tc_envelope::{AccountId, Accounts, Chain, Kid, Store};
 
 use super::file::ChainFile;
 use crate::commands::chain::Source;
 use crate::failure::{Failure, Result};
-use crate::format::Format;
 use crate::keys::{self, TrustArgs};
 use crate::limits::Limits;
 
@@ -32,7 +31,7 @@ pub(super) struct Trust {
     /// A `--root` without an account, until the account in question is known.
     unnamed_root: Option<PublicKey>,
     /// For delegations with no `device_pubkey`. None of them is a root for being here.
-    pub(super) keys: Vec<PublicKey>,
+    pub(super) keys: Keyring<Kid>,
     pub(super) helpers: Vec<ChainFile>,
 }
 
@@ -41,11 +40,11 @@ impl RootArgs {
         let mut trust = Trust {
             roots: BTreeMap::new(),
             unnamed_root: None,
-            keys: Vec::new(),
+            keys: Keyring::new(),
             helpers: Vec::new(),
         };
         if let Some(keyring) = self.keys.load(limits)? {
-            trust.keys.extend(keyring.for_format(Format::Tc));
+            trust.keys = keyring.by_kid();
             keyring
                 .tc_roots()
                 .try_for_each(|(account, root)| trust.name(account, *root))?;
@@ -142,7 +141,9 @@ impl Trust {
 
     pub(super) fn accounts(&self) -> Result<Accounts> {
         let mut accounts = Accounts::new();
-        self.keys.iter().for_each(|key| accounts.insert_key(key));
+        self.keys
+            .iter()
+            .for_each(|(_, key)| accounts.insert_key(key));
         for (chain, file) in self.helper_chains()? {
             accounts.insert(chain, file.links());
         }
@@ -150,7 +151,7 @@ impl Trust {
     }
 
     pub(super) fn apply_to(&self, store: &mut Store) -> Result {
-        self.keys.iter().for_each(|key| store.insert_key(key));
+        self.keys.iter().for_each(|(_, key)| store.insert_key(key));
         for (account, root) in &self.roots {
             store.trust(*account, root)?;
         }
@@ -162,6 +163,8 @@ impl Trust {
 
     /// Every key that the user gave, for diagnosis.
     pub(super) fn all_keys(&self) -> impl Iterator<Item = &PublicKey> {
-        self.roots.values().chain(&self.keys)
+        self.roots
+            .values()
+            .chain(self.keys.iter().map(|(_, key)| key))
     }
 }
