@@ -5,7 +5,7 @@ use alloc::{collections::BTreeMap, sync::Arc};
 use crate::{Algorithm, BadSignature, KeyError, PreparedKey, PublicKey, Signature, Verifier};
 
 /// Building a table costs about as much as this many signatures save.
-const SIGHTINGS_TO_PREPARE: u32 = 16;
+const SIGHTINGS_TO_PREPARE: u32 = 24;
 /// For each table that fits, this many other keys are counted.
 const CANDIDATES_PER_TABLE: usize = 32;
 /// A map entry of a candidate, allowing for half-empty nodes.
@@ -38,7 +38,7 @@ struct Candidate {
 }
 
 impl KeyCache {
-    /// A cache that holds at most `max_bytes`, about 220 KiB a key; with less, it prepares none.
+    /// A cache that holds at most `max_bytes`, about 375 KiB a key; with less, it prepares none.
     ///
     /// A [`CachedKey`] that you keep also keeps its table, after the cache has dropped it.
     pub const fn new(max_bytes: usize) -> Self {
@@ -112,10 +112,11 @@ impl KeyCache {
     }
 }
 
-/// A cache of 32 MiB, which holds about 150 keys.
+/// A cache of 40 MiB, which holds 109 keys. Without `std`, where memory is usually scarce, it
+/// prepares none.
 impl Default for KeyCache {
     fn default() -> Self {
-        Self::new(32 << 20)
+        Self::new(if cfg!(feature = "std") { 40 << 20 } else { 0 })
     }
 }
 

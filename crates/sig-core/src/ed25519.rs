@@ -21,16 +21,13 @@ const SMALL_ORDER_Y: [[u8; 32]; 5] = [
        \x2a\x20\x53\xfa\x2c\x39\xcc\xc6\x4e\xc7\xfd\x77\x92\xac\x03\x7a",
 ];
 
-/// Applies every part of the rule but the equation, and splits the signature into R and S.
-pub(crate) fn screen(
-    key: &VerifyingKey,
-    signature: &Signature,
-) -> Result<(CompressedEdwardsY, Scalar), BadSignature> {
+/// Applies the parts of the rule that need no key, and splits the signature into R and S.
+pub(crate) fn screen(signature: &Signature) -> Result<(CompressedEdwardsY, Scalar), BadSignature> {
     let signature = ed25519_dalek::Signature::from_bytes(signature.as_bytes());
     // The equation passes only a canonical R, so its bytes tell its order without a square root.
     let mut y = *signature.r_bytes();
     y[31] &= 0x7f;
-    if SMALL_ORDER_Y.contains(&y) || key.is_weak() {
+    if SMALL_ORDER_Y.contains(&y) {
         return Err(BadSignature);
     }
     let s = Scalar::from_canonical_bytes(*signature.s_bytes()).into_option();
@@ -45,7 +42,10 @@ pub(crate) fn verify(
     parts: &[&[u8]],
     signature: &Signature,
 ) -> Result<(), BadSignature> {
-    screen(key, signature)?;
+    if key.is_weak() {
+        return Err(BadSignature);
+    }
+    screen(signature)?;
     key.multipart_verify(parts, &signature.as_bytes().into())
         .map_err(|_| BadSignature)
 }

@@ -15,26 +15,25 @@ use curve25519_dalek::{
     EdwardsPoint, Scalar, constants::ED25519_BASEPOINT_POINT, edwards::CompressedEdwardsY,
     traits::Identity,
 };
-use ed25519_dalek::VerifyingKey;
 use once_cell::race::OnceBox;
 use sha2::{Digest, Sha512};
 
 use crate::{BadSignature, PublicKey, Signature, Verifier, ed25519};
 
 /// The base point's table is shared by all keys, so it can afford wider digits.
-type BaseTable = Table<8>;
-type KeyTable = Table<6>;
+type BaseTable = Table<11>;
+type KeyTable = Table<7>;
 
 static BASE: OnceBox<BaseTable> = OnceBox::new();
 
 /// A public key that has traded memory for speed, with the same verdicts as [`PublicKey`].
 ///
-/// Preparing pays off after about 16 signatures; [`KeyCache`](crate::KeyCache) makes that choice
-/// for you. The first use in a process also builds a table of 640 KiB, which is kept.
+/// Preparing pays off after about 24 signatures; [`KeyCache`](crate::KeyCache) makes that choice
+/// for you. The first use in a process also builds a table of 3.6 MiB, which is kept.
 #[derive(Clone)]
 pub struct PreparedKey {
     public: PublicKey,
-    point: VerifyingKey,
+    is_weak: bool,
     negated: KeyTable,
 }
 
@@ -42,12 +41,12 @@ impl PreparedKey {
     /// The heap memory that one prepared key holds.
     pub(crate) const BYTES: usize = size_of::<Self>() + KeyTable::LEN * size_of::<EdwardsPoint>();
 
-    /// Builds the 215 KiB table for `key`. Gives `None` unless it is an Ed25519 key.
+    /// Builds the 370 KiB table for `key`. Gives `None` unless it is an Ed25519 key.
     pub fn new(key: &PublicKey) -> Option<Self> {
-        let point = *key.ed25519_point()?;
+        let point = key.ed25519_point()?;
         Some(Self {
             public: *key,
-            point,
+            is_weak: point.is_weak(),
             negated: Table::new(-point.to_edwards()),
         })
     }
@@ -58,18 +57,18 @@ impl PreparedKey {
         parts: &[&[u8]],
         signature: &Signature,
     ) -> Result<(CompressedEdwardsY, EdwardsPoint), BadSignature> {
-        let (r, s) = ed25519::screen(&self.point, signature)?;
+        if self.is_weak {
+            return Err(BadSignature);
+        }
+        let (r, s) = ed25519::screen(signature)?;
         let mut challenge = Sha512::new();
         challenge.update(r.as_bytes());
-        challenge.update(self.point.as_bytes());
+        challenge.update(self.public.as_bytes());
         parts.iter().for_each(|part| challenge.update(part));
         let k = Scalar::from_bytes_mod_order_wide(&challenge.finalize().into());
 
         let base = BASE.get_or_init(|| Box::new(Table::new(ED25519_BASEPOINT_POINT)));
-        let mut sum = EdwardsPoint::identity();
-        base.add_multiple(&s, &mut sum);
-        self.negated.add_multiple(&k, &mut sum);
-        Ok((r, sum))
+        Ok((r, sum(base.terms(&s).chain(self.negated.terms(&k)))))
     }
 }
 
@@ -101,8 +100,9 @@ struct Table<const BITS: usize>(Box<[EdwardsPoint]>);
 
 impl<const BITS: usize> Table<BITS> {
     const ROW: usize = 1 << (BITS - 1);
-    /// A reduced scalar has 253 bits, and the last carry needs one more.
-    const LEN: usize = 254usize.div_ceil(BITS) * Self::ROW;
+    /// A reduced scalar is at most a little over 2^252, so its top digit needs no further carry.
+    const ROWS: usize = 253usize.div_ceil(BITS);
+    const LEN: usize = Self::ROWS * Self::ROW;
 
     fn new(point: EdwardsPoint) -> Self {
         let mut multiples = Vec::with_capacity(Self::LEN);
@@ -119,12 +119,12 @@ impl<const BITS: usize> Table<BITS> {
         Self(multiples.into())
     }
 
-    /// Adds `[scalar]P` to `sum`. The digits add up to the scalar as an integer, not merely modulo
-    /// the group order, which matters when P has a small-order component.
-    fn add_multiple(&self, scalar: &Scalar, sum: &mut EdwardsPoint) {
+    /// The entries that add up to `[scalar]P`. The digits make the scalar as an integer, not merely
+    /// modulo the group order, which matters when P has a small-order component.
+    fn terms<'t>(&'t self, scalar: &'t Scalar) -> impl Iterator<Item = Term<'t>> {
         let mut bytes = scalar.as_bytes().iter();
         let (mut pending, mut pending_bits, mut carry) = (0, 0, 0);
-        for row in self.0.chunks_exact(Self::ROW) {
+        self.0.chunks_exact(Self::ROW).filter_map(move |row| {
             while pending_bits < BITS {
                 pending += usize::from(*bytes.next().unwrap_or(&0)) << pending_bits;
                 pending_bits += 8;
@@ -137,13 +137,31 @@ impl<const BITS: usize> Table<BITS> {
             let negative = digit > Self::ROW;
             carry = usize::from(negative);
             let magnitude = if negative { (1 << BITS) - digit } else { digit };
-            match magnitude.checked_sub(1).and_then(|index| row.get(index)) {
-                Some(multiple) if negative => *sum -= multiple,
-                Some(multiple) => *sum += multiple,
-                None => {}
-            }
+            let multiple = row.get(magnitude.checked_sub(1)?)?;
+            Some(Term { multiple, negative })
+        })
+    }
+}
+
+struct Term<'t> {
+    multiple: &'t EdwardsPoint,
+    negative: bool,
+}
+
+fn sum<'t>(terms: impl Iterator<Item = Term<'t>>) -> EdwardsPoint {
+    // Copying all the entries out first lets their cache misses overlap.
+    let mut chosen = Vec::with_capacity(BaseTable::ROWS + KeyTable::ROWS);
+    terms.for_each(|term| chosen.push(term));
+    let fetched: Vec<_> = chosen.iter().map(|term| *term.multiple).collect();
+    let mut sum = EdwardsPoint::identity();
+    for (multiple, term) in fetched.iter().zip(&chosen) {
+        if term.negative {
+            sum -= multiple;
+        } else {
+            sum += multiple;
         }
     }
+    sum
 }
 
 #[cfg(test)]
@@ -165,9 +183,11 @@ mod tests {
         let powers = iter::successors(Some(Scalar::ONE), |power| Some(power + power)).take(253);
         let edges = powers.flat_map(|power| [power, power - Scalar::ONE, -power]);
         for scalar in repeated.into_iter().chain(edges) {
-            let mut sum = EdwardsPoint::identity();
-            table.add_multiple(&scalar, &mut sum);
-            assert_eq!(sum, point * scalar, "{BITS} bits, {scalar:?}");
+            assert_eq!(
+                sum(table.terms(&scalar)),
+                point * scalar,
+                "{BITS} bits, {scalar:?}"
+            );
         }
     }
 

@@ -1,6 +1,6 @@
 use sig_core::{Algorithm, KeyCache, PublicKey, SecretKey, Signer, Verifier};
 
-const ONE_TABLE: usize = 220 << 10;
+const ONE_TABLE: usize = 375 << 10;
 
 fn key(number: u8) -> PublicKey {
     *SecretKey::ed25519(&[number; 32]).public_key()
@@ -21,13 +21,13 @@ fn prepared_after(cache: &mut KeyCache, rounds: usize, keys: &[PublicKey]) -> Ve
 }
 
 #[test]
-fn a_key_is_prepared_at_its_sixteenth_use_and_keeps_its_verdicts() {
+fn a_key_is_prepared_at_its_24th_use_and_keeps_its_verdicts() {
     let secret = SecretKey::ed25519(&[1; 32]);
     let signature = secret.sign(b"yes").unwrap();
-    let mut cache = KeyCache::default();
-    for sighting in 1..=18 {
+    let mut cache = KeyCache::new(ONE_TABLE);
+    for sighting in 1..=26 {
         let cached = cache.parse(Algorithm::Ed25519, key(1).as_bytes()).unwrap();
-        assert_eq!(cached.as_prepared().is_some(), sighting >= 16);
+        assert_eq!(cached.as_prepared().is_some(), sighting >= 24);
         assert_eq!(cached.verify(b"yes", &signature), Ok(()));
         assert!(cached.verify(b"no", &signature).is_err());
     }
@@ -45,8 +45,8 @@ fn the_memory_bound_holds_and_busy_keys_keep_their_tables() {
 #[test]
 fn an_idle_key_gives_way() {
     let mut cache = KeyCache::new(ONE_TABLE);
-    assert_eq!(prepared_after(&mut cache, 16, &[key(1)]), [true]);
-    assert_eq!(prepared_after(&mut cache, 16, &[key(2)]), [true]);
+    assert_eq!(prepared_after(&mut cache, 24, &[key(1)]), [true]);
+    assert_eq!(prepared_after(&mut cache, 24, &[key(2)]), [true]);
     assert!(cache.prepared(key(1).as_ed25519().unwrap()).is_none());
 }
 
@@ -54,7 +54,7 @@ fn an_idle_key_gives_way() {
 fn counts_of_passing_keys_are_bounded() {
     let crowd: Vec<_> = (0..33).map(key).collect();
     let some_prepared =
-        |keys| prepared_after(&mut KeyCache::new(ONE_TABLE), 20, keys).contains(&true);
+        |keys| prepared_after(&mut KeyCache::new(ONE_TABLE), 30, keys).contains(&true);
     assert!(some_prepared(&crowd[..32]));
     assert!(!some_prepared(&crowd));
 }
