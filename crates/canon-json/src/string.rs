@@ -29,7 +29,11 @@ pub fn write_string(value: &str, out: &mut Vec<u8>) {
 /// The offset of the first quote, backslash or control character from `at`, or the end.
 #[inline]
 fn plain_end(bytes: &[u8], mut at: usize) -> usize {
+    let long = at + 32;
     loop {
+        if at == long {
+            at = skip_plain_blocks(bytes, at);
+        }
         let word = word_at(bytes, at);
         // Flipping bit 1 turns a quote into 0x20 and keeps controls below it. A subtraction sets
         // the top bit of a byte that is too small; its borrow can disturb only later bytes.
@@ -41,6 +45,17 @@ fn plain_end(bytes: &[u8], mut at: usize) -> usize {
         }
         at += 8;
     }
+}
+
+/// Skips whole blocks of plain text. Without an early exit inside a block, the test is vectorised.
+#[inline(never)]
+fn skip_plain_blocks(bytes: &[u8], at: usize) -> usize {
+    const BLOCK: usize = 16;
+    let special = |byte: &u8| u8::from(byte ^ 2 <= 0x20) | u8::from(*byte == b'\\');
+    let (blocks, _) = bytes.get(at..).unwrap_or_default().as_chunks::<BLOCK>();
+    let is_plain =
+        |block: &&[u8; BLOCK]| block.iter().fold(0, |any, byte| any | special(byte)) == 0;
+    at + BLOCK * blocks.iter().take_while(is_plain).count()
 }
 
 /// Validates the string whose opening quote is at `start`, and gives the offset after it.

@@ -36,8 +36,7 @@ impl Trust {
         }
     }
 
-    /// Uses `cache` in place of the default one, which may grow to 32 MiB. On a small device, give
-    /// `KeyCache::new(0)`.
+    /// Uses `cache` in place of the default one, [`KeyCache::default`].
     #[must_use]
     pub fn with_cache(self, cache: KeyCache) -> Self {
         Self { cache, ..self }

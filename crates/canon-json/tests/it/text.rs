@@ -64,3 +64,20 @@ fn commas_inside_strings_and_empty_brackets_survive() {
         r#"[",",[],{},[","],{",":","}]"#
     );
 }
+
+#[test]
+fn a_special_byte_is_found_at_every_place_in_a_long_string() {
+    for place in 0..100 {
+        let around = |middle: &str| format!("{}{middle}{}", "x".repeat(place), "é".repeat(40));
+        for special in ["\"", "\\", "\u{1f}", "\0", " ", "!", "#"] {
+            let wanted = serde_json::to_string(&around(special)).unwrap();
+            let mut written = Vec::new();
+            canon_json::write_string(&around(special), &mut written);
+            assert_eq!(written, wanted.as_bytes());
+            canon_json::check(&written).unwrap();
+        }
+        let raw_control = format!("\"{}\"", around("\u{1f}"));
+        let error = canon_json::check(raw_control.as_bytes()).unwrap_err();
+        assert_eq!(error.offset(), Some(place + 1));
+    }
+}
