@@ -42,7 +42,8 @@ pub(crate) fn closest<'k>(found: &str, known: &[&'k str]) -> Option<&'k str> {
         let is_near = edits * 3 <= name.len().max(found.len());
         let is_part =
             name.len().min(found.len()) > 2 && (name.contains(&found) || found.contains(&name));
-        (is_near || is_part).then_some((!is_near, edits))
+        // Among names that only share a part, the first is preferred.
+        is_near.then_some(edits).or(is_part.then_some(usize::MAX))
     };
     let near = known
         .iter()
@@ -53,7 +54,11 @@ pub(crate) fn closest<'k>(found: &str, known: &[&'k str]) -> Option<&'k str> {
 
 /// What to tell someone who wrote `found`: the closest of `known`, or else all of them.
 pub(crate) fn suggestion(found: &str, known: &[&str]) -> String {
-    match closest(found, known) {
+    advice(closest(found, known), known)
+}
+
+fn advice(guess: Option<&str>, known: &[&str]) -> String {
+    match guess {
         Some(name) => format!("did you mean {name:?}?"),
         None => format!("wanted one of {}", known.join(", ")),
     }
@@ -156,10 +161,13 @@ impl<'a> Field<'a> {
     ) -> Result<T> {
         let name = self.text()?;
         look_up(&name).ok_or_else(|| {
-            let (found, advice) = (quoted(&name), suggestion(&name, names));
+            // Short names lie too close together to guess: "degC" is not the unit "deg".
+            let guess =
+                closest(&name, names).filter(|it| it.len() > 3 || it.eq_ignore_ascii_case(&name));
+            let advice = advice(guess, names);
             self.refuse(
                 "unknown-name",
-                format_args!("unknown name {found}; {advice}"),
+                format_args!("unknown name {}; {advice}", quoted(&name)),
             )
         })
     }

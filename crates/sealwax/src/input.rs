@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, BufRead, Cursor, IsTerminal, Read};
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::decode::{self, DecodeError, LineReader};
 use crate::failure::{Failure, Result};
@@ -40,6 +41,12 @@ impl Input {
                 (name, size, Box::new(file))
             }
             _ => {
+                static TAKEN: AtomicBool = AtomicBool::new(false);
+                if TAKEN.swap(true, Ordering::Relaxed) {
+                    return Err(Failure::usage(
+                        "two things cannot both come from standard input; put one in a file",
+                    ));
+                }
                 if io::stdin().is_terminal() {
                     output::note("reading standard input; end it with Ctrl-D");
                 }

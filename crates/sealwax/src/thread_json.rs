@@ -2,7 +2,7 @@
 //!
 //! A document of a known type is `{"type": "offer", ...}`, with each published field under its
 //! name and any other under its key number. A signed read is `{"method": "thread..."}`. Any other
-//! map is `{"$map": ...}`.
+//! map is `{"$map": ...}`, which `sign` also takes as an object of key numbers.
 
 use canon_cbor::{Profile, Type, Value};
 use cose_thread::DocumentType;
@@ -10,9 +10,13 @@ use data_encoding::HEXLOWER;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use crate::cbor_json::{self, AsJson};
+use crate::escape::quoted;
 use crate::failure::Result;
-use crate::fields::Field;
+use crate::fields::{self, Field};
 use crate::limits::Limits;
+
+/// The members that say which form the JSON has.
+const FORMS: &[&str] = &["type", "method", "$map"];
 
 pub(crate) enum Payload<'a> {
     Read { method: &'a str },
@@ -73,17 +77,33 @@ pub(crate) fn from_json(root: &Field<'_>, limits: Limits) -> Result<Vec<u8>> {
             false => Err(method.refuse("unknown-name", "a method's name starts with \"thread.\"")),
         };
     } else {
-        typed_document(root)?
+        document(root)?
     };
     Ok(document.encode_with(Profile::NoFloat, limits.cbor())?)
 }
 
-fn typed_document<'a>(root: &Field<'a>) -> Result<Value<'a>> {
-    let (numbered, named): (Vec<_>, Vec<_>) = root
+fn document<'a>(root: &Field<'a>) -> Result<Value<'a>> {
+    let numbered: Vec<_> = root
         .members()?
-        .partition(|(name, _)| name.parse::<u64>().is_ok());
+        .filter_map(|(name, given)| Some((key_number(&name)?, name, given)))
+        .collect();
+    let mut entries = Vec::new();
+    for (key, _, given) in &numbered {
+        entries.push((Value::Unsigned(*key), cbor_json::from_json(given)?));
+    }
+    if !numbered.is_empty() && numbered.len() == root.members()?.count() {
+        return Ok(Value::Map(entries));
+    }
     let names: Vec<_> = DocumentType::ALL.iter().map(|kind| kind.name()).collect();
-    let Some((_, kind)) = named.iter().find(|(name, _)| name == "type") else {
+    let Some((_, kind)) = root.members()?.find(|(name, _)| name == "type") else {
+        let resembles = |name: &str| name.len() < 8 && fields::closest(name, FORMS).is_some();
+        if let Some((name, _)) = root.members()?.find(|(name, _)| resembles(name)) {
+            let (found, advice) = (quoted(&name), fields::suggestion(&name, FORMS));
+            return Err(root.refuse(
+                "unknown-field",
+                format_args!("unknown field {found}; {advice}"),
+            ));
+        }
         let wanted = format!(
             "missing the field \"type\", which is one of {}",
             names.join(", ")
@@ -98,9 +118,9 @@ fn typed_document<'a>(root: &Field<'a>) -> Result<Value<'a>> {
     })?;
 
     let mut known: Vec<&str> = kind.fields().iter().map(|field| field.name()).collect();
-    known.extend(numbered.iter().map(|(name, _)| &**name).chain(["type"]));
+    known.extend(numbered.iter().map(|(_, name, _)| &**name).chain(["type"]));
     let object = root.object(&known)?;
-    let mut entries = vec![(Value::Unsigned(0), Value::Unsigned(kind.tag()))];
+    entries.push((Value::Unsigned(0), Value::Unsigned(kind.tag())));
     for field in kind.fields() {
         if let Some(given) = object.optional(&[field.name()])? {
             let value = match field.value_type() {
@@ -111,11 +131,11 @@ fn typed_document<'a>(root: &Field<'a>) -> Result<Value<'a>> {
             entries.push((Value::Unsigned(field.key()), value));
         }
     }
-    for (key, given) in numbered
-        .iter()
-        .filter_map(|(name, given)| Some((name.parse().ok()?, given)))
-    {
-        entries.push((Value::Unsigned(key), cbor_json::from_json(given)?));
-    }
     Ok(Value::Map(entries))
+}
+
+fn key_number(name: &str) -> Option<u64> {
+    name.parse()
+        .ok()
+        .filter(|key: &u64| key.to_string() == name)
 }

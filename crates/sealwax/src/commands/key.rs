@@ -17,7 +17,7 @@ Examples:
   sealwax key --public d75a980182b10ab7d54bfed3c964073a0ee172f3daa62325af021a68f707511a")]
 pub(crate) struct Args {
     /// A secret or public key; 32 bare bytes are a secret seed unless the name ends in .pub
-    #[arg(allow_hyphen_values = true)]
+    #[arg(allow_hyphen_values = true, default_value = "-")]
     file: PathBuf,
 
     /// FILE is a public key, or is the text of one

@@ -229,11 +229,6 @@ fn verify(args: &VerifyArgs, limits: Limits) -> Result {
             "a request carries no key; give --pubkey or --keyring",
         ));
     };
-    if request.body_is_standard_input() && input::is_standard(args.headers.as_deref()) {
-        return Err(Failure::usage(
-            "the body and the headers cannot both be standard input",
-        ));
-    }
     let keys = keyring.by_kid();
     let (body, text) = (
         request.body(limits)?,

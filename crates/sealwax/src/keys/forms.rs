@@ -49,6 +49,8 @@ pub(crate) enum Unusable {
         "these 32 bytes are no public key; if they are a secret seed, `sealwax key FILE` prints its public half"
     )]
     PerhapsSeed,
+    #[error("found 32 raw bytes, wanted them as hex or base64; `base64 FILE` writes that")]
+    Raw,
     #[error("the public half stored with the secret key does not belong to it")]
     HalvesDisagree,
     #[error("the prefix says {0}, but the key is of another algorithm")]
@@ -89,6 +91,13 @@ impl Key {
     pub(super) fn parse(file: &[u8], bare: Bare) -> Result {
         if is_der(file) {
             return Self::from_der(file);
+        }
+        if file.len() == 32
+            && !file
+                .iter()
+                .all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace())
+        {
+            return Err(Unusable::Raw);
         }
         let text = Zeroizing::new(decode::text(file)?.into_owned());
         let text = text.trim();

@@ -1,11 +1,9 @@
 //! The one keyring file that serves every format.
 
-use std::collections::{HashMap, HashSet};
-use std::fmt;
+use std::collections::HashMap;
 use std::path::Path;
 
-use serde::de::{self, IgnoredAny, MapAccess};
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use sig_core::{KeyLookup, PublicKey, Verifier};
 use tc_envelope::{AccountId, Kid};
 
@@ -89,12 +87,7 @@ impl Keyring {
     pub(crate) fn new(entries: Vec<Entry>) -> Self {
         let (mut by_id, mut without_id) = (HashMap::<_, Vec<_>>::new(), Vec::new());
         for (index, entry) in entries.iter().enumerate() {
-            // A TinyCongress envelope names its signer by kid, so a root signs like any other key.
-            match entry
-                .id
-                .as_ref()
-                .filter(|_| entry.format != Some(Format::Tc))
-            {
+            match &entry.id {
                 Some(id) => by_id.entry(id.clone()).or_default().push(index),
                 None => without_id.push(index),
             }
@@ -130,12 +123,12 @@ impl Keyring {
         Ok(json.map_err(Failure::usage)? + "\n")
     }
 
-    /// The keys that may sign for anyone in `format`. In THREAD, SBO and TinyCongress that is all.
+    /// The keys that may sign for anyone in `format`. In THREAD and SBO that is all.
     pub(crate) fn for_format(&self, format: Format) -> impl Iterator<Item = &PublicKey> {
         self.select(format, &self.without_id)
     }
 
-    /// The TinyCongress keys, under their kids.
+    /// The TinyCongress keys under their kids, less the roots, which are no devices.
     pub(crate) fn by_kid(&self) -> sig_core::Keyring<Kid> {
         let keys = self.for_format(Format::Tc);
         keys.filter_map(|key| Some((Kid::of(key).ok()?, *key)))
@@ -204,8 +197,7 @@ fn parse(text: &str) -> Result<(Vec<Entry>, bool)> {
     let malformed = |error| Failure::usage(format!("not a usable keyring: {error}"));
     let outline: Outline = serde_json::from_str(text).map_err(malformed)?;
     if !outline.version.is_number() && !outline.keys.is_array() {
-        let Registry(entries) = serde_json::from_str(text).map_err(malformed)?;
-        return Ok((entries, false));
+        return Ok((from_registry(text)?, false));
     }
     if outline.version.is_number() && outline.version != VERSION {
         let found = outline.version;
@@ -231,6 +223,19 @@ fn parse(text: &str) -> Result<(Vec<Entry>, bool)> {
     Ok((file.keys, true))
 }
 
+fn from_registry(text: &str) -> Result<Vec<Entry>> {
+    let registry = myco_envelope::read_registry(text.as_bytes()).map_err(|error| {
+        Failure::usage(error)
+            .within("neither a keyring nor a Myco registry, which has its keys in base64")
+    })?;
+    let entries = registry.iter().map(|(id, key)| Entry {
+        format: Some(Format::Myco),
+        id: Some(id.clone()),
+        ..Entry::for_anything(*key)
+    });
+    Ok(entries.collect())
+}
+
 /// A null from a script's unset variable must not widen what a key may sign.
 fn not_null<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
     from: D,
@@ -244,54 +249,4 @@ fn write_key<S: Serializer>(key: &PublicKey, to: S) -> Result<S::Ok, S::Error> {
 
 fn read_key<'de, D: Deserializer<'de>>(from: D) -> Result<PublicKey, D::Error> {
     super::public_text(&String::deserialize(from)?).map_err(de::Error::custom)
-}
-
-/// Myco's registry: an object from device id to a key, or to an object with `publicKeyB64`.
-struct Registry(Vec<Entry>);
-
-impl<'de> Deserialize<'de> for Registry {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        from.deserialize_map(Self(Vec::new()))
-    }
-}
-
-impl<'de> de::Visitor<'de> for Registry {
-    type Value = Self;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an object from device id to public key")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
-        #[derive(Deserialize)]
-        #[serde(untagged)]
-        enum Device {
-            Key(String),
-            Described {
-                #[serde(rename = "publicKeyB64")]
-                key: String,
-            },
-            Other(IgnoredAny),
-        }
-        let mut seen = HashSet::new();
-        while let Some((id, device)) = map.next_entry::<String, Device>()? {
-            let refuse = |cause: &dyn fmt::Display| {
-                de::Error::custom(format!("device {}: {cause}", quoted(&id)))
-            };
-            let (Device::Key(key) | Device::Described { key }) = device else {
-                return Err(refuse(&"wanted a key, or an object with `publicKeyB64`"));
-            };
-            let key = super::public_text(&key).map_err(|cause| refuse(&cause))?;
-            if !seen.insert(id.clone()) {
-                return Err(refuse(&"listed twice"));
-            }
-            self.0.push(Entry {
-                format: Some(Format::Myco),
-                id: Some(id),
-                key,
-                comment: None,
-            });
-        }
-        Ok(self)
-    }
 }

@@ -98,7 +98,7 @@ fn each_fault_is_reported_with_its_line() {
     let intruder = edit_by("did:buds:\u{1b}[2J", &root, &root, 5);
     let preimage = first(6).preimage().to_vec();
     let over_cid = Receipt::new(preimage, &key().sign(first(6).cid().as_bytes()).unwrap());
-    let input = lines([&intruder, &root, &left, &over_cid]) + "\n{\n";
+    let input = lines([&intruder, &root, &left, &over_cid]) + "\n{\"\n";
     let report = scratch
         .run(&command("verify", "--json"), &input)
         .exits(1)

@@ -1,10 +1,10 @@
 //! Each library's diagnosis reaches `hint`. The libraries test every mistake; these test the way there.
 
 use data_encoding::{BASE64, BASE64URL_NOPAD};
-use serde_json::Value;
+use serde_json::{Value, json};
 use sig_core::{PublicKey, SecretKey, Signer};
 
-use crate::support::{FORMATS, SEED, Scratch, edited, hex, sample, unhex};
+use crate::support::{FORMATS, PUBLIC, SEED, Scratch, edited, hex, sample, unhex};
 
 #[track_caller]
 fn assert_hint(scratch: &Scratch, flags: &str, message: impl AsRef<[u8]>, words: &str) {
@@ -149,4 +149,66 @@ fn a_seed_given_as_the_public_key_is_noticed_and_not_echoed() {
                 .never_says(&seed[..16]);
         }
     }
+}
+
+#[test]
+fn a_keyring_gives_the_hints_that_one_key_does() {
+    let scratch = Scratch::new();
+    let key = |byte| *SecretKey::ed25519(&[byte; 32]).public_key();
+    let mut keys: Vec<_> = (1..40)
+        .map(|byte| json!({"key": key(byte).to_string()}))
+        .collect();
+    let hint = |keys: &[Value], message: String| {
+        scratch.write("keys.json", json!({"version": 1, "keys": keys}).to_string());
+        let verdict = scratch.run("verify --json --lines --keyring keys.json", message);
+        verdict.exits(1).json()["error"]["hint"]
+            .as_str()
+            .map(String::from)
+    };
+    let thread = hex(&scratch.signed("thread"));
+    let with_aad = scratch.run(
+        "sign thread --key test.key --hex --aad eu",
+        sample("thread"),
+    );
+    assert_eq!(
+        hint(&keys, with_aad.text().into()),
+        None,
+        "the signer is a stranger"
+    );
+
+    keys.push(json!({"key": PUBLIC, "format": "thread"}));
+    let agent_id = hex(&sig_core::sha256(&unhex(PUBLIC)));
+    let found = hint(&keys, edited(&thread, PUBLIC, &agent_id));
+    assert!(found.unwrap().contains("kid holds the agent id"));
+
+    let mut envelope: Value = serde_json::from_slice(&scratch.signed("tc")).unwrap();
+    keys.push(json!({"key": PUBLIC, "format": "tc", "id": envelope["signer"]["account_id"]}));
+    envelope["signer"]["kid"] = tc_envelope::Kid::of(&key(1)).unwrap().to_string().into();
+    let signed = ["payload", "payload_type", "signer"].map(|name| (name, envelope[name].clone()));
+    let signed = canon_json::canonicalize(Value::from_iter(signed).to_string().as_bytes())
+        .unwrap()
+        .into_bytes();
+    envelope["sig"] = BASE64URL_NOPAD.encode(&signature_over(&signed)).into();
+    assert!(
+        hint(&keys, envelope.to_string())
+            .unwrap()
+            .contains("kid of another key")
+    );
+}
+
+#[test]
+fn what_is_not_one_message_a_line_is_named() {
+    let scratch = Scratch::new();
+    let tc: Value = serde_json::from_slice(&scratch.signed("tc")).unwrap();
+    for (input, words) in [
+        (format!("{tc:#}").into_bytes(), "jq -c ."),
+        (format!("{:#}", json!([tc])).into_bytes(), "JSON array"),
+        (scratch.signed("sbo"), "leave out --lines"),
+        (scratch.signed("myco"), "found binary"),
+    ] {
+        let verdicts = scratch.verify("--lines", input).exits(1).json_lines();
+        let message = verdicts[0]["error"]["message"].as_str().unwrap();
+        assert!(message.contains(words), "{message}");
+    }
+    assert_hint(&scratch, "", json!([tc]).to_string(), "array of messages");
 }

@@ -1,7 +1,7 @@
 //! What must hold of the command's decoders for any input. A fuzz target can include this file.
 
-#[path = "../../src/decode.rs"]
-#[allow(dead_code)]
+#[path = "../../src/decode/mod.rs"]
+#[allow(dead_code, unused_imports)]
 mod decode;
 
 use std::io::{self, Read};

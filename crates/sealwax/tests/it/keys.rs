@@ -276,9 +276,13 @@ fn a_doubtful_keyring_is_refused_whole() {
             "duplicate field",
         ),
         (
-            format!(r#"{{"a": "{PUBLIC}", "a": "{OTHER_PUBLIC}"}}"#),
+            format!(
+                r#"{{"a": "{0}", "a": "{0}"}}"#,
+                BASE64.encode(&unhex(PUBLIC))
+            ),
             "listed twice",
         ),
+        (format!(r#"{{"a": "{PUBLIC}"}}"#), "keys in base64"),
         (
             format!(r#"{{"a": "{}"}}"#, myco_pair(PUBLIC)),
             "found a secret key",
@@ -286,4 +290,14 @@ fn a_doubtful_keyring_is_refused_whole() {
     ] {
         scratch.run("keyring list -", file).exits(2).says(cause);
     }
+}
+
+#[test]
+fn key_reads_standard_input_and_names_raw_bytes() {
+    let scratch = Scratch::new();
+    scratch.run("key", SEED).exits(0).says(PUBLIC);
+    scratch
+        .run("key", unhex(SEED))
+        .exits(2)
+        .says("32 raw bytes");
 }

@@ -99,7 +99,7 @@ fn a_bad_line_is_named_and_spoils_no_other() {
         (4, "bad-text-encoding"),
         (5, "input-too-large"),
         (6, "input-too-large"),
-        (7, "json-truncated"),
+        (7, "bad-encoding"),
         (8, "unknown-format"),
         (9, "valid"),
     ];

@@ -122,3 +122,16 @@ fn a_shell_hands_curl_each_word_unchanged() {
     ];
     scratch.run_args(&verify, printed).exits(0);
 }
+
+#[test]
+fn an_accounts_root_is_no_device() {
+    let scratch = Scratch::new();
+    let headers = scratch.run("request sign --key test.key GET /", "").stdout;
+    for (binding, code) in [("--id 550e8400-e29b-41d4-a716-446655440001", 1), ("", 0)] {
+        let add = format!("keyring add keys.json --pubkey {PUBLIC} --format tc {binding}");
+        scratch.run(&add, "").exits(0);
+        scratch
+            .run("request verify --keyring keys.json GET /", &headers)
+            .exits(code);
+    }
+}

@@ -25,6 +25,16 @@ fn flags_give_the_same_message_as_headers() {
     assert!(content.get("payload_base64").is_none());
 
     scratch.run(flags, "payload").exits(1).says("Content-Type");
+    let collection = format!("{flags} --type collection");
+    scratch.run(&collection, "").exits(0);
+    scratch
+        .run(&collection, "payload")
+        .exits(1)
+        .says("Content-Type");
+    scratch
+        .run(&format!("{collection} -H HLC:1"), "")
+        .exits(1)
+        .says("--dialect public-key");
     scratch
         .run(&format!("{flags} -H Onwer:bob"), "")
         .exits(1)

@@ -240,7 +240,6 @@ fn misuse_exits_2_and_harms_nothing() {
         ("sign myco --key k1.key", "ed25519 only"),
         ("sign myco --key test.pub", "found a public key"),
         ("sign myco --key absent.key", "cannot read absent.key"),
-        ("sign myco --key -", "both come from standard input"),
         ("sign myco --key test.key --aad eu", "--aad does not apply"),
         ("sign myco --key test.key --hash keccak256", "SBO option"),
         ("sign myco --key test.key -o test.key", "also read"),
@@ -258,4 +257,68 @@ fn misuse_exits_2_and_harms_nothing() {
             .exits(1)
             .says("empty-input");
     }
+}
+
+#[test]
+fn hex_is_the_same_message_on_one_line() {
+    let scratch = Scratch::new();
+    for format in FORMATS {
+        let line = scratch
+            .run(
+                &format!("sign {format} --key test.key --hex"),
+                sample(format),
+            )
+            .exits(0);
+        let mut message = scratch.signed(format);
+        if matches!(format, "buds" | "tc") {
+            message.pop();
+        }
+        assert_eq!(line.text(), hex(&message) + "\n");
+        scratch.verify("--lines", line.stdout).exits(0);
+    }
+}
+
+#[test]
+fn a_slip_gets_advice_that_does_not_mislead() {
+    let scratch = Scratch::new();
+    let time = r#""time": "2026-01-01T00:00:00.124Z""#;
+    for (format, old, new, advice) in [
+        ("myco", r#""C""#, r#""degC""#, "wanted one of C, "),
+        ("myco", time, r#""time": 1767225600"#, "looks like seconds"),
+        ("myco", "{", r#"{"geo": {"lat": 47},"#, r#"mean "latitude""#),
+        ("thread", r#""type""#, r#""Type""#, r#"mean "type""#),
+        ("thread", "{", r#"{"016": 1,"#, r#"unknown field "016""#),
+        ("tc", "{", r#"{"sig": "","#, "take it out"),
+    ] {
+        let input = edited(&sample(format), old, new);
+        scratch
+            .run(&format!("sign {format} --key test.key"), input)
+            .exits(1)
+            .says(advice);
+    }
+    let policy = r#"{"payload_type": "RecoveryPolicySet", "signer": {"account_id": null},
+        "payload": {"helpers": [{"helper_account_id": "", "helper_root_kdi": ""}]}}"#;
+    scratch
+        .run("sign tc --key test.key", policy)
+        .exits(1)
+        .says(r#"mean "helper_root_kid""#);
+    let literal = edited(&sample("myco"), time, r#""t": 1767225600"#);
+    scratch.run("sign myco --key test.key", literal).exits(0);
+}
+
+#[test]
+fn other_spellings_sign_the_same_bytes() {
+    let scratch = Scratch::new();
+    let sign = |format, input: &str| {
+        scratch
+            .run(&format!("sign {format} --key test.key"), input)
+            .exits(0)
+            .stdout
+    };
+    assert_eq!(
+        sign("thread", r#"{"1": 5, "0": 7}"#),
+        sign("thread", "a2 00 07 01 05")
+    );
+    let id = edited(&sample("myco"), "3f2504e0-4f89", "0x3F:25:04:E0 4f89");
+    assert_eq!(sign("myco", &id), scratch.signed("myco"));
 }

@@ -115,6 +115,14 @@ fn a_key_signs_only_for_what_the_keyring_binds_it_to() {
         (json!({"format": "thread"}), &["thread"]),
         (json!({"format": "sbo"}), &["sbo"]),
         (json!({"format": "tc"}), &["tc"]),
+        (
+            json!({"format": "tc", "id": "550E8400-e29b-41d4-a716-446655440001"}),
+            &["tc"],
+        ),
+        (
+            json!({"format": "tc", "id": "550e8400-e29b-41d4-a716-446655440002"}),
+            &[],
+        ),
         (json!({"format": "buds"}), &["buds"]),
         (json!({"format": "myco", "id": "bench-07"}), &["myco"]),
         (
@@ -332,5 +340,21 @@ fn the_deepest_nesting_allowed_fits_the_stack() {
             .verify(flags, &signed.stdout)
             .exits(0)
             .says(&"[".repeat(1020));
+    }
+}
+
+#[test]
+fn standard_input_serves_once() {
+    let scratch = Scratch::new();
+    for (line, input) in [
+        ("verify --pubkey -", PUBLIC.into()),
+        ("sign myco --key -", crate::support::SEED.into()),
+        ("verify --keyring -", b"{}".into()),
+        ("verify - -", scratch.signed("thread")),
+    ] {
+        scratch
+            .run(line, input)
+            .exits(2)
+            .says("both come from standard input");
     }
 }

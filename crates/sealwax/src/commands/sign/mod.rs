@@ -6,7 +6,7 @@ mod sbo;
 pub(super) mod tc;
 mod thread;
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use data_encoding::HEXLOWER;
@@ -17,7 +17,7 @@ use crate::decode::{self, DecodeError};
 use crate::escape;
 use crate::failure::{Failure, Result};
 use crate::format::{self, Format};
-use crate::input::{self, Input};
+use crate::input::Input;
 use crate::keys::SecretArgs;
 use crate::limits::Limits;
 use crate::output::Sink;
@@ -51,7 +51,7 @@ pub(crate) struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
-    /// Write hex instead of binary (thread, myco)
+    /// Write the message as one line of hex
     #[arg(long)]
     hex: bool,
 
@@ -90,7 +90,14 @@ pub(crate) fn run(args: &Args, limits: Limits) -> Result {
         &[args.input.as_deref(), Some(&args.secret.key)],
     )?;
     if args.format == Format::Sbo {
-        sbo::sign(&args.sbo, args.input.as_deref(), &key, &mut sink, limits)?;
+        let sign =
+            |to: &mut dyn Write| sbo::sign(&args.sbo, args.input.as_deref(), &key, to, limits);
+        if args.hex {
+            sign(&mut AsHex(&mut sink))?;
+            writeln!(sink)?;
+        } else {
+            sign(&mut sink)?;
+        }
         return sink.finish();
     }
     let mut input = Input::open(args.input.as_deref())?;
@@ -101,7 +108,7 @@ pub(crate) fn run(args: &Args, limits: Limits) -> Result {
             any = true;
             Ok(sink.write_all(
                 args.sign(line.as_bytes(), &key, limits)?
-                    .into_line()
+                    .into_line(args.hex)
                     .as_bytes(),
             )?)
         })?;
@@ -114,7 +121,7 @@ pub(crate) fn run(args: &Args, limits: Limits) -> Result {
     {
         Signed::Binary(message) => sink.finish_binary(&message, args.hex),
         json @ Signed::Json(_) => {
-            sink.write_all(json.into_line().as_bytes())?;
+            sink.write_all(json.into_line(args.hex).as_bytes())?;
             sink.finish()
         }
     }
@@ -126,12 +133,27 @@ enum Signed {
 }
 
 impl Signed {
-    fn into_line(self) -> String {
+    fn into_line(self, as_hex: bool) -> String {
         match self {
             Self::Binary(message) => HEXLOWER.encode(&message) + "\n",
+            Self::Json(message) if as_hex => HEXLOWER.encode(message.as_bytes()) + "\n",
             // Both formats sign a string's value, never its spelling.
             Self::Json(message) => escape::json(&message).into_owned() + "\n",
         }
+    }
+}
+
+/// Writes a stream as hex.
+struct AsHex<W>(W);
+
+impl<W: Write> Write for AsHex<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write_all(HEXLOWER.encode(bytes).as_bytes())?;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
     }
 }
 
@@ -139,8 +161,7 @@ impl Args {
     /// An option that would have no effect is refused, lest the user believe that it had.
     fn check(&self) -> Result {
         use Format::{Buds, Myco, Sbo, Tc, Thread};
-        let options: [(&str, bool, &[Format]); 6] = [
-            ("--hex", self.hex, &[Thread, Myco]),
+        let options: [(&str, bool, &[Format]); 5] = [
             ("--lines", self.lines, &[Thread, Myco, Buds, Tc]),
             ("--aad", self.aad.is_some(), &[Thread]),
             ("--variant", self.variant.is_some(), &[Myco]),
@@ -155,11 +176,6 @@ impl Args {
                 "{name} does not apply to `sign {}`",
                 self.format
             )));
-        }
-        if input::is_standard(Some(&self.secret.key)) && input::is_standard(self.input.as_deref()) {
-            return Err(Failure::usage(
-                "the key and the input cannot both come from standard input",
-            ));
         }
         Ok(())
     }

@@ -2,11 +2,13 @@
 //! which take codebook names and decimals.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use canon_cbor::Profile;
 use jiff::Timestamp;
 use myco_envelope::{
-    Decimal, Geo, Header, Quality, Reading, Sensor, Transport, Unit, Unsigned, Unverified, Variant,
+    Decimal, Geo, Header, MessageId, Quality, Reading, Sensor, Transport, Unit, Unsigned,
+    Unverified, Variant,
 };
 use sig_core::SecretKey;
 
@@ -14,7 +16,7 @@ use crate::escape::quoted;
 use crate::failure::Result;
 use crate::fields::{self, Field, Object};
 use crate::limits::Limits;
-use crate::{cbor_json, output};
+use crate::{cbor_json, decode, output};
 
 const VERSION: &[&str] = &["v", "version"];
 const DEVICE: &[&str] = &["d", "device"];
@@ -47,7 +49,6 @@ pub(super) fn sign(
         ));
     }
     let device = envelope.required(DEVICE)?.text()?;
-    let message_id = envelope.required(MESSAGE_ID)?;
     let header = Header {
         device: &device,
         transport: code_or_name(
@@ -56,12 +57,8 @@ pub(super) fn sign(
             Transport::NAMES,
             Transport::from_name,
         )?,
-        message_id: message_id
-            .text()?
-            .trim()
-            .parse()
-            .map_err(|error| message_id.refuse("wrong-type", error))?,
-        time_ms: time_ms(&envelope.required(TIME)?)?,
+        message_id: message_id(&envelope.required(MESSAGE_ID)?)?,
+        time_ms: time_ms(&envelope.required(TIME)?, envelope.has("t"))?,
         sequence: envelope.required(SEQUENCE)?.integer()?,
         uptime_ms: envelope.required(UPTIME)?.integer()?,
     };
@@ -102,9 +99,27 @@ fn code_or_name<T>(
     }
 }
 
-fn time_ms(field: &Field<'_>) -> Result<i64> {
+fn message_id(field: &Field<'_>) -> Result<MessageId> {
+    let text = field.text()?;
+    text.trim().parse().or_else(|error| {
+        let bytes = decode::hex(&text).ok().and_then(|it| it.try_into().ok());
+        bytes
+            .map(MessageId)
+            .ok_or_else(|| field.refuse("wrong-type", error))
+    })
+}
+
+fn time_ms(field: &Field<'_>, is_literal: bool) -> Result<i64> {
+    /// The years 2001 to 2286 as seconds, and early 1970 as milliseconds.
+    const SECONDS: Range<i64> = 1_000_000_000..10_000_000_000;
     let Some(text) = field.node.as_str() else {
-        return field.integer();
+        return match field.integer()? {
+            time if SECONDS.contains(&time) && !is_literal => Err(field.refuse(
+                "bad-time",
+                format_args!("found {time}, which looks like seconds; wanted milliseconds, or the name \"t\" to sign it as it is"),
+            )),
+            time => Ok(time),
+        };
     };
     let refuse = |wanted| {
         field.refuse(
@@ -139,7 +154,7 @@ fn decimal(field: &Field<'_>) -> Result<Decimal> {
 }
 
 fn geo(field: &Field<'_>) -> Result<Geo> {
-    let geo = field.object(&["lat_e7", "lon_e7", "acc_m", "latitude", "longitude"])?;
+    let geo = field.object(&["latitude", "longitude", "acc_m", "lat_e7", "lon_e7"])?;
     let coordinate = |scaled, degrees, most: u64| {
         let field = geo.required(&[scaled, degrees])?;
         if geo.has(scaled) {

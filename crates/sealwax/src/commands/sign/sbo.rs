@@ -1,7 +1,7 @@
 //! What `sign sbo` takes: headers and a payload, or flags and a payload. The payload is streamed.
 
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufRead, BufReader, IsTerminal, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -16,7 +16,6 @@ use crate::failure::{Failure, Result};
 use crate::fields;
 use crate::input::{self, BUFFER_BYTES, Input};
 use crate::limits::Limits;
-use crate::output::Sink;
 
 /// A piped payload larger than this waits in a temporary file.
 const PAYLOAD_IN_MEMORY: usize = 4 << 20;
@@ -129,7 +128,7 @@ pub(super) fn sign(
     flags: &Flags,
     path: Option<&Path>,
     key: &SecretKey,
-    sink: &mut Sink,
+    sink: &mut dyn Write,
     limits: Limits,
 ) -> Result {
     let from_flags = flags.path.is_some().then(|| flags.draft()).transpose()?;
@@ -138,11 +137,18 @@ pub(super) fn sign(
             .with_dialect(flags.dialect.unwrap_or_default())
             .with_hash(flags.hash.unwrap_or_default())
     };
-    if let Some(draft) = from_flags
-        .as_ref()
-        .filter(|draft| path.is_none() && draft.get(Header::ContentType).is_none())
+    let headers = |draft: &Draft, content| {
+        let signed =
+            Unsigned::detached(draft, content, key.public_key()).and_then(|it| it.sign(key));
+        signed.map_err(refusal)
+    };
+    if let Some(draft) = from_flags.as_ref().filter(|_| path.is_none())
+        && draft.get(Header::ContentType).is_none()
+        // A pipe into a post is read, so that a payload with no type is refused and not dropped.
+        && (matches!(draft.get(Header::Action), Some("delete" | "transfer")) || io::stdin().is_terminal())
     {
-        return Ok(sink.write_all(&finish(draft.clone()).sign(&[], key)?)?);
+        let draft = finish(draft.clone());
+        return Ok(sink.write_all(&headers(&draft, Content::of(draft.hash(), &[]))?)?);
     }
     let mut reader = BufReader::with_capacity(BUFFER_BYTES, Input::open(path)?);
     let draft = finish(match from_flags {
@@ -151,10 +157,9 @@ pub(super) fn sign(
             read_draft(&mut reader, limits).map_err(|failure| reader.get_ref().invalid(failure))?
         }
     });
-    let headers = |content| Unsigned::detached(&draft, content, key.public_key())?.sign(key);
     if draft.get(Header::ContentType).is_some() {
         // A fault in the headers should not cost a pass over the payload.
-        headers(Content::of(draft.hash(), &[]))?;
+        headers(&draft, Content::of(draft.hash(), &[]))?;
     }
 
     // The hash goes before the payload, so that is gone through twice.
@@ -177,7 +182,7 @@ pub(super) fn sign(
             let mut file = File::open(path).map_err(unreadable)?;
             file.seek(SeekFrom::Start(before.0.saturating_sub(content.length())))
                 .map_err(unreadable)?;
-            sink.write_all(&headers(content)?)?;
+            sink.write_all(&headers(&draft, content)?)?;
             if copy(file.take(content.length()), sink)? != content.length() || stamp()? != before {
                 return Err(Failure::usage(format!(
                     "{name} changed while it was being signed"
@@ -188,7 +193,7 @@ pub(super) fn sign(
             let mut spool = tempfile::spooled_tempfile(PAYLOAD_IN_MEMORY);
             let content = hash(&mut reader, &draft, &mut spool)?;
             spool.rewind()?;
-            sink.write_all(&headers(content)?)?;
+            sink.write_all(&headers(&draft, content)?)?;
             copy(spool, sink)?;
         }
     }
@@ -207,13 +212,21 @@ fn read_draft(reader: &mut BufReader<Input>, limits: Limits) -> Result<Draft> {
         }
         _ => {}
     }
-    Draft::read(reader, limits.sbo()).map_err(|error| match error.kind() {
+    Draft::read(reader, limits.sbo()).map_err(refusal)
+}
+
+fn refusal(error: sbo_wire::Error) -> Failure {
+    match error.kind() {
         ErrorKind::UnknownField { name, .. } => {
             fields::misspelt(error.code(), &error, name, &header_names())
         }
+        ErrorKind::WrongDialect { .. } => Failure::coded(
+            error.code(),
+            format_args!("{error}; give --dialect public-key"),
+        ),
         ErrorKind::Io { .. } => Failure::usage(error),
         _ => error.into(),
-    })
+    }
 }
 
 fn hash(reader: &mut BufReader<Input>, draft: &Draft, mut copy: impl Write) -> Result<Content> {
@@ -234,6 +247,6 @@ fn hash(reader: &mut BufReader<Input>, draft: &Draft, mut copy: impl Write) -> R
     }
 }
 
-fn copy(payload: impl Read, sink: &mut Sink) -> io::Result<u64> {
+fn copy(payload: impl Read, sink: &mut dyn Write) -> io::Result<u64> {
     io::copy(&mut BufReader::with_capacity(BUFFER_BYTES, payload), sink)
 }

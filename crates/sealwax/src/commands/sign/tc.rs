@@ -1,5 +1,6 @@
 //! What `sign tc` takes: an envelope without its signature.
 
+use canon_json::Node;
 use sig_core::{PublicKey, SecretKey};
 use tc_envelope::{ErrorKind, PayloadType, Unsigned, Unverified};
 
@@ -16,6 +17,8 @@ const PROTOTYPE_MEMBERS: &[&str] = &[
     "permissions",
     "revocation",
 ];
+
+const HELPER_MEMBERS: &[&str] = &["helper_account_id", "helper_root_kid"];
 
 pub(super) fn sign(
     json: &str,
@@ -49,6 +52,10 @@ pub(in crate::commands) fn read(
         Unsigned::from_json_with(json.as_bytes(), key, limits.tc()).map_err(|error| match error
             .kind()
         {
+            ErrorKind::UnknownField { name, .. } if **name == *"sig" => Failure::coded(
+                error.code(),
+                format_args!("{error}; take it out to sign anew"),
+            ),
             ErrorKind::UnknownField { name, known, .. } => {
                 fields::misspelt(error.code(), &error, name, known)
             }
@@ -67,7 +74,7 @@ pub(in crate::commands) fn read(
 }
 
 /// A payload may have any type and any members, so only a name close to a missing one is suspect.
-fn near_miss(envelope: canon_json::Node<'_, '_>) -> Option<(&'static str, String, &'static str)> {
+fn near_miss(envelope: Node<'_, '_>) -> Option<(&'static str, String, &'static str)> {
     let (name, payload) = (
         envelope.get("payload_type")?.as_str()?,
         envelope.get("payload")?,
@@ -80,21 +87,24 @@ fn near_miss(envelope: canon_json::Node<'_, '_>) -> Option<(&'static str, String
             fields::closest(&name, &known)?,
         ));
     };
-    let known = kind.member_names();
+    let helpers = payload
+        .get("helpers")
+        .filter(|_| kind == PayloadType::RecoveryPolicySet);
+    let mut helpers = helpers.and_then(|it| it.items()).into_iter().flatten();
+    let (found, meant) = misspelt_member(payload, kind.member_names())
+        .or_else(|| helpers.find_map(|helper| misspelt_member(helper, HELPER_MEMBERS)))?;
+    Some(("unknown-field", found, meant))
+}
+
+fn misspelt_member(object: Node<'_, '_>, known: &[&'static str]) -> Option<(String, &'static str)> {
     let missing: Vec<_> = known
         .iter()
         .copied()
-        .filter(|name| payload.get(name).is_none())
+        .filter(|name| object.get(name).is_none())
         .collect();
-    payload
+    object
         .members()?
         .map(|member| member.name())
         .filter(|name| !known.contains(&&**name) && !PROTOTYPE_MEMBERS.contains(&&**name))
-        .find_map(|name| {
-            Some((
-                "unknown-field",
-                name.to_string(),
-                fields::closest(&name, &missing)?,
-            ))
-        })
+        .find_map(|name| Some((name.to_string(), fields::closest(&name, &missing)?)))
 }

@@ -179,14 +179,26 @@ impl Checker {
     }
 
     fn unknown_format(&self, bytes: &[u8]) -> Refusal {
-        let is_json = bytes.trim_ascii_start().starts_with(b"{")
-            || bytes.trim_ascii_start().starts_with(b"[");
-        match is_json.then(|| canon_json::Document::parse_with(bytes, self.limits.json())) {
-            Some(Err(error)) => error.into(),
-            _ => Refusal::new(
+        let opening = bytes.trim_ascii_start().first();
+        if matches!(opening, Some(b'{' | b'['))
+            && let Err(error) = canon_json::Document::parse_with(bytes, self.limits.json())
+        {
+            return error.into();
+        }
+        let is_list = bytes
+            .trim_ascii_start()
+            .strip_prefix(b"[")
+            .and_then(Format::detect)
+            .is_some();
+        Refusal {
+            hint: is_list.then(|| {
+                "this is an array of messages; pipe it through `jq -c '.[]'`, and use --lines"
+                    .to_owned()
+            }),
+            ..Refusal::new(
                 "unknown-format",
                 "this is no signed THREAD, Myco, Buds, SBO or TinyCongress message; --format says what it should be",
-            ),
+            )
         }
     }
 

@@ -139,6 +139,7 @@ pub(crate) fn run(args: Args, limits: Limits) -> Result {
     for path in &files {
         match run.verify_file(path, args.lines, files.len() > 1) {
             Ok(()) => {}
+            Err(Failure::ClosedPipe) if unreadable => return Err(Failure::UsageReported),
             Err(Failure::ClosedPipe) => return run.tally.status(args.strict),
             // With a stream cut short, the guard's memory is gone, so later files cannot be judged.
             Err(failure) if args.reject_replays && run.guard.is_none() => return Err(failure),

@@ -14,22 +14,26 @@ pub(super) fn parse<'a>(bytes: &'a [u8], checker: &Checker) -> Result<Unverified
 }
 
 pub(super) fn hint(bytes: &[u8], checker: &Checker) -> Option<String> {
-    let keys = checker
-        .trust
-        .iter()
-        .flat_map(|trust| trust.keyring.for_format(Format::Tc));
+    let keyring = &checker.trust.as_ref()?.keyring;
+    // Only so many keys are tried, so the likeliest go first.
+    let account = parse(bytes, checker)
+        .ok()
+        .and_then(|it| it.claimed_account_id());
+    let roots = keyring
+        .tc_roots()
+        .filter(|(own, _)| account.is_none_or(|named| named == *own));
+    let keys = roots
+        .map(|(_, key)| key)
+        .chain(keyring.for_format(Format::Tc));
     tc_envelope::diagnose(bytes, keys).map(|found| found.to_string())
 }
 
 impl<'a> Claim<'a> for Unverified<'a> {
     fn likely_key(&self, checker: &Checker) -> Result<CachedKey, Refusal> {
-        match checker.trust(Format::Tc)?.by_kid(self.claimed_kid()) {
-            Some(key) => Ok(checker.cache.get(key)),
-            None => Err(Refusal::unknown_signer(
-                Format::Tc,
-                &self.claimed_kid().to_string(),
-            )),
-        }
+        let trust = checker.trust(Format::Tc)?;
+        Ok(checker
+            .cache
+            .get(trust.by_kid(self.claimed_kid(), self.claimed_account_id())?))
     }
 
     fn signed(&self) -> (Cow<'_, [u8]>, Signature) {

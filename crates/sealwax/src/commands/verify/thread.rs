@@ -16,10 +16,12 @@ pub(super) fn parse<'a>(bytes: &'a [u8], checker: &Checker) -> Result<Unverified
 }
 
 pub(super) fn hint(bytes: &[u8], checker: &Checker) -> Option<String> {
-    let key = checker
-        .trust
-        .as_ref()
-        .and_then(|trust| trust.only(Format::Thread));
+    let key = match (&checker.trust, parse(bytes, checker)) {
+        // Under a stranger's key, the key is all that there is to say.
+        (Some(trust), Ok(message)) => Some(trust.meant_by(message.claimed_key())?),
+        (Some(trust), Err(_)) => trust.only(Format::Thread),
+        (None, _) => None,
+    };
     cose_thread::diagnose(bytes, key, checker.aad.as_bytes()).map(|found| found.to_string())
 }
 

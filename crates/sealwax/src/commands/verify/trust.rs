@@ -1,10 +1,11 @@
 //! The user's keys, indexed for each format, and the cache that makes the busy ones faster.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
+use cose_thread::AgentId;
 use sig_core::{CachedKey, KeyCache, PublicKey, SecretKey};
-use tc_envelope::Kid;
+use tc_envelope::{AccountId, Kid};
 
 use super::verdict::Refusal;
 use crate::format::Format;
@@ -13,7 +14,10 @@ use crate::keys::Keyring;
 pub(super) struct Trust {
     pub(super) keyring: Keyring,
     thread: HashMap<[u8; 32], PublicKey>,
-    tc: HashMap<Kid, PublicKey>,
+    /// Built when a hint first needs it.
+    by_agent_id: OnceLock<HashMap<[u8; 32], PublicKey>>,
+    tc: sig_core::Keyring<Kid>,
+    tc_roots: HashMap<Kid, Vec<(AccountId, PublicKey)>>,
 }
 
 impl Trust {
@@ -22,14 +26,18 @@ impl Trust {
             .for_format(Format::Thread)
             .filter_map(|key| Some((*key.as_ed25519()?, *key)))
             .collect();
-        let tc = keyring
-            .for_format(Format::Tc)
-            .filter_map(|key| Some((Kid::of(key).ok()?, *key)))
-            .collect();
+        let mut tc_roots = HashMap::<_, Vec<_>>::new();
+        for (account, key) in keyring.tc_roots() {
+            if let Ok(kid) = Kid::of(key) {
+                tc_roots.entry(kid).or_default().push((account, *key));
+            }
+        }
         Self {
-            keyring,
             thread,
-            tc,
+            by_agent_id: OnceLock::new(),
+            tc: keyring.by_kid(),
+            tc_roots,
+            keyring,
         }
     }
 
@@ -40,9 +48,38 @@ impl Trust {
             .ok_or_else(|| Refusal::key_mismatch(&data_encoding::HEXLOWER.encode(key)))
     }
 
-    /// The key with this kid; or else the only key there is, for the library to refuse.
-    pub(super) fn by_kid(&self, kid: Kid) -> Option<&PublicKey> {
-        self.tc.get(&kid).or_else(|| self.only(Format::Tc))
+    /// The trusted key that a THREAD `kid` is, or is the agent id of.
+    pub(super) fn meant_by(&self, kid: &[u8; 32]) -> Option<&PublicKey> {
+        let index = || {
+            let keys = self.thread.values();
+            keys.map(|key| (*AgentId::of(key).as_bytes(), *key))
+                .collect()
+        };
+        self.thread
+            .get(kid)
+            .or_else(|| self.by_agent_id.get_or_init(index).get(kid))
+    }
+
+    /// The key with this kid, unless it is trusted only as the root of other accounts. If there is
+    /// none, the only key there is, for the library to refuse.
+    pub(super) fn by_kid(
+        &self,
+        kid: Kid,
+        account: Option<AccountId>,
+    ) -> Result<&PublicKey, Refusal> {
+        let mut roots = self.tc_roots.get(&kid).into_iter().flatten();
+        let root = roots.find(|(own, _)| account.is_none_or(|named| named == *own));
+        let key = self.tc.get(&kid).first().or(root.map(|(_, key)| key));
+        match (key, account.filter(|_| self.tc_roots.contains_key(&kid))) {
+            (Some(key), _) => Ok(key),
+            (None, Some(account)) => Err(Refusal::new(
+                "unknown-signer",
+                format_args!("the keyring has the key {kid} for another account than {account}"),
+            )),
+            (None, None) => self
+                .only(Format::Tc)
+                .ok_or_else(|| Refusal::unknown_signer(Format::Tc, &kid.to_string())),
+        }
     }
 
     pub(super) fn only(&self, format: Format) -> Option<&PublicKey> {
