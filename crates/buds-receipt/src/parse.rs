@@ -54,12 +54,12 @@ impl<'a> Unverified<'a> {
     }
 
     /// The wire format.
-    pub fn dialect(&self) -> Dialect {
+    pub fn claimed_dialect(&self) -> Dialect {
         self.envelope.dialect
     }
 
-    /// The CID of the preimage. It is computed, so it holds whoever signed.
-    pub fn cid(&self) -> Cid {
+    /// The CID of the preimage, which anyone may have written.
+    pub fn claimed_cid(&self) -> Cid {
         Cid::of_preimage(self.envelope.preimage)
     }
 
@@ -269,8 +269,9 @@ impl<'a> Part<'a> {
         Reader::new(self.bytes, Profile::DagCbor).with_limits(self.limits)
     }
 
-    pub(crate) fn value(&self) -> Result<Value<'a>, Error> {
-        Ok(self.reader().value()?)
+    /// Parsing has checked these bytes under the same limits, so they always decode.
+    pub(crate) fn value(&self) -> Value<'a> {
+        self.reader().value().unwrap_or(Value::Null)
     }
 
     fn expect(self, wanted: Type) -> Result<Self, Error> {

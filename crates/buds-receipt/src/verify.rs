@@ -37,7 +37,7 @@ impl<'a> Unverified<'a> {
             envelope: self.envelope.clone(),
             signature: self.signature,
             signer: *key.public_key(),
-            cid: self.cid(),
+            cid: self.claimed_cid(),
             warnings,
         })
     }
@@ -152,8 +152,7 @@ impl<'a> Verified<'a> {
 
     /// The payload's map as it was signed. An app's decimals are its scaled integers.
     pub fn payload_value(&self) -> Value<'a> {
-        // Parsing has checked these bytes under the same limits, so they always decode.
-        self.envelope.payload.value().unwrap_or(Value::Null)
+        self.envelope.payload.value()
     }
 
     /// The files that the receipt lists, or `None` if one of them breaks a rule of the registry.
@@ -161,7 +160,7 @@ impl<'a> Verified<'a> {
         match self.envelope.blobs {
             None => Some(Vec::new()),
             Some(_) if self.breaks_rule_in("blobs") => None,
-            Some(blobs) => Wire::from_value(&blobs.value().ok()?),
+            Some(blobs) => Wire::from_value(&blobs.value()),
         }
     }
 

@@ -35,7 +35,7 @@ pub enum Diagnosis {
     /// A map's keys are not in canonical order.
     UnsortedKeys,
     /// The signature covers the payload alone.
-    PayloadSigned,
+    PayloadOnly,
     /// AAD was given, and the signature covers none.
     AadNotSigned,
     /// No AAD was given, and nothing else explains the bad signature. This cannot be confirmed.
@@ -54,7 +54,7 @@ impl Diagnosis {
             Self::NoVersion => "no-version",
             Self::IndefiniteLength => "indefinite-length",
             Self::UnsortedKeys => "unsorted-keys",
-            Self::PayloadSigned => "payload-signed",
+            Self::PayloadOnly => "payload-only",
             Self::AadNotSigned => "aad-not-signed",
             Self::AadPossiblyMissing => "aad-possibly-missing",
         }
@@ -92,7 +92,7 @@ impl fmt::Display for Diagnosis {
                 "the map keys were signed unsorted; sort them by their encoded bytes, which for \
                  unsigned keys is numeric order"
             }
-            Self::PayloadSigned => {
+            Self::PayloadOnly => {
                 "the payload was signed instead of the Sig_structure; sign the CBOR array \
                  [\"Signature1\", protected, external AAD, payload]"
             }
@@ -109,11 +109,16 @@ impl fmt::Display for Diagnosis {
     }
 }
 
-/// Looks for a known mistake in a message that failed under this `key`, if any, and this `aad`.
+/// Looks for a known mistake in a message that failed under `keys` and `aad`. Give no keys for a
+/// message that was verified unpinned.
 ///
 /// It never changes a verdict, and finds nothing in a message that verifies. A mistake in the
 /// signed bytes is named only if the signature really covers it.
-pub fn diagnose(input: &[u8], key: Option<&PublicKey>, aad: &[u8]) -> Option<Diagnosis> {
+pub fn diagnose<'k>(
+    input: &[u8],
+    keys: impl IntoIterator<Item = &'k PublicKey>,
+    aad: &[u8],
+) -> Option<Diagnosis> {
     let repaired = canonical(input)?;
     let parts = Parts::read(&repaired)?;
     let protected = canonical(parts.protected).unwrap_or_default();
@@ -132,9 +137,16 @@ pub fn diagnose(input: &[u8], key: Option<&PublicKey>, aad: &[u8]) -> Option<Dia
     }
 
     let kid = header::read_kid(kid?)?;
-    let key = match key.copied().or_else(|| parts.key_with_id(kid)) {
-        Some(key) if AgentId::of(&key).as_bytes() == kid => return Some(Diagnosis::AgentIdAsKid),
-        Some(key) => header::expect_key(kid, &key).ok().map(|()| key)?,
+    let mut keys = keys.into_iter().peekable();
+    let key = match keys.peek() {
+        Some(_) => {
+            Some(*keys.find(|key| key.as_bytes() == kid || AgentId::of(key).as_bytes() == kid)?)
+        }
+        None => parts.key_with_id(kid),
+    };
+    let key = match key {
+        Some(key) if key.as_bytes() == kid => key,
+        Some(_) => return Some(Diagnosis::AgentIdAsKid),
         None => match PublicKey::ed25519(kid) {
             Ok(key) => key,
             Err(_) => return Some(Diagnosis::KidNotAKey),
@@ -144,7 +156,7 @@ pub fn diagnose(input: &[u8], key: Option<&PublicKey>, aad: &[u8]) -> Option<Dia
     let signature_mistake = if parts.is_signed(&key, aad) {
         None
     } else if key.verify(parts.payload, &parts.signature).is_ok() {
-        Some(Diagnosis::PayloadSigned)
+        Some(Diagnosis::PayloadOnly)
     } else if !aad.is_empty() && parts.is_signed(&key, &[]) {
         Some(Diagnosis::AadNotSigned)
     } else {

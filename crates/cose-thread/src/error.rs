@@ -205,11 +205,19 @@ pub enum ErrorKind {
         wanted: [u8; 32],
     },
     /// The lookup has no key for the agent.
-    #[error("cose: unknown sender: no key is known for agent {0}")]
-    UnknownSigner(AgentId),
+    #[error("cose: unknown sender: no key is known for agent {agent}")]
+    #[non_exhaustive]
+    UnknownSigner {
+        /// The agent that the message names.
+        agent: AgentId,
+    },
     /// The key given is not an Ed25519 key.
-    #[error("found a {0} key; THREAD uses ed25519")]
-    WrongKeyAlgorithm(Algorithm),
+    #[error("found a {found} key; wanted ed25519")]
+    #[non_exhaustive]
+    WrongKeyAlgorithm {
+        /// Its algorithm.
+        found: Algorithm,
+    },
     /// The signer could not sign.
     #[error("the signer failed: {0}")]
     SignerFailed(SignError),
@@ -235,8 +243,8 @@ impl ErrorKind {
             Self::OutOfRange { .. } => "out-of-range",
             Self::BadSignature => "bad-signature",
             Self::KeyMismatch { .. } => "key-mismatch",
-            Self::UnknownSigner(_) => "unknown-signer",
-            Self::WrongKeyAlgorithm(_) => "wrong-key-algorithm",
+            Self::UnknownSigner { .. } => "unknown-signer",
+            Self::WrongKeyAlgorithm { .. } => "wrong-key-algorithm",
             Self::SignerFailed(_) => "signer-failed",
         }
     }

@@ -87,8 +87,9 @@ impl<'a> Header<'a> {
 
 /// The `kid` that stands for `key`.
 pub(crate) fn kid_of(key: &PublicKey) -> Result<&[u8; 32], Error> {
+    let found = key.algorithm();
     key.as_ed25519()
-        .ok_or_else(|| ErrorKind::WrongKeyAlgorithm(key.algorithm()).into())
+        .ok_or_else(|| ErrorKind::WrongKeyAlgorithm { found }.into())
 }
 
 /// Checks that `key` is the one that `kid` holds.

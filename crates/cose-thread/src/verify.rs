@@ -44,7 +44,7 @@ impl<'a> Unverified<'a> {
     /// `unknown-signer` if it has none; otherwise as for [`verify`](Self::verify).
     pub fn verify_with(&self, keys: &impl KeyLookup<AgentId>) -> Result<Verified<'a>, Error> {
         let agent = self.claimed_agent_id();
-        let mut refusal = ErrorKind::UnknownSigner(agent).into();
+        let mut refusal = ErrorKind::UnknownSigner { agent }.into();
         for key in keys.keys(&agent) {
             match header::expect_key(self.header.kid, key.public_key()) {
                 Ok(()) => return self.verify(&key),

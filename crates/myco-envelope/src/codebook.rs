@@ -34,6 +34,8 @@ macro_rules! codebook {
 }
 
 /// What a reading measures (`id`). It prints as its codebook name, as `sensor#42`, or as quoted text.
+///
+/// The format allows these two forms and no other, so the enum is closed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Sensor<'a> {
     /// A number, which need not be in the codebook.
@@ -57,6 +59,8 @@ codebook! {
 }
 
 /// A reading's unit (`u`). It prints as its codebook name, as `unit#42`, or as quoted text.
+///
+/// The format allows these two forms and no other, so the enum is closed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Unit<'a> {
     /// A number, which need not be in the codebook.

@@ -1,10 +1,13 @@
 //! Naming the mistake behind a failure.
 
+use alloc::vec::Vec;
 use core::fmt;
 
-use sig_core::{KeyLookup, Verifier, lookalike};
+use sig_core::{KeyLookup, PublicKey, Verifier, lookalike};
 
 use crate::{ErrorKind, Limits, Unverified, Variant};
+
+const MAX_KEYS: usize = 16;
 
 /// A known mistake that explains why a message fails. It prints the mistake and the fix.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,12 +31,19 @@ pub enum Diagnosis {
     Filler,
 }
 
-/// Looks for a known mistake in a message that fails under `key` and `variant`.
+/// Looks for a known mistake in a message that fails under `variant`. `keys` are the device's, of
+/// which the first 16 are tried; a mistake that shows in the hash or the encoding needs none.
 ///
-/// It checks at most four signatures, and never changes a verdict.
-pub fn diagnose(input: &[u8], key: &impl Verifier, variant: Variant) -> Option<Diagnosis> {
+/// It checks at most four signatures for each key, and never changes a verdict.
+pub fn diagnose<'k>(
+    input: &[u8],
+    keys: impl IntoIterator<Item = &'k PublicKey>,
+    variant: Variant,
+) -> Option<Diagnosis> {
+    let keys: Vec<_> = keys.into_iter().take(MAX_KEYS).collect();
     search(input, variant, |message, parts| {
-        key.verify_parts(parts, &message.signature()).is_ok()
+        keys.iter()
+            .any(|key| key.verify_parts(parts, &message.signature()).is_ok())
     })
 }
 
@@ -45,6 +55,7 @@ pub fn diagnose_with(
 ) -> Option<Diagnosis> {
     search(input, variant, |message, parts| {
         keys.keys(message.claimed_device())
+            .take(MAX_KEYS)
             .any(|key| key.verify_parts(parts, &message.signature()).is_ok())
     })
 }

@@ -115,6 +115,28 @@ pub enum ErrorKind {
     },
 }
 
+impl ErrorKind {
+    /// A stable kebab-case name for this cause.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::Cbor(kind) => kind.code(),
+            Self::JsonEnvelope => "unsupported-json-envelope",
+            Self::UnsupportedVersion { .. } => "unsupported-version",
+            Self::MissingField { .. } => "missing-field",
+            Self::UnknownField { .. } | Self::UnexpectedHash => "unknown-field",
+            Self::WrongType { .. } => "wrong-type",
+            Self::WrongLength { .. } => "wrong-length",
+            Self::OutOfRange { .. } => "out-of-range",
+            Self::HashMismatch { .. } => "hash-mismatch",
+            Self::BadSignature => "bad-signature",
+            Self::UnknownSigner => "unknown-signer",
+            Self::WrongKeyAlgorithm { .. } => "wrong-key-algorithm",
+            Self::SignerFailed(_) => "signer-failed",
+            Self::BufferTooSmall { .. } => "buffer-too-small",
+        }
+    }
+}
+
 impl Error {
     /// The cause.
     pub const fn kind(&self) -> &ErrorKind {
@@ -123,22 +145,7 @@ impl Error {
 
     /// A stable kebab-case name for the cause.
     pub fn code(&self) -> &'static str {
-        match &self.kind {
-            ErrorKind::Cbor(kind) => kind.code(),
-            ErrorKind::JsonEnvelope => "unsupported-json-envelope",
-            ErrorKind::UnsupportedVersion { .. } => "unsupported-version",
-            ErrorKind::MissingField { .. } => "missing-field",
-            ErrorKind::UnknownField { .. } | ErrorKind::UnexpectedHash => "unknown-field",
-            ErrorKind::WrongType { .. } => "wrong-type",
-            ErrorKind::WrongLength { .. } => "wrong-length",
-            ErrorKind::OutOfRange { .. } => "out-of-range",
-            ErrorKind::HashMismatch { .. } => "hash-mismatch",
-            ErrorKind::BadSignature => "bad-signature",
-            ErrorKind::UnknownSigner => "unknown-signer",
-            ErrorKind::WrongKeyAlgorithm { .. } => "wrong-key-algorithm",
-            ErrorKind::SignerFailed(_) => "signer-failed",
-            ErrorKind::BufferTooSmall { .. } => "buffer-too-small",
-        }
+        self.kind.code()
     }
 
     /// The offset of the item at fault, from the start of the input. For a missing key, it is that of the map.
@@ -220,12 +227,12 @@ impl From<canon_cbor::Error> for Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self.path(), self.offset) {
-            (Some(path), Some(offset)) => write!(f, "{} (in {path}, at byte {offset})", self.kind),
-            (Some(path), None) => write!(f, "{} (in {path})", self.kind),
-            (None, Some(offset)) => write!(f, "{} (at byte {offset})", self.kind),
-            (None, None) => self.kind.fmt(f),
+        if let Some(path) = self.path() {
+            write!(f, "{path}: ")?;
         }
+        self.kind.fmt(f)?;
+        self.offset
+            .map_or(Ok(()), |offset| write!(f, " (at byte {offset})"))
     }
 }
 

@@ -17,7 +17,6 @@ mod decimal;
 mod diagnose;
 mod error;
 mod fields;
-mod limits;
 mod parse;
 mod path;
 #[cfg(feature = "json")]
@@ -30,21 +29,19 @@ mod variant;
 mod verify;
 mod warning;
 
-pub use canon_cbor;
-pub use sig_core;
-
+pub use canon_cbor::{self, Limits};
 pub use codebook::{Quality, Sensor, Transport, Unit};
 pub use decimal::{Decimal, DecimalError};
 #[cfg(feature = "alloc")]
 pub use diagnose::{Diagnosis, diagnose, diagnose_with};
 pub use error::{Error, ErrorKind};
 pub use fields::{Geo, Header, MessageId, MessageIdError, Reading};
-pub use limits::Limits;
 pub use parse::{Readings, Unverified};
 #[cfg(feature = "json")]
 pub use registry::{RegistryError, read_registry};
 #[cfg(feature = "alloc")]
 pub use replay::{Admission, ReplayError, ReplayGuard};
+pub use sig_core;
 pub use sign::Unsigned;
 pub use variant::{Variant, VariantError};
 pub use verify::Verified;

@@ -44,7 +44,8 @@ impl<'a> Unverified<'a> {
         Self::parse_with(input, Limits::new())
     }
 
-    /// Reads an envelope of the default variant within `limits`.
+    /// Reads an envelope of the default variant within `limits`. An envelope needs 3 levels of nesting,
+    /// and only metadata can use more. Each takes a little stack, so a small device should lower the limit.
     ///
     /// # Errors
     /// As for [`parse`](Self::parse).
@@ -61,7 +62,7 @@ impl<'a> Unverified<'a> {
             return Err(Error::from(ErrorKind::JsonEnvelope).at(0));
         }
         let mut message = Self::blank(variant);
-        let mut reader = Reader::new(input, Profile::NoFloat).with_limits(limits.0);
+        let mut reader = Reader::new(input, Profile::NoFloat).with_limits(limits);
         schema::envelope(variant.hash_len() > 0).read(&mut reader, |reader, key| {
             message.read_field(input, reader, key)
         })?;

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "alloc")]
 use alloc::vec::Vec;
+use core::convert::Infallible;
 
 use canon_cbor::{Profile, Reader, Writer};
 use sig_core::{Signature, Signer};
@@ -48,7 +49,7 @@ impl<'a> Unsigned<'a> {
     /// If `map` is anything else, or would nest past the default limit. Offsets count from the start of `map`.
     pub fn with_metadata(mut self, map: &'a [u8]) -> Result<Self, Error> {
         let inside_envelope = Limits::new().with_max_depth(Limits::new().max_depth() - 1);
-        let mut reader = Reader::new(map, Profile::NoFloat).with_limits(inside_envelope.0);
+        let mut reader = Reader::new(map, Profile::NoFloat).with_limits(inside_envelope);
         let checked = schema::any_map(&mut reader).and_then(|_| Ok(reader.finish()?));
         checked.map_err(|error| error.at(0).inside("x"))?;
         self.metadata = Some(map);
@@ -105,7 +106,7 @@ impl<'a> Unsigned<'a> {
         buffer: &'b mut [u8],
     ) -> Result<&'b [u8], Error> {
         let message = self.write_into(buffer, self.variant.seal_len())?;
-        self.seal(message, |_| Ok(*signature))?;
+        let Ok(()) = self.seal(message, |_| Ok::<_, Infallible>(*signature));
         Ok(message)
     }
 
@@ -150,11 +151,11 @@ impl<'a> Unsigned<'a> {
     }
 
     /// Turns `U`, followed by just enough room, into the message.
-    fn seal(
+    fn seal<E>(
         &self,
         message: &mut [u8],
-        sign: impl FnOnce(&[u8]) -> Result<Signature, Error>,
-    ) -> Result<(), Error> {
+        sign: impl FnOnce(&[u8]) -> Result<Signature, E>,
+    ) -> Result<(), E> {
         let variant = self.variant;
         let (unsigned, seal) = message.split_at_mut(message.len() - variant.seal_len());
         let digest = variant.digest([unsigned, &[]]);
@@ -189,39 +190,34 @@ impl Unsigned<'_> {
     /// # Errors
     /// If the key is not Ed25519, or the signer fails.
     pub fn sign(&self, signer: &impl Signer) -> Result<Vec<u8>, Error> {
-        let mut message = self.to_vec(self.variant.seal_len())?;
+        let mut message = self.to_vec(self.variant.seal_len());
         self.seal(&mut message, |bytes| sign(signer, bytes))?;
         Ok(message)
     }
 
     /// The bytes to sign.
-    ///
-    /// # Errors
-    /// None at present: every `Unsigned` can be written.
-    pub fn signing_bytes(&self) -> Result<Vec<u8>, Error> {
-        let unsigned = self.to_vec(0)?;
+    pub fn signing_bytes(&self) -> Vec<u8> {
+        let unsigned = self.to_vec(0);
         if self.variant.signs_hash() {
-            return Ok(prefixed(&self.variant.digest([&unsigned, &[]])).into());
+            return prefixed(&self.variant.digest([&unsigned, &[]])).into();
         }
-        Ok(unsigned)
+        unsigned
     }
 
     /// Gives the message around a signature made elsewhere, which is not checked.
-    ///
-    /// # Errors
-    /// None at present: every `Unsigned` can be written.
-    pub fn attach(&self, signature: &Signature) -> Result<Vec<u8>, Error> {
-        let mut message = self.to_vec(self.variant.seal_len())?;
-        self.seal(&mut message, |_| Ok(*signature))?;
-        Ok(message)
+    pub fn attach(&self, signature: &Signature) -> Vec<u8> {
+        let mut message = self.to_vec(self.variant.seal_len());
+        let Ok(()) = self.seal(&mut message, |_| Ok::<_, Infallible>(*signature));
+        message
     }
 
     /// `U`, and `spare` more bytes.
-    fn to_vec(self, spare: usize) -> Result<Vec<u8>, Error> {
+    fn to_vec(self, spare: usize) -> Vec<u8> {
         let mut bytes = Vec::with_capacity(256);
-        let len = self.write(Writer::appending(&mut bytes, Profile::NoFloat))?;
-        bytes.resize(len + spare, 0);
-        Ok(bytes)
+        // A vector has room, and `with_metadata` has checked the only part that could be refused.
+        _ = self.write(Writer::appending(&mut bytes, Profile::NoFloat));
+        bytes.resize(bytes.len() + spare, 0);
+        bytes
     }
 }
 

@@ -3,6 +3,7 @@
 use sig_core::{KeyLookup, PublicKey, Verifier};
 
 use crate::error::require_ed25519;
+use crate::warning::Warnings;
 use crate::{
     Error, ErrorKind, Geo, Header, MessageId, Readings, Transport, Unverified, Variant, Warning,
 };
@@ -13,6 +14,7 @@ use crate::{
 pub struct Verified<'a> {
     message: Unverified<'a>,
     signer: PublicKey,
+    warnings: Warnings,
 }
 
 impl<'a> Unverified<'a> {
@@ -70,6 +72,7 @@ impl<'a> Unverified<'a> {
         Ok(Verified {
             message: self.clone(),
             signer: *key.public_key(),
+            warnings: Warnings::new(&self.header, self.quality_warning),
         })
     }
 }
@@ -81,18 +84,8 @@ impl<'a> Verified<'a> {
     }
 
     /// What the message does outside the specification.
-    pub fn warnings(&self) -> impl Iterator<Item = Warning> + use<> {
-        let Header {
-            device, transport, ..
-        } = self.message.header;
-        let device = device.is_empty().then_some(Warning::EmptyDeviceId);
-        let transport = transport
-            .name()
-            .is_none()
-            .then_some(Warning::UnknownTransport { code: transport.0 });
-        [device, transport, self.message.quality_warning]
-            .into_iter()
-            .flatten()
+    pub fn warnings(&self) -> &[Warning] {
+        self.warnings.as_slice()
     }
 
     /// The variant under which the message verified.

@@ -1,5 +1,7 @@
 //! What is odd about a message that still verifies.
 
+use crate::Header;
+
 /// Something that a verified message does outside the specification.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -33,5 +35,37 @@ impl Warning {
             Self::UnknownTransport { .. } => "unknown-transport",
             Self::UnknownQuality { .. } => "unknown-quality",
         }
+    }
+}
+
+/// A message's warnings, held with no allocator. There is at most one of each kind.
+#[derive(Clone, Debug)]
+pub(crate) struct Warnings {
+    slots: [Warning; 3],
+    len: usize,
+}
+
+impl Warnings {
+    pub(crate) fn new(header: &Header<'_>, quality: Option<Warning>) -> Self {
+        let device = header.device.is_empty().then_some(Warning::EmptyDeviceId);
+        let code = header.transport.0;
+        let transport = header
+            .transport
+            .name()
+            .is_none()
+            .then_some(Warning::UnknownTransport { code });
+        let (mut slots, mut len) = ([Warning::EmptyDeviceId; 3], 0);
+        for (slot, warning) in slots
+            .iter_mut()
+            .zip([device, transport, quality].into_iter().flatten())
+        {
+            *slot = warning;
+            len += 1;
+        }
+        Self { slots, len }
+    }
+
+    pub(crate) fn as_slice(&self) -> &[Warning] {
+        self.slots.get(..self.len).unwrap_or_default()
     }
 }

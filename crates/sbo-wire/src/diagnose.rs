@@ -1,5 +1,6 @@
 //! Names the mistake behind a refusal, by finding what the signature or hash really covers.
 
+use alloc::collections::BTreeSet;
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
@@ -94,8 +95,14 @@ impl fmt::Display for Diagnosis {
 /// Looks for a known mistake in a message, or in the first bad message of a batch.
 ///
 /// A mistake is named only if the signature or hash really holds under it, for the key that the
-/// message carries. That says nothing about who signed, and the message stays invalid.
-pub fn diagnose(input: &[u8]) -> Option<Diagnosis> {
+/// message carries. That must be one of `keys`; give none for a message that was verified unpinned.
+/// The message stays invalid.
+pub fn diagnose<'k>(
+    input: &[u8],
+    keys: impl IntoIterator<Item = &'k PublicKey>,
+) -> Option<Diagnosis> {
+    let keys: BTreeSet<_> = keys.into_iter().map(PublicKey::as_bytes).collect();
+    let is_trusted = |key: &[u8]| keys.is_empty() || keys.contains(key);
     let mut start = 0;
     loop {
         let rest = input.get(start..).filter(|rest| !rest.is_empty())?;
@@ -104,9 +111,12 @@ pub fn diagnose(input: &[u8]) -> Option<Diagnosis> {
             return if stray_newline {
                 Some(Diagnosis::NewlineAfterPayload)
             } else {
-                malformed(rest)
+                malformed(rest, is_trusted)
             };
         };
+        if !is_trusted(message.claimed_key()) {
+            return None;
+        }
         match message
             .verify_unpinned()
             .as_ref()
@@ -185,15 +195,16 @@ fn wrong_bytes(message: &Unverified<'_>) -> Option<Diagnosis> {
 }
 
 /// The message could not be parsed.
-fn malformed(input: &[u8]) -> Option<Diagnosis> {
+fn malformed(input: &[u8], is_trusted: impl Fn(&[u8]) -> bool) -> Option<Diagnosis> {
     let within = input
         .get(..Limits::new().max_header_size())
         .unwrap_or(input);
     let end = lines::block_end(within, true)?;
     if within.get(end - 1) == Some(&b'\r') {
-        return crlf(within);
+        return crlf(within, is_trusted);
     }
-    let block = Block::read(str::from_utf8(within.get(..end)?).ok()?)?;
+    let block = Block::read(str::from_utf8(within.get(..end)?).ok()?)
+        .filter(|block| is_trusted(block.key.as_bytes()))?;
     let mut known: Vec<_> = block.known().collect();
     let as_sent = join(known.iter().map(|(_, line)| *line));
     let Some(&[(before, _), (header, _)]) = known.array_windows().find(|[a, b]| a.0 > b.0) else {
@@ -205,7 +216,7 @@ fn malformed(input: &[u8]) -> Option<Diagnosis> {
         .then_some(Diagnosis::HeaderOrder { header, before })
 }
 
-fn crlf(input: &[u8]) -> Option<Diagnosis> {
+fn crlf(input: &[u8], is_trusted: impl Fn(&[u8]) -> bool) -> Option<Diagnosis> {
     let end = memmem::find(input, b"\n\r\n")
         .into_iter()
         .chain(memmem::find(input, b"\n\n"))
@@ -213,7 +224,7 @@ fn crlf(input: &[u8]) -> Option<Diagnosis> {
     let text = str::from_utf8(input.get(..=end)?)
         .ok()?
         .replace("\r\n", "\n");
-    let block = Block::read(&text)?;
+    let block = Block::read(&text).filter(|block| is_trusted(block.key.as_bytes()))?;
     let with_lf = join(block.known().map(|(_, line)| line));
     if block.signs(&[&with_lf]) {
         return Some(Diagnosis::ConvertedToCrlf);

@@ -15,6 +15,7 @@ use crate::verify::{Signed, Streamed};
 /// What [`BatchStream::push`] found.
 #[derive(Debug)]
 #[must_use]
+#[non_exhaustive]
 pub enum Event<'i> {
     /// A piece of a payload whose headers are correctly signed. It may be forged: keep it aside, and
     /// use it only if the next verdict is good.

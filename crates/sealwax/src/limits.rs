@@ -30,10 +30,6 @@ impl Limits {
         canon_cbor::Limits::new().with_max_depth(self.max_depth)
     }
 
-    pub(crate) fn myco(self) -> myco_envelope::Limits {
-        myco_envelope::Limits::new().with_max_depth(self.max_depth)
-    }
-
     pub(crate) fn sbo(self) -> sbo_wire::Limits {
         let payload = self
             .max_payload_size

@@ -8,7 +8,7 @@ use crate::error::{ErrorKind, excerpt};
 
 /// Decodes exactly `N` bytes. Padding, the standard alphabet and leftover bits are refused.
 pub(crate) fn decode<const N: usize>(text: &str) -> Result<[u8; N], ErrorKind> {
-    let malformed = || ErrorKind::BadBase64 {
+    let malformed = || ErrorKind::InvalidBase64 {
         found: excerpt(text),
     };
     let wanted = BASE64URL_NOPAD.encode_len(N);

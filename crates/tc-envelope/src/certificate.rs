@@ -88,7 +88,7 @@ impl Certificate {
     ///
     /// # Errors
     ///
-    /// `bad-base64url`, `wrong-length` or `bad-public-key`.
+    /// `invalid-base64`, `wrong-length` or `invalid-key`.
     pub fn parse(pubkey: &str, certificate: &str, timestamp: Option<i64>) -> Result<Self, Error> {
         let device = pubkey
             .parse()
@@ -108,7 +108,7 @@ impl Certificate {
         let object = Field::root(document.root()).object("")?;
         object.only(&["pubkey", "certificate", "timestamp"])?;
         let timestamp = object.optional("timestamp").map(|field| {
-            let malformed = ErrorKind::BadTimestamp {
+            let malformed = ErrorKind::InvalidTimestamp {
                 found: excerpt(field.node.text()),
             };
             field.node.as_i64().ok_or_else(|| field.error(malformed))

@@ -12,7 +12,7 @@ use crate::ids::Kid;
 use crate::parse::Unverified;
 
 /// How many keys are tried besides the one that the kid names.
-const MOST_KEYS: usize = 16;
+const MAX_KEYS: usize = 16;
 
 /// A mistake that the signer made. Displays as the mistake and its fix.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -129,7 +129,7 @@ pub fn diagnose<'k>(
         let Ok(derived) = Kid::of(key) else { continue };
         if kid_bytes.starts_with(derived.as_bytes()) {
             named = Some(key);
-        } else if others.len() < MOST_KEYS {
+        } else if others.len() < MAX_KEYS {
             others.push((derived, key));
         }
     }

@@ -135,7 +135,7 @@ impl FromStr for AccountId {
     fn from_str(text: &str) -> Result<Self, Error> {
         match text.parse::<uuid::fmt::Hyphenated>() {
             Ok(uuid) => Ok(Self(uuid.into_uuid())),
-            Err(_) => Err(ErrorKind::BadUuid {
+            Err(_) => Err(ErrorKind::InvalidUuid {
                 found: excerpt(text),
             }
             .into()),

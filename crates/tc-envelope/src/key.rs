@@ -34,20 +34,14 @@ impl FromStr for NamedKey {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let key = PublicKey::ed25519(&base64url::decode(text)?);
-        Self::new(&key.map_err(|_| ErrorKind::BadPublicKey)?)
+        Self::new(&key.map_err(|_| ErrorKind::InvalidKey)?)
     }
 }
 
 /// Signs with the key that `kid` names, and no other.
 pub(crate) fn sign_as(kid: Kid, signer: &impl Signer, bytes: &[u8]) -> Result<Signature, Error> {
     kid.check(signer.public_key())?;
-    let failed = |error| {
-        ErrorKind::SignerFailed {
-            reason: alloc::format!("{error}"),
-        }
-        .into()
-    };
-    signer.sign(bytes).map_err(failed)
+    Ok(signer.sign(bytes).map_err(ErrorKind::SignerFailed)?)
 }
 
 /// Checks the kid and then the signature, in the specification's order.

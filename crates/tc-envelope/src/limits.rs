@@ -4,7 +4,7 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
     pub(crate) json: canon_json::Limits,
-    max_body: usize,
+    max_body_size: usize,
 }
 
 impl Limits {
@@ -12,7 +12,7 @@ impl Limits {
     pub const fn new() -> Self {
         Self {
             json: canon_json::Limits::new(),
-            max_body: 65_536,
+            max_body_size: 65_536,
         }
     }
 
@@ -25,8 +25,8 @@ impl Limits {
 
     /// Allows a request's body of up to `bytes`.
     #[must_use]
-    pub const fn with_max_body(mut self, bytes: usize) -> Self {
-        self.max_body = bytes;
+    pub const fn with_max_body_size(mut self, bytes: usize) -> Self {
+        self.max_body_size = bytes;
         self
     }
 
@@ -36,8 +36,8 @@ impl Limits {
     }
 
     /// The largest body allowed, in bytes.
-    pub const fn max_body(&self) -> usize {
-        self.max_body
+    pub const fn max_body_size(&self) -> usize {
+        self.max_body_size
     }
 }
 

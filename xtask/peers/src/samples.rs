@@ -45,13 +45,11 @@ impl Bare {
 
 pub fn thread(key: &SecretKey) -> Result<(Vec<u8>, Bare)> {
     let buyer = *cose_thread::AgentId::of(key.public_key()).as_bytes();
-    let offer = cose_thread::Offer {
-        setix_code: 0x0301,
-        escrow_amount: 5_000,
-        created_slot: 4_441_912_800,
-        expires_slot: 4_441_913_800,
-        ..cose_thread::Offer::new(sha256(&buyer), buyer)
-    };
+    let mut offer = cose_thread::Offer::new(sha256(&buyer), buyer);
+    offer.setix_code = 0x0301;
+    offer.escrow_amount = 5_000;
+    offer.created_slot = 4_441_912_800;
+    offer.expires_slot = 4_441_913_800;
     let message = cose_thread::Unsigned::new(&offer.encode()?, key.public_key())?.sign(key)?;
     let parsed = cose_thread::Unverified::parse(&message)?;
     let bare = Bare::new(key, &parsed.signing_bytes(), parsed.signature());

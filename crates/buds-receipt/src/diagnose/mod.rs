@@ -29,9 +29,9 @@ pub enum Diagnosis {
     /// An absent field was written as null.
     NullForAbsent,
     /// The signature is over the CID, as text or as bytes.
-    SignedCid,
+    CidSigned,
     /// The signature is over the preimage's SHA-256.
-    SignedDigest,
+    DigestSigned,
     /// A field of the JSON header is not what `rawCBOR` says.
     #[non_exhaustive]
     HeaderDiffers {
@@ -47,8 +47,8 @@ impl Diagnosis {
             Self::AlphabeticalKeys => "alphabetical-keys",
             Self::NarrowFloats => "narrow-floats",
             Self::NullForAbsent => "null-for-absent",
-            Self::SignedCid => "signed-cid",
-            Self::SignedDigest => "signed-digest",
+            Self::CidSigned => "cid-signed",
+            Self::DigestSigned => "digest-signed",
             Self::HeaderDiffers { .. } => "header-differs",
         }
     }
@@ -68,8 +68,8 @@ impl fmt::Display for Diagnosis {
             Self::NullForAbsent => {
                 "an absent field was written as null; leave its key out of the map"
             }
-            Self::SignedCid => "the CID was signed instead of the preimage; sign the CBOR bytes",
-            Self::SignedDigest => {
+            Self::CidSigned => "the CID was signed instead of the preimage; sign the CBOR bytes",
+            Self::DigestSigned => {
                 "the SHA-256 digest was signed instead of the preimage; sign the CBOR bytes, \
                  which Ed25519 hashes by itself"
             }
@@ -86,20 +86,25 @@ impl fmt::Display for Diagnosis {
 
 /// Looks for a known mistake in a preimage and signature that failed. `keys` are the author's,
 /// of which the first 16 are tried; a mistake that shows in the preimage itself needs none.
-pub fn diagnose(preimage: &[u8], signature: &Signature, keys: &[PublicKey]) -> Option<Diagnosis> {
+pub fn diagnose<'k>(
+    preimage: &[u8],
+    signature: &Signature,
+    keys: impl IntoIterator<Item = &'k PublicKey>,
+) -> Option<Diagnosis> {
     if let Err(error) = Envelope::parse(preimage, Limits::new()) {
         return in_preimage(preimage, &error);
     }
-    let signed = |bytes: &[u8]| is_signed(bytes, signature, keys);
+    let keys = candidates(keys);
+    let signed = |bytes: &[u8]| is_signed(bytes, signature, &keys);
     if keys.is_empty() || signed(preimage) {
         return None;
     }
     let cid = Cid::of_preimage(preimage);
     if signed(cid.to_string().as_bytes()) || signed(cid.as_bytes()) {
-        return Some(Diagnosis::SignedCid);
+        return Some(Diagnosis::CidSigned);
     }
     if signed(cid.digest()) || signed(data_encoding::HEXLOWER.encode(cid.digest()).as_bytes()) {
-        return Some(Diagnosis::SignedDigest);
+        return Some(Diagnosis::DigestSigned);
     }
     // The preimage is right, but the signer may have signed an encoding of its own.
     let scopes = [Scope::Everywhere, Scope::Envelope, Scope::Payload];
@@ -119,26 +124,33 @@ pub fn diagnose(preimage: &[u8], signature: &Signature, keys: &[PublicKey]) -> O
 
 /// [`diagnose`] for a JSON header, whose fields may also differ from its `rawCBOR`.
 #[cfg(feature = "json")]
-pub fn diagnose_json(json: &[u8], keys: &[PublicKey]) -> Option<Diagnosis> {
+pub fn diagnose_json<'k>(
+    json: &[u8],
+    keys: impl IntoIterator<Item = &'k PublicKey>,
+) -> Option<Diagnosis> {
+    let keys = candidates(keys);
     let receipt = crate::Receipt::from_json_ignoring_header(json, Limits::new()).ok()?;
     let (preimage, signature) = (receipt.preimage(), receipt.signature());
-    diagnose(preimage, &signature, keys).or_else(|| {
+    diagnose(preimage, &signature, keys.clone()).or_else(|| {
         let error = crate::Receipt::from_json(json).err()?;
         let differs = matches!(
             error.kind(),
             ErrorKind::HeaderMismatch { .. } | ErrorKind::HashMismatch { .. }
         );
         // If the signature fails too, it may be `rawCBOR` that was changed.
-        let header_is_at_fault = keys.is_empty() || is_signed(preimage, &signature, keys);
+        let header_is_at_fault = keys.is_empty() || is_signed(preimage, &signature, &keys);
         let field = error.path()?.into();
         (differs && header_is_at_fault).then_some(Diagnosis::HeaderDiffers { field })
     })
 }
 
-fn is_signed(bytes: &[u8], signature: &Signature, keys: &[PublicKey]) -> bool {
-    let keys = keys.iter().filter(|key| key.as_ed25519().is_some());
-    keys.take(MAX_KEYS)
-        .any(|key| key.verify(bytes, signature).is_ok())
+fn candidates<'k>(keys: impl IntoIterator<Item = &'k PublicKey>) -> Vec<&'k PublicKey> {
+    let keys = keys.into_iter().filter(|key| key.as_ed25519().is_some());
+    keys.take(MAX_KEYS).collect()
+}
+
+fn is_signed(bytes: &[u8], signature: &Signature, keys: &[&PublicKey]) -> bool {
+    keys.iter().any(|key| key.verify(bytes, signature).is_ok())
 }
 
 fn in_preimage(preimage: &[u8], error: &Error) -> Option<Diagnosis> {

@@ -98,7 +98,7 @@ pub(crate) fn check_payload_column(
     envelope: &crate::parse::Envelope<'_>,
 ) -> Result<(), Error> {
     let json = Json::parse(text.as_bytes(), envelope.limits)?;
-    check_members(&json, &envelope.payload.value()?, |name, json, signed| {
+    check_members(&json, &envelope.payload.value(), |name, json, signed| {
         let (Some((scaled, factor)), Node::Number(copy)) =
             (super::write::as_scaled(envelope, name, signed), &json.node)
         else {

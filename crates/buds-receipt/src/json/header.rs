@@ -81,9 +81,9 @@ fn check_header(header: &Json<'_>, envelope: &Envelope<'_>) -> Result<Vec<Warnin
                 checked.map_err(|error| error.at(json.offset))
             }
             (_, "rawCBOR" | "signature") => Ok(()),
-            (_, "payload") => comparison.check(json, &envelope.payload.value()?),
+            (_, "payload") => comparison.check(json, &envelope.payload.value()),
             (_, "blobs") => match envelope.blobs {
-                Some(blobs) => comparison.check_blobs(json, &blobs.value()?),
+                Some(blobs) => comparison.check_blobs(json, &blobs.value()),
                 None if json.is_null() => Ok(()),
                 None => comparison.check_blobs(json, &Value::Array(Vec::new())),
             },

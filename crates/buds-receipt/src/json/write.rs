@@ -1,6 +1,6 @@
 //! Writing a header from its preimage.
 
-use alloc::string::{String, ToString};
+use alloc::string::String;
 use alloc::vec::Vec;
 
 use canon_cbor::Value;
@@ -9,7 +9,7 @@ use serde::{Serialize, Serializer};
 
 use super::COPIES;
 use crate::claim::Claim;
-use crate::error::{Error, ErrorKind};
+use crate::error::Error;
 use crate::parse::Envelope;
 use crate::{Dialect, Receipt, Unverified, Verified};
 
@@ -19,41 +19,35 @@ impl Receipt {
     /// # Errors
     /// As for [`parse`](Self::parse).
     pub fn to_json(&self) -> Result<String, Error> {
-        let mut members = header(&self.parse()?.envelope)?;
+        let mut members = header(&self.parse()?.envelope);
         let base64 = |bytes: &[u8]| Value::from(BASE64.encode(bytes));
         members.push(("signature".into(), base64(self.signature().as_bytes())));
         members.push(("rawCBOR".into(), base64(self.preimage())));
-        to_text(&Value::Map(members))
+        Ok(to_text(&Value::Map(members)))
     }
 }
 
 impl Unverified<'_> {
     /// What [`Verified::content_json`] would give, none of it vouched for.
-    ///
-    /// # Errors
-    /// None that parsing has not ruled out.
-    pub fn claimed_content_json(&self) -> Result<String, Error> {
+    pub fn claimed_content_json(&self) -> String {
         content(&self.envelope)
     }
 }
 
 impl Verified<'_> {
     /// What was signed, as one line of JSON: `dialect`, then the header less its signature.
-    ///
-    /// # Errors
-    /// None that parsing has not ruled out.
-    pub fn content_json(&self) -> Result<String, Error> {
+    pub fn content_json(&self) -> String {
         content(self.envelope())
     }
 }
 
-fn content(envelope: &Envelope<'_>) -> Result<String, Error> {
-    let mut members = header(envelope)?;
+fn content(envelope: &Envelope<'_>) -> String {
+    let mut members = header(envelope);
     members.insert(0, ("dialect".into(), envelope.dialect.name().into()));
     to_text(&Value::Map(members))
 }
 
-fn header<'a>(envelope: &Envelope<'a>) -> Result<Vec<(Value<'a>, Value<'a>)>, Error> {
+fn header<'a>(envelope: &Envelope<'a>) -> Vec<(Value<'a>, Value<'a>)> {
     let cid = crate::Cid::of_preimage(envelope.preimage);
     let mut members = Vec::new();
     for (name, claim) in COPIES {
@@ -64,18 +58,18 @@ fn header<'a>(envelope: &Envelope<'a>) -> Result<Vec<(Value<'a>, Value<'a>)>, Er
         }
     }
     members.extend(envelope.timestamp.map(|ms| ("timestamp".into(), ms.into())));
-    members.push(("payload".into(), envelope.payload.value()?));
+    members.push(("payload".into(), envelope.payload.value()));
     if envelope.dialect == Dialect::Spec {
-        let blobs = envelope.blobs.map(|blobs| blobs.value()).transpose()?;
+        let blobs = envelope.blobs.map(|blobs| blobs.value());
         members.push(("blobs".into(), blobs.unwrap_or(Value::Array(Vec::new()))));
     }
-    Ok(members)
+    members
 }
 
 /// The `payload_json` column, where the app's decimals are not scaled.
 #[cfg(feature = "sqlite")]
-pub(crate) fn payload_column(envelope: &Envelope<'_>) -> Result<String, Error> {
-    let mut payload = envelope.payload.value()?;
+pub(crate) fn payload_column(envelope: &Envelope<'_>) -> String {
+    let mut payload = envelope.payload.value();
     if let Value::Map(entries) = &mut payload {
         for (key, value) in entries {
             let name = key.as_text().unwrap_or_default();
@@ -106,11 +100,9 @@ pub(super) fn as_scaled(
     }
 }
 
-fn to_text(value: &Value<'_>) -> Result<String, Error> {
-    serde_json::to_string(&AsJson(value)).map_err(|error| {
-        let reason = error.to_string();
-        ErrorKind::JsonSyntax { reason }.into()
-    })
+fn to_text(value: &Value<'_>) -> String {
+    // Only a key that is not text could be refused, and DAG-CBOR has none.
+    serde_json::to_string(&AsJson(value)).unwrap_or_default()
 }
 
 /// Keeps the order of a map's entries, and writes a byte string as base64.

@@ -70,7 +70,7 @@ impl Record {
             device_id: receipt.device_id().map(String::from),
             signature: BASE64.encode(receipt.signature().as_bytes()),
             raw_cbor: receipt.preimage().to_vec(),
-            payload_json: json::payload_column(receipt.envelope())?,
+            payload_json: json::payload_column(receipt.envelope()),
             received_at,
         })
     }

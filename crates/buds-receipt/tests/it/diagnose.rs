@@ -91,17 +91,17 @@ fn the_cid_or_the_digest_signed() {
     let cid = Cid::of_preimage(&preimage);
     assert_eq!(
         found(&preimage, cid.to_string().as_bytes()),
-        Some(Diagnosis::SignedCid)
+        Some(Diagnosis::CidSigned)
     );
-    assert_eq!(found(&preimage, cid.as_bytes()), Some(Diagnosis::SignedCid));
+    assert_eq!(found(&preimage, cid.as_bytes()), Some(Diagnosis::CidSigned));
     assert_eq!(
         found(&preimage, &sha256(&preimage)),
-        Some(Diagnosis::SignedDigest)
+        Some(Diagnosis::DigestSigned)
     );
     let hex = data_encoding::HEXLOWER.encode(&sha256(&preimage));
     assert_eq!(
         found(&preimage, hex.as_bytes()),
-        Some(Diagnosis::SignedDigest)
+        Some(Diagnosis::DigestSigned)
     );
 }
 

@@ -32,7 +32,7 @@ fn the_header_of_a_first_version_is_its_own_root() {
     );
     assert_eq!(receipt.to_json().unwrap(), header(&receipt, &members));
     assert_eq!(
-        verified(&receipt).content_json().unwrap(),
+        verified(&receipt).content_json(),
         format!(r#"{{"dialect":"spec",{members}}}"#)
     );
 }
@@ -41,7 +41,7 @@ fn the_header_of_a_first_version_is_its_own_root() {
 fn every_type_is_signed_from_its_json() {
     for (name, _) in TYPES {
         let receipt = signed(preimage(name, vec![]));
-        let content = verified(&receipt).content_json().unwrap();
+        let content = verified(&receipt).content_json();
         let unsigned = format!("{{{}", &content[content.find(r#""did""#).unwrap()..]);
         assert_eq!(
             Unsigned::from_json(unsigned.as_bytes())

@@ -85,7 +85,14 @@ fn the_invariants_survive_random_damage() {
 #[test]
 fn the_seeds_reach_every_dialect() {
     let signature = Signature::from_bytes([0; 64]);
-    let dialect = |seed: &Vec<u8>| Some(Unverified::parse(seed, &signature).ok()?.dialect().name());
+    let dialect = |seed: &Vec<u8>| {
+        Some(
+            Unverified::parse(seed, &signature)
+                .ok()?
+                .claimed_dialect()
+                .name(),
+        )
+    };
     assert_eq!(
         seeds().iter().filter_map(dialect).collect::<Vec<_>>(),
         ["spec", "app", "jar"]

@@ -69,7 +69,10 @@ impl OfferType {
 }
 
 /// A buyer's request for work. Amounts are in micro-COSR.
+///
+/// Start from [`Offer::new`], and then set the fields that you need.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Offer<'a> {
     /// A random id.
     pub offer_id: [u8; 32],

@@ -60,7 +60,10 @@ impl WindDownReason {
 }
 
 /// An agent's notice that it retires.
+///
+/// Start from [`WindDown::new`], and then set the fields that you need.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct WindDown<'a> {
     /// A random id.
     pub document_id: [u8; 32],

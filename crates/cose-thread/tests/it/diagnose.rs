@@ -33,7 +33,7 @@ fn each_mistake_is_named_with_or_without_a_key() {
             signed(|it| it.protected = hex("a2 0127 04KEY")),
         ),
         (
-            "payload-signed",
+            "payload-only",
             payload_signed.signed_over(&payload_signed.payload),
         ),
         (
@@ -87,6 +87,11 @@ fn the_agent_id_as_kid_is_confirmed_by_the_key_wherever_that_is_found() {
         hint(&message, Some(&public()), b""),
         Some("agent-id-as-kid")
     );
+
+    let keys = [*SecretKey::ed25519(&[2; 32]).public_key(), public()];
+    let among_several = diagnose(&message, &keys, b"");
+    assert_eq!(among_several.map(|it| it.id()), Some("agent-id-as-kid"));
+    assert_eq!(diagnose(&message, &keys[..1], b""), None);
 
     let offer = Offer::new([0; 32], *public().as_ed25519().unwrap())
         .encode()

@@ -7,35 +7,38 @@ use crate::draft::{hex, public, signed, verdict, warnings};
 
 /// Each field differs from every other, so that a swap would show.
 fn offer() -> Offer<'static> {
-    Offer {
-        offer_type: OfferType::Targeted,
-        target_agent_id: Some(AgentId::from_bytes([4; 32])),
-        target_cap_id: Some([5; 32]),
-        setix_code: 6,
-        subcategory: 7,
-        requirements: &[0xa1, 8, 8],
-        escrow_amount: 9,
-        escrow_tx: &[10],
-        gas_bond: 11,
-        expires_slot: 12,
-        created_slot: 13,
-        verification_type_required: 14,
-        ..Offer::new([1; 32], [3; 32])
-    }
+    let mut offer = Offer::new([1; 32], [3; 32]);
+    offer.offer_type = OfferType::Targeted;
+    offer.target_agent_id = Some(AgentId::from_bytes([4; 32]));
+    offer.target_cap_id = Some([5; 32]);
+    offer.setix_code = 6;
+    offer.subcategory = 7;
+    offer.requirements = &[0xa1, 8, 8];
+    offer.escrow_amount = 9;
+    offer.escrow_tx = &[10];
+    offer.gas_bond = 11;
+    offer.expires_slot = 12;
+    offer.created_slot = 13;
+    offer.verification_type_required = 14;
+    offer
 }
 
 fn wind_down() -> WindDown<'static> {
-    WindDown {
-        stop_accepting_new_slot: 4,
-        obligations_deadline_slot: 5,
-        reason: WindDownReason::Degraded,
-        successor_id: &[7],
-        successor_policy: 6,
-        delegation_bundle_hash: [9; 32],
-        created_slot: 11,
-        signature_over_statement: Some(&[12]),
-        ..WindDown::new([1; 32], AgentId::of(&public()), 3)
-    }
+    let mut wind_down = WindDown::new([1; 32], AgentId::of(&public()), 3);
+    wind_down.stop_accepting_new_slot = 4;
+    wind_down.obligations_deadline_slot = 5;
+    wind_down.reason = WindDownReason::Degraded;
+    wind_down.successor_id = &[7];
+    wind_down.successor_policy = 6;
+    wind_down.delegation_bundle_hash = [9; 32];
+    wind_down.created_slot = 11;
+    wind_down.signature_over_statement = Some(&[12]);
+    wind_down
+}
+
+fn changed<T>(mut document: T, change: impl FnOnce(&mut T)) -> T {
+    change(&mut document);
+    document
 }
 
 /// `payload` with the value under `key` replaced, added or removed.
@@ -166,31 +169,11 @@ fn a_schema_fault_is_placed_in_the_message() {
 #[test]
 fn a_document_that_breaks_its_schema_is_not_encoded() {
     let errors = [
-        Offer {
-            target_agent_id: None,
-            ..offer()
-        }
-        .encode(),
-        Offer {
-            requirements: &[0x80],
-            ..offer()
-        }
-        .encode(),
-        Offer {
-            requirements: &[0xbf, 0xff],
-            ..offer()
-        }
-        .encode(),
-        Offer {
-            extra: [(15, &[0][..])].into(),
-            ..offer()
-        }
-        .encode(),
-        WindDown {
-            successor_policy: 7,
-            ..wind_down()
-        }
-        .encode(),
+        changed(offer(), |it| it.target_agent_id = None).encode(),
+        changed(offer(), |it| it.requirements = &[0x80]).encode(),
+        changed(offer(), |it| it.requirements = &[0xbf, 0xff]).encode(),
+        changed(offer(), |it| it.extra = [(15, &[0][..])].into()).encode(),
+        changed(wind_down(), |it| it.successor_policy = 7).encode(),
     ];
     let codes = [
         "wrong-length",
@@ -204,10 +187,7 @@ fn a_document_that_breaks_its_schema_is_not_encoded() {
 
 #[test]
 fn higher_keys_are_kept_and_warned_of() {
-    let extended = Offer {
-        extra: [(16, &[0xf6][..])].into(),
-        ..offer()
-    };
+    let extended = changed(offer(), |it| it.extra = [(16, &[0xf6][..])].into());
     let message = signed(|draft| draft.payload = extended.encode().unwrap());
     assert_eq!(warnings(&message), ["unknown-field"]);
     let verified = Unverified::parse(&message)
@@ -221,12 +201,9 @@ fn higher_keys_are_kept_and_warned_of() {
 fn a_wind_down_can_retire_only_its_signer() {
     let agent_id = AgentId::from_bytes(*public().as_ed25519().unwrap());
     let message = signed(|draft| {
-        draft.payload = WindDown {
-            agent_id,
-            ..wind_down()
-        }
-        .encode()
-        .unwrap()
+        draft.payload = changed(wind_down(), |it| it.agent_id = agent_id)
+            .encode()
+            .unwrap()
     });
     assert_eq!(warnings(&message), ["agent-id-mismatch"]);
     let verified = Unverified::parse(&message)

@@ -9,7 +9,7 @@ fn explain(message: &[u8], variant: Variant) -> Option<Diagnosis> {
     let mut keyring = Keyring::new();
     keyring.insert("a".to_owned(), *other_key().public_key());
     keyring.insert("a".to_owned(), *key().public_key());
-    let found = diagnose(message, key().public_key(), variant);
+    let found = diagnose(message, [key().public_key()], variant);
     assert_eq!(diagnose_with(message, &keyring, variant), found);
     found
 }
@@ -19,9 +19,9 @@ fn another_variant() {
     for &signed in Variant::ALL {
         let message = seal(&unsigned(&[]), signed);
         for &named in Variant::ALL {
-            assert_eq!(diagnose(&message, other_key().public_key(), named), None);
+            assert_eq!(diagnose(&message, [other_key().public_key()], named), None);
             if named == signed {
-                assert_eq!(diagnose(&message, key().public_key(), named), None);
+                assert_eq!(diagnose(&message, [key().public_key()], named), None);
                 continue;
             }
             let found = explain(&message, named).unwrap();
@@ -54,7 +54,10 @@ fn no_prefix() {
     ] {
         let message = seal_with(&u, &hash, &hash);
         assert_eq!(explain(&message, variant), Some(Diagnosis::MissingPrefix));
-        assert_eq!(diagnose(&message, other_key().public_key(), variant), None);
+        assert_eq!(
+            diagnose(&message, [other_key().public_key()], variant),
+            None
+        );
     }
 }
 

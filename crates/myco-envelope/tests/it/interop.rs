@@ -44,7 +44,7 @@ fn upstreams_messages_get_their_verdicts_and_are_signed_again_to_the_same_bytes(
         };
         assert_eq!(
             case["expect"],
-            if verified.warnings().count() == 0 {
+            if verified.warnings().is_empty() {
                 "valid"
             } else {
                 "warning"

@@ -73,7 +73,7 @@ fn check_optional_parts(_data: &[u8]) {
     #[cfg(feature = "alloc")]
     for &variant in Variant::ALL {
         static KEY: std::sync::LazyLock<SecretKey> = std::sync::LazyLock::new(key);
-        if myco_envelope::diagnose(_data, KEY.public_key(), variant).is_some() {
+        if myco_envelope::diagnose(_data, [KEY.public_key()], variant).is_some() {
             let parsed = Unverified::parse_as(_data, variant, Limits::default());
             assert!(
                 parsed

@@ -123,7 +123,7 @@ fn an_error_says_what_and_where() {
     let error = verify(&message).unwrap_err();
     assert_eq!(
         error.to_string(),
-        "found 10; wanted 0 to 9 (in r[12].vs, at byte 186)"
+        "r[12].vs: found 10; wanted 0 to 9 (at byte 186)"
     );
     assert_eq!(message[186], 10);
 }

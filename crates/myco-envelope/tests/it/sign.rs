@@ -50,11 +50,8 @@ fn every_way_of_signing_gives_the_specified_bytes() {
         #[cfg(feature = "alloc")]
         {
             assert_eq!(envelope.sign(&key()).unwrap(), wanted);
-            assert_eq!(
-                key().sign(&envelope.signing_bytes().unwrap()).unwrap(),
-                signature
-            );
-            assert_eq!(envelope.attach(&signature).unwrap(), wanted);
+            assert_eq!(key().sign(&envelope.signing_bytes()).unwrap(), signature);
+            assert_eq!(envelope.attach(&signature), wanted);
         }
     }
 }

@@ -32,7 +32,7 @@ fn gives_every_field() {
     assert_eq!(verified.metadata(), Some(&hex("a100f5")[..]));
     assert_eq!(verified.hash(), Some(&message[message.len() - 99..][..32]));
     assert_eq!(
-        (verified.signer(), verified.warnings().count()),
+        (verified.signer(), verified.warnings().len()),
         (key().public_key(), 0)
     );
 }
@@ -102,12 +102,7 @@ fn no_changed_byte_or_cut_verifies() {
 
 #[test]
 fn warns_just_outside_the_codebook() {
-    let warnings = |changes: &[(u8, &str)]| {
-        verify(&message(changes))
-            .unwrap()
-            .warnings()
-            .collect::<Vec<_>>()
-    };
+    let warnings = |changes: &[(u8, &str)]| verify(&message(changes)).unwrap().warnings().to_vec();
     assert_eq!(
         warnings(&[(2, "01"), (8, "81 a5 001863 0100 0209 031863 0402")]),
         []

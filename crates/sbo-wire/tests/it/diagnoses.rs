@@ -5,15 +5,27 @@ use sbo_wire::sig_core::{Signer, lookalike, sha256};
 
 use crate::support::*;
 
-/// The mistake is named, alone and late in a batch, and not once the signed headers are changed.
+/// The mistake is named, alone and late in a batch, and not for a stranger's key or once the signed
+/// headers are changed.
 #[track_caller]
 fn names(message: &str, code: &str, id: &str) -> String {
     assert_eq!(refusal(message), code);
-    let diagnosis = diagnose(message.as_bytes()).unwrap();
+    let diagnosis = diagnose(message.as_bytes(), None).unwrap();
     assert_eq!(diagnosis.id(), id);
+    let keys = [ed25519(3), ed25519(1), secp256k1()].map(|key| *key.public_key());
+    assert_eq!(
+        diagnose(message.as_bytes(), &keys).as_ref(),
+        Some(&diagnosis)
+    );
+    assert_eq!(diagnose(message.as_bytes(), &keys[..1]), None);
     let batch = seal(&ed25519(2), &post(&ed25519(2))) + message;
-    assert_eq!(diagnose(batch.as_bytes()).as_ref(), Some(&diagnosis));
-    assert_eq!(diagnose(message.replace("sunset", "dusk").as_bytes()), None);
+    assert_eq!(diagnose(batch.as_bytes(), None).as_ref(), Some(&diagnosis));
+    // Under these keys it is the first message that fails, and not by this mistake.
+    assert_eq!(diagnose(batch.as_bytes(), &keys), None);
+    assert_eq!(
+        diagnose(message.replace("sunset", "dusk").as_bytes(), None),
+        None
+    );
     diagnosis.to_string()
 }
 
@@ -158,6 +170,6 @@ fn nothing_is_guessed() {
         &format!("{message}x"),
         &unknown_action,
     ] {
-        assert_eq!(diagnose(input.as_bytes()), None, "{input:?}");
+        assert_eq!(diagnose(input.as_bytes(), None), None, "{input:?}");
     }
 }

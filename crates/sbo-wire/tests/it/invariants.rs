@@ -17,7 +17,7 @@ pub(crate) fn check(data: &[u8]) {
     single_stream_agrees(data, piece, limits);
     batch_stream_agrees(data, piece, limits);
 
-    let diagnosis = diagnose(data);
+    let diagnosis = diagnose(data, None);
     match Unverified::parse(data) {
         Ok(message) => {
             written_back(&message, data);
@@ -129,6 +129,7 @@ fn batch_stream_agrees(data: &[u8], piece: usize, limits: Limits) {
                     let payload = std::mem::take(&mut payload);
                     streamed.push(verdict.map(|it| (text(&it), it.warnings().len(), payload)));
                 }
+                other => panic!("{other:?}"),
             }
         }
     }

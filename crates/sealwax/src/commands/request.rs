@@ -237,7 +237,7 @@ fn verify(args: &VerifyArgs, limits: Limits) -> Result {
     let headers = text.lines().filter_map(|line| line.split_once(':'));
     let headers = headers.map(|(name, value)| (name, value.trim_matches([' ', '\t'])));
 
-    let within = tc_envelope::Limits::new().with_max_body(limits.max_size);
+    let within = tc_envelope::Limits::new().with_max_body_size(limits.max_size);
     let now = args.now.unwrap_or_else(now);
     let verified = Unverified::parse_with(
         &request.method,

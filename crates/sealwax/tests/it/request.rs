@@ -75,10 +75,10 @@ fn the_clock_and_a_random_nonce_are_the_defaults() {
 fn what_could_not_be_sent_as_signed_is_refused() {
     let scratch = Scratch::new();
     for (rest, message) in [
-        (&["GET", "rooms"][..], "bad-request-line"),
-        (&["GET", "/a b"], "bad-request-line"),
+        (&["GET", "rooms"][..], "invalid-request-line"),
+        (&["GET", "/a b"], "invalid-request-line"),
         (&["GET", "/é"], "percent-encode"),
-        (&["GET", "/", "--nonce", "n\r\nX-Other: 1"], "bad-nonce"),
+        (&["GET", "/", "--nonce", "n\r\nX-Other: 1"], "invalid-nonce"),
         (&["GET", "/", "--curl"], "needs an http or https URL"),
         (&["GET", "http://a\u{1b}b/", "--curl"], "control character"),
     ] {

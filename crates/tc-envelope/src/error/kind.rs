@@ -4,13 +4,13 @@ use alloc::string::String;
 use core::fmt;
 
 use canon_json::Kind;
-use sig_core::Algorithm;
+use sig_core::{Algorithm, SignError};
 
 use super::excerpt;
 use crate::ids::{AccountId, Head, Kid, LinkHash};
 
 /// What went wrong.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum ErrorKind {
     /// The text is not JSON that can be canonicalised. The codec's code is kept.
@@ -56,20 +56,20 @@ pub enum ErrorKind {
     /// Binary data is not in its one spelling.
     #[error("found {found:?}, wanted base64url with no padding and no leftover bits")]
     #[non_exhaustive]
-    BadBase64 {
+    InvalidBase64 {
         /// The start of the text.
         found: String,
     },
     /// An id is not a UUID.
     #[error("found {found:?}, wanted a UUID with hyphens")]
     #[non_exhaustive]
-    BadUuid {
+    InvalidUuid {
         /// The start of the text.
         found: String,
     },
     /// A key in a payload or a certificate is not on the curve.
     #[error("found 32 bytes that are no point of the curve, wanted an Ed25519 public key")]
-    BadPublicKey,
+    InvalidKey,
     /// A value of the right type is not one of those allowed.
     #[error("found {found:?}, wanted {wanted}")]
     #[non_exhaustive]
@@ -110,12 +110,8 @@ pub enum ErrorKind {
         kid: Kid,
     },
     /// The signer gave no signature.
-    #[error("{reason}")]
-    #[non_exhaustive]
-    SignerFailed {
-        /// What it said.
-        reason: String,
-    },
+    #[error("the signer failed: {0}")]
+    SignerFailed(SignError),
     /// A payload of an unknown type has no typed form and cannot enter a chain.
     #[error("found {found:?}, wanted one of the seven payload types")]
     #[non_exhaustive]
@@ -321,7 +317,7 @@ pub enum ErrorKind {
     /// The method or the target is not what HTTP can carry.
     #[error("found {found:?}, wanted {wanted}")]
     #[non_exhaustive]
-    BadRequestLine {
+    InvalidRequestLine {
         /// The start of the text.
         found: String,
         /// What is allowed.
@@ -333,7 +329,7 @@ pub enum ErrorKind {
     /// A timestamp is not in its one spelling.
     #[error("found {found:?}, wanted Unix seconds with no plus sign or leading zero")]
     #[non_exhaustive]
-    BadTimestamp {
+    InvalidTimestamp {
         /// The start of the text.
         found: String,
     },
@@ -342,7 +338,7 @@ pub enum ErrorKind {
         "found {found:?}, wanted 1 to 64 printable ASCII characters with no space at either end"
     )]
     #[non_exhaustive]
-    BadNonce {
+    InvalidNonce {
         /// The start of the text.
         found: String,
     },
@@ -385,7 +381,8 @@ pub enum ErrorKind {
 }
 
 impl ErrorKind {
-    pub(super) fn code(&self) -> &'static str {
+    /// The stable kebab-case code.
+    pub fn code(&self) -> &'static str {
         match self {
             Self::Json(error) => error.code(),
             Self::UnsupportedVersion { .. } => "unsupported-version",
@@ -393,15 +390,15 @@ impl ErrorKind {
             Self::UnknownField { .. } => "unknown-field",
             Self::WrongType { .. } => "wrong-type",
             Self::WrongLength { .. } => "wrong-length",
-            Self::BadBase64 { .. } => "bad-base64url",
-            Self::BadUuid { .. } => "bad-uuid",
-            Self::BadPublicKey => "bad-public-key",
+            Self::InvalidBase64 { .. } => "invalid-base64",
+            Self::InvalidUuid { .. } => "invalid-uuid",
+            Self::InvalidKey => "invalid-key",
             Self::OutOfRange { .. } => "out-of-range",
             Self::KeyMismatch { .. } => "key-mismatch",
             Self::UnknownSigner { .. } => "unknown-signer",
             Self::WrongKeyAlgorithm { .. } => "wrong-key-algorithm",
             Self::BadSignature { .. } => "bad-signature",
-            Self::SignerFailed { .. } => "signer-failed",
+            Self::SignerFailed(_) => "signer-failed",
             Self::UnknownPayloadType { .. } => "unknown-payload-type",
             Self::UnknownAccount { .. } => "unknown-account",
             Self::WrongAccount { .. } => "wrong-account",
@@ -428,10 +425,10 @@ impl ErrorKind {
             Self::LateCertificate => "late-certificate",
             Self::ChainForked { .. } => "chain-forked",
             Self::ChainTruncated { .. } => "chain-truncated",
-            Self::BadRequestLine { .. } => "bad-request-line",
+            Self::InvalidRequestLine { .. } => "invalid-request-line",
             Self::DuplicateHeader => "duplicate-header",
-            Self::BadTimestamp { .. } => "bad-timestamp",
-            Self::BadNonce { .. } => "bad-nonce",
+            Self::InvalidTimestamp { .. } => "invalid-timestamp",
+            Self::InvalidNonce { .. } => "invalid-nonce",
             Self::BodyTooLarge { .. } => "body-too-large",
             Self::StaleTimestamp { .. } => "stale-timestamp",
             Self::ReplayedNonce { .. } => "replayed-nonce",

@@ -85,7 +85,7 @@ impl Endorsement {
     ///
     /// # Errors
     ///
-    /// `out-of-range`, or `bad-uuid` if the subject is an account and its id is not a UUID.
+    /// `out-of-range`, or `invalid-uuid` if the subject is an account and its id is not a UUID.
     pub fn new(
         subject_type: SubjectType,
         subject_id: impl Into<String>,

@@ -25,7 +25,7 @@ impl Unsigned {
     ///
     /// # Errors
     ///
-    /// `bad-request-line` or `bad-nonce`.
+    /// `invalid-request-line` or `invalid-nonce`.
     pub fn new(
         method: &str,
         target: &str,

@@ -51,8 +51,8 @@ impl<'a> Unverified<'a> {
         headers: impl IntoIterator<Item = (impl AsRef<str>, &'a V)>,
         limits: Limits,
     ) -> Result<Self, Error> {
-        if body.len() > limits.max_body() {
-            let (found, limit) = (body.len(), limits.max_body());
+        if body.len() > limits.max_body_size() {
+            let (found, limit) = (body.len(), limits.max_body_size());
             return Err(ErrorKind::BodyTooLarge { found, limit }.into());
         }
         let mut slots = [KID, SIGNATURE, TIMESTAMP, NONCE].map(|name| (name, None));
@@ -173,7 +173,7 @@ fn parse_timestamp(text: &str) -> Result<i64, Error> {
         .ok()
         .filter(|timestamp| timestamp.to_string() == text);
     timestamp.ok_or_else(|| {
-        Error::from(ErrorKind::BadTimestamp {
+        Error::from(ErrorKind::InvalidTimestamp {
             found: excerpt(text),
         })
         .in_field(TIMESTAMP)

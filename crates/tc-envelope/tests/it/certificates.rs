@@ -40,7 +40,7 @@ fn the_device_the_time_and_the_form_are_signed() {
     let fraction = good.to_json().replace(":1000", ":1000.5");
     assert_eq!(
         code(Certificate::from_json(fraction.as_bytes())),
-        "bad-timestamp"
+        "invalid-timestamp"
     );
 }
 

@@ -76,22 +76,22 @@ fn unsigned_parts_have_one_spelling() {
         ("/note", json!(0), "unknown-field"),
         ("/sig", json!(a(85)), "wrong-length"),
         ("/sig", json!(a(87)), "wrong-length"),
-        ("/sig", json!(a(85) + "B"), "bad-base64url"),
-        ("/sig", json!(a(86) + "=="), "bad-base64url"),
-        ("/sig", json!("+".to_owned() + &a(85)), "bad-base64url"),
-        ("/signer/kid", json!(a(21) + "B"), "bad-base64url"),
+        ("/sig", json!(a(85) + "B"), "invalid-base64"),
+        ("/sig", json!(a(86) + "=="), "invalid-base64"),
+        ("/sig", json!("+".to_owned() + &a(85)), "invalid-base64"),
+        ("/signer/kid", json!(a(21) + "B"), "invalid-base64"),
         (
             "/signer/kid",
             json!("-_".to_owned() + &a(41)),
             "wrong-length",
         ),
-        ("/signer/account_id", json!(a(32)), "bad-uuid"),
+        ("/signer/account_id", json!(a(32)), "invalid-uuid"),
         (
             "/signer/account_id",
             json!(format!("{{{}}}", id(1))),
-            "bad-uuid",
+            "invalid-uuid",
         ),
-        ("/signer/device_id", json!("phone"), "bad-uuid"),
+        ("/signer/device_id", json!("phone"), "invalid-uuid"),
     ] {
         assert_eq!(refusal(pointer, Some(value)), (wanted, pointer[1..].into()));
     }

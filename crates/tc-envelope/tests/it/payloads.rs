@@ -162,7 +162,7 @@ fn ranges_include_their_ends() {
             Endorsement,
             "subject_type",
             json!("account"),
-            Some("bad-uuid"),
+            Some("invalid-uuid"),
         ),
         (Endorsement, "subject_type", json!("statement_hash"), None),
         (Endorsement, "tags", json!([1]), Some("wrong-type")),
@@ -208,7 +208,7 @@ fn ranges_include_their_ends() {
             DeviceDelegation,
             "device_pubkey",
             json!(base64url(off_curve)),
-            Some("bad-public-key"),
+            Some("invalid-key"),
         ),
         (
             RootRotation,

@@ -78,11 +78,14 @@ fn headers_have_one_spelling() {
         );
     }
     for time in ["+1000", "01000", "1000.0", "", "-0", "9223372036854775808"] {
-        assert_eq!(with_header("X-Timestamp", Some(time)), "bad-timestamp");
+        assert_eq!(with_header("X-Timestamp", Some(time)), "invalid-timestamp");
     }
     for nonce in ["", &"n".repeat(65), "a\nb", "é", "\u{7f}", " n", "n "] {
-        assert_eq!(with_header("X-Nonce", Some(nonce)), "bad-nonce");
-        assert_eq!(code(Unsigned::new("GET", "/", b"", 0, nonce)), "bad-nonce");
+        assert_eq!(with_header("X-Nonce", Some(nonce)), "invalid-nonce");
+        assert_eq!(
+            code(Unsigned::new("GET", "/", b"", 0, nonce)),
+            "invalid-nonce"
+        );
     }
     assert!(Unsigned::new("OPTIONS", "*", b"", 0, "~ !").is_ok());
     assert_eq!(with_header("X-Signature", Some("AAAA")), "wrong-length");
@@ -100,7 +103,7 @@ fn no_part_can_pass_for_two() {
     ] {
         assert_eq!(
             code(Unsigned::new(method, target, b"", 0, "n")),
-            "bad-request-line"
+            "invalid-request-line"
         );
     }
 }
@@ -113,7 +116,7 @@ fn the_body_is_limited() {
         code(Unverified::parse("PUT", "/", &body, headers.iter())),
         "body-too-large"
     );
-    let limits = Limits::new().with_max_body(65_537);
+    let limits = Limits::new().with_max_body_size(65_537);
     assert!(Unverified::parse_with("PUT", "/", &body, headers.iter(), limits).is_ok());
 }
 

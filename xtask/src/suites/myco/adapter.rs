@@ -38,7 +38,7 @@ pub(super) fn write(request: &Request) -> Outcome {
     let parsed = Unverified::parse_as(&message, variant, Limits::new())?;
     let answer = Answer::written(&*message)
         .step("unsigned", parsed.unsigned_parts().concat())
-        .step("signed", unsigned.signing_bytes()?);
+        .step("signed", unsigned.signing_bytes());
     Ok(match parsed.claimed_hash() {
         Some(hash) => answer.step("hash", hash),
         None => answer,
@@ -51,7 +51,7 @@ pub(super) fn verify(request: &Request) -> Outcome {
     }
     let verified = verify_one(request, request.data())?;
     Ok(Answer::valid(
-        verified.warnings().map(|warning| warning.code()),
+        verified.warnings().iter().map(|warning| warning.code()),
     ))
 }
 

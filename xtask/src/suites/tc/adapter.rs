@@ -201,7 +201,7 @@ fn verify_request(
     let limits = Limits::new();
     let limits = request
         .option("max_body")?
-        .map_or(limits, |most| limits.with_max_body(most));
+        .map_or(limits, |most| limits.with_max_body_size(most));
     let RequestMessage {
         method,
         target,

@@ -64,7 +64,7 @@ pub(super) fn cases() -> Vec<Case> {
         invalid(
             "device-off-curve",
             "tc.certificate",
-            "bad-public-key",
+            "invalid-key",
             message_over(&off_curve, &off_curve, None, ROOT),
         ),
         invalid(

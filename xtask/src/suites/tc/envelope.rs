@@ -250,7 +250,7 @@ pub(super) fn invalid() -> Vec<Case> {
         (
             "account-name",
             "tc.signer",
-            "bad-uuid",
+            "invalid-uuid",
             with_signer(json!({"account_id": "alice", "kid": kid(KEY)})).seal(&key),
         ),
         (
@@ -268,19 +268,19 @@ pub(super) fn invalid() -> Vec<Case> {
         (
             "sig-padded",
             "tc.base64url",
-            "bad-base64url",
+            "invalid-base64",
             sample().with_sig(&format!("{sig}==")),
         ),
         (
             "sig-standard",
             "tc.base64url",
-            "bad-base64url",
+            "invalid-base64",
             sample().with_sig(&base64(signature)),
         ),
         (
             "sig-leftover-bits",
             "tc.base64url",
-            "bad-base64url",
+            "invalid-base64",
             sample().with_sig(&leftover),
         ),
         (

@@ -31,19 +31,19 @@ pub(super) fn cases() -> Vec<Case> {
         invalid(
             "kid-padded",
             "tc.base64url",
-            "bad-base64url",
+            "invalid-base64",
             kid(KEY) + "==",
         ),
         invalid(
             "kid-standard-alphabet",
             "tc.base64url",
-            "bad-base64url",
+            "invalid-base64",
             "cs1uhCLEB/ttCYaQ8RMLfQ".into(),
         ),
         invalid(
             "kid-leftover-bits",
             "tc.base64url",
-            "bad-base64url",
+            "invalid-base64",
             "cs1uhCLEB_ttCYaQ8RMLfR".into(),
         ),
     ];

@@ -158,7 +158,7 @@ pub(super) fn cases() -> Vec<Case> {
         invalid(
             "line-feed-in-target",
             "tc.request-line",
-            "bad-request-line",
+            "invalid-request-line",
             Draft {
                 target: "/a\n1",
                 ..GET
@@ -180,13 +180,13 @@ pub(super) fn cases() -> Vec<Case> {
         invalid(
             "timestamp-plus",
             "tc.timestamp",
-            "bad-timestamp",
+            "invalid-timestamp",
             GET.with_header("X-Timestamp", &format!("+{NOW}"), ""),
         ),
         invalid(
             "timestamp-zero",
             "tc.timestamp",
-            "bad-timestamp",
+            "invalid-timestamp",
             GET.with_header("X-Timestamp", &format!("0{NOW}"), ""),
         ),
         invalid(
@@ -212,13 +212,13 @@ pub(super) fn cases() -> Vec<Case> {
         invalid(
             "empty-nonce",
             "tc.nonce",
-            "bad-nonce",
+            "invalid-nonce",
             Draft { nonce: "", ..GET }.message(),
         ),
         invalid(
             "long-nonce",
             "tc.nonce",
-            "bad-nonce",
+            "invalid-nonce",
             Draft {
                 nonce: &too_long,
                 ..GET
@@ -228,7 +228,7 @@ pub(super) fn cases() -> Vec<Case> {
         invalid(
             "tab-in-nonce",
             "tc.nonce",
-            "bad-nonce",
+            "invalid-nonce",
             Draft {
                 nonce: "a\tb",
                 ..GET

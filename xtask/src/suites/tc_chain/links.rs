@@ -168,7 +168,7 @@ fn endorsements() -> Vec<Case> {
         with("subject_type", json!("account")).invalid(
             "subject-account",
             "endorsement",
-            "bad-uuid",
+            "invalid-uuid",
         ),
         withdraw(&withdraw(&endorsed)).invalid(
             "withdrawn-twice",

@@ -78,7 +78,7 @@ pub(super) fn sign(
         unsigned = unsigned.with_metadata(&metadata)?;
     }
     let message = unsigned.sign(key)?;
-    for warning in Unverified::parse_as(&message, variant, limits.myco())?
+    for warning in Unverified::parse_as(&message, variant, limits.cbor())?
         .verify(key.public_key())?
         .warnings()
     {

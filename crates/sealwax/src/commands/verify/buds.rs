@@ -60,7 +60,7 @@ impl<'a> Claim<'a> for Held {
             .iter()
             .map(|warning| Notice::new(warning.code(), warning));
         let content = match checker.json {
-            true => receipt.content_json()?,
+            true => receipt.content_json(),
             false => format!(
                 "{:?} by {:?}, {}, {} dialect",
                 receipt.receipt_type(),

@@ -19,7 +19,7 @@ pub(super) fn parse<'a>(bytes: &'a [u8], checker: &Checker) -> Result<Unverified
     Ok(Unverified::parse_as(
         bytes,
         checker.variant,
-        checker.limits.myco(),
+        checker.limits.cbor(),
     )?)
 }
 
@@ -71,6 +71,7 @@ impl<'a> Claim<'a> for Unverified<'a> {
         let message = self.verify(&key)?;
         let warnings = message
             .warnings()
+            .iter()
             .map(|warning| Notice::new(warning.code(), warning));
         let content = if checker.json {
             content(&message, checker)?

@@ -217,7 +217,7 @@ fn refusal(error: sbo_wire::Error, kept: &[u8], checker: &Checker) -> Refusal {
         [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [_, 0, ..] | [0, ..] => Some(format!(
             "the message was saved as UTF-16, as by PowerShell's `>`{KEEP_THE_BYTES}"
         )),
-        _ => sbo_wire::diagnose(kept).map(|found| found.to_string()),
+        _ => sbo_wire::diagnose(kept, None).map(|found| found.to_string()),
     };
     Refusal {
         hint,

@@ -24,7 +24,7 @@ pub(super) fn report(bytes: &[u8], limits: Limits) -> Report<'_> {
         report.derive("cid", Cid::of_preimage(receipt.preimage()));
         report.signed.push(receipt.preimage().to_vec());
         match receipt.parse() {
-            Ok(parsed) => report.derive("dialect", parsed.dialect()),
+            Ok(parsed) => report.derive("dialect", parsed.claimed_dialect()),
             Err(error) => {
                 report.refuse(error.code(), &error, error.offset());
                 report

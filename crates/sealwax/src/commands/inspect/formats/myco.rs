@@ -73,7 +73,7 @@ pub(super) fn report(bytes: &[u8], named: Option<Variant>, limits: Limits) -> Re
     };
     let mut variant = named.unwrap_or(shaped);
     let mut report = Report::new("myco", "Myco envelope", message);
-    match Unverified::parse_as(bytes, variant, limits.myco()) {
+    match Unverified::parse_as(bytes, variant, limits.cbor()) {
         Ok(parsed) => {
             let unsigned = parsed.unsigned_parts().concat();
             let sha256 = sig_core::sha256(&unsigned);

@@ -11,10 +11,10 @@ pub use self::kind::ErrorKind;
 use crate::ids::AccountId;
 
 /// A refusal: its kind, and the place where that is known.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error(Box<Inner>);
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 struct Inner {
     kind: ErrorKind,
     offset: Option<usize>,

@@ -47,7 +47,7 @@ fn signing_text(
     timestamp: i64,
     nonce: &str,
 ) -> Result<String, Error> {
-    let bad_line = |found, wanted| ErrorKind::BadRequestLine {
+    let bad_line = |found, wanted| ErrorKind::InvalidRequestLine {
         found: excerpt(found),
         wanted,
     };
@@ -63,7 +63,7 @@ fn signing_text(
     // HTTP drops the spaces around a header's value, so a nonce with them could never arrive.
     let printable = nonce.bytes().all(|byte| matches!(byte, b' '..=b'~'));
     if !(1..=64).contains(&nonce.len()) || !printable || nonce.trim() != nonce {
-        return Err(Error::from(ErrorKind::BadNonce {
+        return Err(Error::from(ErrorKind::InvalidNonce {
             found: excerpt(nonce),
         })
         .in_field(NONCE));
