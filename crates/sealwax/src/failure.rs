@@ -12,6 +12,8 @@ pub(crate) type Result<T = (), E = Failure> = std::result::Result<T, E>;
 pub(crate) enum Failure {
     /// Exit 1: a message or document is invalid or cannot be parsed.
     Invalid(String),
+    /// Exit 1, for a cause that has a stable code.
+    Coded { code: &'static str, message: String },
     /// Exit 2: bad usage, an unreadable file or key, or no key where one is needed.
     Usage(String),
     /// Exit 1, when the verdicts have already been printed.
@@ -32,14 +34,25 @@ impl Failure {
     }
 
     /// An invalid input, with the stable code of the library error that says why.
-    pub(crate) fn coded(code: &str, message: impl Display) -> Self {
-        Self::Invalid(format!("{message} [{code}]"))
+    pub(crate) fn coded(code: &'static str, message: impl Display) -> Self {
+        let message = message.to_string();
+        Self::Coded { code, message }
+    }
+
+    /// The same words with exit 2, for a fault in an option, a key or a database.
+    pub(crate) fn into_usage(self) -> Self {
+        match self {
+            Self::Invalid(message) => Self::Usage(message),
+            Self::Coded { code, message } => Self::Usage(format!("{message} [{code}]")),
+            other => other,
+        }
     }
 
     /// Puts the name of the file or line at fault before the message.
     pub(crate) fn within(self, place: impl Display) -> Self {
         match self {
             Self::Invalid(message) => Self::Invalid(format!("{place}: {message}")),
+            Self::Coded { code, message } => Self::coded(code, format_args!("{place}: {message}")),
             Self::Usage(message) => Self::Usage(format!("{place}: {message}")),
             silent => silent,
         }
@@ -47,12 +60,14 @@ impl Failure {
 
     /// Prints the message, escaped, to standard error.
     pub(crate) fn report(&self) -> ExitCode {
-        if let Self::Invalid(message) | Self::Usage(message) = self {
-            output::error(message);
+        match self {
+            Self::Invalid(message) | Self::Usage(message) => output::error(message),
+            Self::Coded { code, message } => output::error(format_args!("{message} [{code}]")),
+            _ => {}
         }
         ExitCode::from(match self {
             Self::ClosedPipe => 0,
-            Self::Invalid(_) | Self::InvalidReported => 1,
+            Self::Invalid(_) | Self::Coded { .. } | Self::InvalidReported => 1,
             Self::Usage(_) | Self::UsageReported => 2,
         })
     }

@@ -65,7 +65,12 @@ fn advice(guess: Option<&str>, known: &[&str]) -> String {
 }
 
 /// A library's refusal of the name `found`, with the one that was probably meant.
-pub(crate) fn misspelt(code: &str, error: impl Display, found: &str, known: &[&str]) -> Failure {
+pub(crate) fn misspelt(
+    code: &'static str,
+    error: impl Display,
+    found: &str,
+    known: &[&str],
+) -> Failure {
     match closest(found, known) {
         Some(name) => Failure::coded(code, format_args!("{error}; did you mean {name:?}?")),
         None => Failure::coded(code, error),
@@ -90,7 +95,7 @@ impl<'a> Field<'a> {
         }
     }
 
-    pub(crate) fn refuse(&self, code: &str, message: impl Display) -> Failure {
+    pub(crate) fn refuse(&self, code: &'static str, message: impl Display) -> Failure {
         let failure = Failure::coded(code, message);
         if self.path.is_empty() {
             failure

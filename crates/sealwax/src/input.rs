@@ -119,11 +119,11 @@ impl Input {
     }
 
     /// Calls `each` with the number and trimmed text of every line that is not blank, and stops
-    /// at the first failure, which is given the file's name and the line's number.
+    /// at its first failure, which is given the file's name and the line's number.
     pub(crate) fn for_each_line(
         self,
         limits: Limits,
-        mut each: impl FnMut(u64, &str) -> Result,
+        mut each: impl FnMut(u64, Result<&str, DecodeError>) -> Result,
     ) -> Result {
         let name = self.name.clone();
         let mut reader = LineReader::new(self, limits.max_size);
@@ -132,8 +132,7 @@ impl Input {
             .map_err(|error| unreadable(&name, &error))?
         {
             for (number, line) in chunk.lines() {
-                line.map_err(Failure::from)
-                    .and_then(|text| each(number, text))
+                each(number, line)
                     .map_err(|failure| failure.within(format_args!("{name}: line {number}")))?;
             }
         }

@@ -7,6 +7,7 @@ mod decode;
 mod escape;
 mod failure;
 mod fields;
+mod finding;
 mod format;
 mod input;
 mod keys;

@@ -54,6 +54,14 @@ pub(crate) fn print_json(value: &impl serde::Serialize) -> Result {
     print(format!("{}\n", escape::json(&json)))
 }
 
+/// A reader that leaves early must not turn a failed check into exit 0, nor stop an import.
+pub(crate) fn despite_closed_pipe(printed: Result) -> Result {
+    match printed {
+        Err(Failure::ClosedPipe) => Ok(()),
+        other => other,
+    }
+}
+
 pub(crate) fn error(message: impl Display) {
     tell(BAD, "error: ", message);
 }

@@ -7,6 +7,7 @@ use tc_envelope::request::{Headers, NonceGuard, Unsigned, Unverified};
 
 use crate::escape;
 use crate::failure::{Failure, Result};
+use crate::finding::Finding;
 use crate::input::{self, Input};
 use crate::keys::{SecretArgs, TrustArgs};
 use crate::limits::Limits;
@@ -150,8 +151,7 @@ fn sign(args: &SignArgs, limits: Limits) -> Result {
         &nonce,
     );
     let headers = unsigned.and_then(|unsigned| unsigned.sign(&key));
-    let headers =
-        headers.map_err(|error| Failure::usage(format_args!("{error} [{}]", error.code())))?;
+    let headers = headers.map_err(|error| Failure::from(error).into_usage())?;
     if request.json {
         output::print_json(&serde_json::Value::from_iter(headers.iter()))
     } else if args.curl {
@@ -213,13 +213,7 @@ struct Verdict {
     #[serde(skip_serializing_if = "Option::is_none")]
     timestamp: Option<i64>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    error: Option<Refusal>,
-}
-
-#[derive(Serialize)]
-struct Refusal {
-    code: &'static str,
-    message: String,
+    error: Option<Finding>,
 }
 
 fn verify(args: &VerifyArgs, limits: Limits) -> Result {
@@ -249,16 +243,12 @@ fn verify(args: &VerifyArgs, limits: Limits) -> Result {
     .and_then(|parsed| parsed.verify_with(&keys, now, &mut NonceGuard::default()));
     let printed = if request.json {
         let good = verified.as_ref().ok();
-        let refusal = |error: &tc_envelope::Error| Refusal {
-            code: error.code(),
-            message: error.to_string(),
-        };
         output::print_json(&Verdict {
             valid: good.is_some(),
             signer: good.map(|it| it.signer().to_string()),
             kid: good.map(|it| it.kid().to_string()),
             timestamp: good.map(|it| it.timestamp()),
-            error: verified.as_ref().err().map(refusal),
+            error: verified.as_ref().err().map(Finding::from),
         })
     } else {
         let palette = Palette::stdout();
@@ -271,9 +261,8 @@ fn verify(args: &VerifyArgs, limits: Limits) -> Result {
             Err(error) => {
                 let label = palette.paint(output::BAD, "invalid");
                 format!(
-                    "{label} request: {} [{}]\n",
-                    escape::text(&error.to_string()),
-                    error.code()
+                    "{label} request: {}\n",
+                    escape::text(&Finding::from(error).to_string())
                 )
             }
         })

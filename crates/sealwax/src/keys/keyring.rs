@@ -108,10 +108,7 @@ impl Keyring {
     pub(crate) fn read(path: &Path, limits: Limits) -> Result<(Vec<Entry>, bool)> {
         let text = Input::open(Some(path))?
             .read_text(limits)
-            .map_err(|failure| match failure {
-                Failure::Invalid(message) => Failure::Usage(message),
-                other => other,
-            })?;
+            .map_err(Failure::into_usage)?;
         parse(&text).map_err(|failure| failure.within(path.display()))
     }
 

@@ -98,7 +98,7 @@ fn each_fault_is_reported_with_its_line() {
     let intruder = edit_by("did:buds:\u{1b}[2J", &root, &root, 5);
     let preimage = first(6).preimage().to_vec();
     let over_cid = Receipt::new(preimage, &key().sign(first(6).cid().as_bytes()).unwrap());
-    let input = lines([&intruder, &root, &left, &over_cid]) + "\n{\"\n";
+    let input = lines([&intruder, &root, &left, &over_cid]) + "\n{\"\n{\n";
     let report = scratch
         .run(&command("verify", "--json"), &input)
         .exits(1)
@@ -108,6 +108,7 @@ fn each_fault_is_reported_with_its_line() {
         "3 missing-parent",
         "4 bad-signature",
         "6 json-syntax",
+        "7 bad-encoding",
     ];
     assert_eq!(errors(&report, "line"), expected);
     assert_eq!(
@@ -172,10 +173,7 @@ fn strict_fails_on_a_warning_and_stores_nothing_of_it() {
     ] {
         scratch.run(&command(action, rest), &input).exits(1);
     }
-    assert_eq!(
-        scratch.run("chain buds export b.db", "").exits(0).text(),
-        ""
-    );
+    assert!(!scratch.path("b.db").exists());
 }
 
 #[test]

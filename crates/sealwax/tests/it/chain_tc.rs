@@ -207,7 +207,7 @@ fn a_refusal_names_the_line_and_keeps_the_links_before_it() {
     let spoilt = format!("\n{}", account.lines.replace("maps", "mops"));
     let report = scratch.run(&tc("verify --json"), &spoilt).exits(1).json();
     assert_eq!(
-        (&report["error"]["code"], &report["error"]["line"]),
+        (&report["errors"][0]["code"], &report["errors"][0]["line"]),
         (&json!("bad-signature"), &json!(4))
     );
     assert_eq!(report["head"], Value::Null);
@@ -433,4 +433,60 @@ fn the_prototypes_chain_is_checked_for_signatures_and_hash_links() {
         .run(&verify, lines.replace("gardening", "pruning"))
         .exits(1)
         .says("line 3");
+}
+
+#[test]
+fn json_always_ends_with_a_report_like_that_of_buds() {
+    let (scratch, account) = (Scratch::new(), Account::new(10).with(endorse("books"), 11));
+    let buds = |action: &str| format!("chain buds {action} --pubkey {}", public(10));
+    for (format, command) in [("tc", &tc as &dyn Fn(&str) -> String), ("buds", &buds)] {
+        for action in ["verify", "show", "import a.db", "append a.db"] {
+            for (input, code) in [
+                (&b"\n"[..], "empty-input"),
+                (b"caf\xe9\n", "bad-text-encoding"),
+            ] {
+                let report = scratch
+                    .run(&(command(action) + " --json"), input)
+                    .exits(1)
+                    .json();
+                let found = json!([
+                    report["format"],
+                    report["valid"],
+                    report["errors"][0]["code"],
+                    report["warnings"]
+                ]);
+                assert_eq!(found, json!([format, false, code, []]), "{action}");
+            }
+        }
+        let unsigned = scratch.run(&command("append a.db"), crate::support::sample(format));
+        unsigned.exits(1).says("give --key");
+    }
+    assert!(!scratch.path("a.db").exists());
+
+    let spoilt = account.lines.replace("books", "boots");
+    let printed = scratch
+        .run(&tc("import --json a.db"), spoilt)
+        .exits(1)
+        .json_lines();
+    assert_eq!(
+        json!([
+            printed[0]["status"],
+            printed[1]["added"],
+            printed[1]["errors"][0]["line"]
+        ]),
+        json!(["added", 1, 2])
+    );
+    let printed = scratch
+        .run(&tc("import --json a.db"), &account.lines)
+        .exits(0)
+        .json_lines();
+    assert_eq!(
+        printed[2],
+        json!({"format": "tc", "valid": true, "added": 1, "present": 1, "errors": [], "warnings": []})
+    );
+    let absent = format!("import b.db a.db --account {}", id(20));
+    scratch
+        .run(&tc(&absent), "")
+        .exits(2)
+        .says("has no account");
 }

@@ -285,7 +285,7 @@ fn a_doubtful_keyring_is_refused_whole() {
         (format!(r#"{{"a": "{PUBLIC}"}}"#), "keys in base64"),
         (
             format!(r#"{{"a": "{}"}}"#, myco_pair(PUBLIC)),
-            "found a secret key",
+            "64 bytes, wanted 32",
         ),
     ] {
         scratch.run("keyring list -", file).exits(2).says(cause);

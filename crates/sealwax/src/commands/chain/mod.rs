@@ -1,16 +1,25 @@
 //! `sealwax chain`: messages that only mean something together, in a file or a database.
 
 mod buds;
+mod report;
 mod tc;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::failure::{Failure, Result};
 use crate::input::{self, Input};
 use crate::limits::Limits;
+use crate::output::Sink;
+
+/// The hint for input to `append` that lacks a signature.
+const SIGN_IT: &str = "to sign it first, give --key";
 
 /// Verify, show and store Buds edit chains and TinyCongress sigchains
 #[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  sealwax chain buds show --keyring keys.json receipts.jsonl
+  sealwax chain tc show --root root.pub chain.jsonl")]
 pub(crate) struct Args {
     #[command(subcommand)]
     protocol: Protocol,
@@ -20,6 +29,22 @@ pub(crate) struct Args {
 enum Protocol {
     Buds(buds::Args),
     Tc(tc::Args),
+}
+
+#[derive(clap::Args)]
+struct ExportFiles {
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// The database; it is not changed
+    database: PathBuf,
+}
+
+impl ExportFiles {
+    fn sink(&self) -> Result<Sink> {
+        Sink::open(self.output.as_deref(), &[Some(&self.database)])
+    }
 }
 
 pub(crate) fn run(args: Args, limits: Limits) -> Result {
@@ -67,12 +92,4 @@ fn database_path(path: &Path) -> Result<&Path> {
 
 fn not_a_file() -> Failure {
     Failure::usage("a database must be a file, not a pipe; give its path")
-}
-
-/// A reader that leaves early must not turn a failed check into exit 0, nor stop an import.
-fn despite_closed_pipe(printed: Result) -> Result {
-    match printed {
-        Err(Failure::ClosedPipe) => Ok(()),
-        other => other,
-    }
 }

@@ -18,10 +18,11 @@ use self::formats::Kind;
 use self::report::Report;
 use crate::cbor_input::CborInput;
 use crate::failure::{Failure, Result};
+use crate::finding::Finding;
 use crate::format;
 use crate::input::Input;
 use crate::limits::Limits;
-use crate::output::Sink;
+use crate::output::{self, Sink, despite_closed_pipe};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -68,11 +69,21 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: &Args, limits: Limits) -> Result {
     let mut input = Input::open(args.file.as_deref())?;
-    let stored = input.read_bytes(limits)?;
+    let refuse = |failure| match failure {
+        Failure::Coded { code, message } if args.json => {
+            let error = Finding::new(code, message);
+            let report = serde_json::json!({"format": null, "verified": false, "error": error});
+            despite_closed_pipe(output::print_json(&report))
+                .err()
+                .unwrap_or(Failure::InvalidReported)
+        }
+        other => other,
+    };
+    let stored = input.read_bytes(limits).map_err(refuse)?;
     let (bytes, encoding) = args
         .input
         .decode(&stored, true, limits)
-        .map_err(|failure| input.invalid(failure))?;
+        .map_err(|failure| refuse(input.invalid(failure)))?;
     let kind = args
         .format
         .or_else(|| Kind::detect(&bytes, encoding, limits));

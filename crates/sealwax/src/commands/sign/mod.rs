@@ -107,7 +107,7 @@ pub(crate) fn run(args: &Args, limits: Limits) -> Result {
         input.for_each_line(limits, |_, line| {
             any = true;
             Ok(sink.write_all(
-                args.sign(line.as_bytes(), &key, limits)?
+                args.sign(line?.as_bytes(), &key, limits)?
                     .into_line(args.hex)
                     .as_bytes(),
             )?)

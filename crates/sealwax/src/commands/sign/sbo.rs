@@ -220,7 +220,7 @@ fn refusal(error: sbo_wire::Error) -> Failure {
         ErrorKind::UnknownField { name, .. } => {
             fields::misspelt(error.code(), &error, name, &header_names())
         }
-        ErrorKind::WrongDialect { .. } => Failure::coded(
+        ErrorKind::WrongDialect => Failure::coded(
             error.code(),
             format_args!("{error}; give --dialect public-key"),
         ),

@@ -18,9 +18,9 @@ fn of_two_writers_one_wins_and_the_other_is_told_the_new_head() {
     let mut rivals = [account.clone(), account.clone()];
     for _ in 0..10 {
         let [won, lost] = race(&scratch, &append, [rivals[0].last(), rivals[1].last()]);
-        let (won, lost) = (won.exits(0).json(), lost.exits(1).json());
+        let (won, lost) = (won.exits(0).json_lines().remove(0), lost.exits(1).json());
         assert_eq!(
-            (&lost["error"]["code"], &lost["head"]),
+            (&lost["errors"][0]["code"], &lost["heads"][0]),
             (&json!("stale-prev-hash"), &won["head"])
         );
         account = rivals
@@ -38,14 +38,14 @@ fn of_two_writers_one_wins_and_the_other_is_told_the_new_head() {
 #[test]
 fn a_killed_import_loses_nothing_that_it_acknowledged() {
     let scratch = Scratch::new();
-    let account = (0..99).fold(Account::new(10), |account, _| {
+    let account = (0..126).fold(Account::new(10), |account, _| {
         account.with(endorse("books"), 11)
     });
     scratch.write("a.jsonl", &account.lines);
     let (mut random, mut cut_short) = (fastrand::Rng::with_seed(3), 0);
     for round in 0..100 {
         let database = format!("{round}.db");
-        let import = tc(&format!("import --batch 2 {database} a.jsonl"));
+        let import = tc(&format!("import {database} a.jsonl"));
         let printed =
             kill_after_first_line(&scratch, &import, Duration::from_micros(random.u64(..6000)));
 
@@ -60,7 +60,11 @@ fn a_killed_import_loses_nothing_that_it_acknowledged() {
         }
         let head = chain.head().unwrap();
         account.chain.check_head(&head).unwrap();
-        assert_eq!(head.seqno() % 2, 0, "half a transaction is stored");
+        // Transactions hold 1, 2, 4 and so on.
+        assert!(
+            (head.seqno() + 1).is_power_of_two(),
+            "half a transaction is stored"
+        );
         cut_short += u32::from(head != account.head());
     }
     assert!(cut_short > 0, "every import finished before it was killed");

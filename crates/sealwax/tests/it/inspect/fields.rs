@@ -64,7 +64,7 @@ fn myco_variants_are_told_from_the_hash() {
         let (code, wanted) = if variant == "sha256" {
             (0, "hash check differs")
         } else {
-            (1, "in h")
+            (1, "error: h: ")
         };
         shows("inspect --variant blake2b", &message, code, &[wanted]);
     }

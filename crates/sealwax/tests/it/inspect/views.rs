@@ -259,3 +259,9 @@ fn depth_and_field_count_are_bounded() {
         &["at most 250000 fields"],
     );
 }
+
+#[test]
+fn json_is_printed_even_for_input_that_cannot_be_decoded() {
+    let report = Scratch::new().run("inspect --json", "zz!").exits(1).json();
+    assert_eq!(report["error"]["code"], "bad-encoding");
+}

@@ -5,31 +5,22 @@ use std::collections::HashMap;
 use buds_receipt::{Cid, Error, ErrorKind, History, Store, Verified};
 use serde::Serialize;
 
-use super::findings::{Finding, Findings, Place};
 use super::reader::Reader;
 use super::tree::Chain;
-use super::{CheckArgs, DatabaseArgs, ReadArgs};
-use crate::commands::chain::{Source, despite_closed_pipe};
-use crate::failure::{Failure, Result};
+use super::{DatabaseArgs, ReadArgs};
+use crate::commands::chain::Source;
+use crate::commands::chain::report::{Detail, Findings, Printer};
+use crate::failure::Result;
+use crate::finding::{Finding, Place};
 use crate::limits::Limits;
 use crate::output::{self, Palette};
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Detail {
-    Summary,
-    Tree,
-}
-
 #[derive(Serialize)]
 struct Report<'a> {
-    format: &'static str,
-    valid: bool,
     receipts: u64,
     signatures_checked: bool,
     chains: Vec<Chain<'a>>,
     missing: Vec<String>,
-    #[serde(flatten)]
-    findings: Findings,
 }
 
 /// A history that remembers where each receipt came from.
@@ -39,19 +30,17 @@ struct Replay {
     places: HashMap<Cid, Place>,
 }
 
-pub(super) fn verify(args: &ReadArgs, detail: Detail, limits: Limits) -> Result {
+pub(super) fn verify(args: &ReadArgs, detail: Detail, printer: Printer, limits: Limits) -> Result {
     let mut reader = Reader::new(args.check.trust.load(limits)?, limits)?;
     let mut replay = Replay::default();
     let source = Source::open(args.source.as_deref())?;
     reader.read_all(source, |place, receipt| replay.insert(place, receipt))?;
-    if reader.receipts == 0 {
-        return Err(Failure::invalid("there are no receipts to verify"));
-    }
-    let report = replay.report(reader.receipts, reader.findings, detail);
-    report.print(&args.check)
+    replay
+        .report(reader.receipts, detail)
+        .print(&replay, reader.findings, printer)
 }
 
-pub(super) fn audit(args: &DatabaseArgs, limits: Limits) -> Result {
+pub(super) fn audit(args: &DatabaseArgs, printer: Printer, limits: Limits) -> Result {
     let keys = args.check.trust.load(limits)?;
     let mut reader = keys
         .map(|keys| Reader::new(Some(keys), limits))
@@ -60,7 +49,7 @@ pub(super) fn audit(args: &DatabaseArgs, limits: Limits) -> Result {
     super::open(&args.database, Store::open_read_only)?.for_each_row(|row| -> Result {
         rows += 1;
         let (place, faults) = (Place::Row(row.number()), row.audit());
-        errors.extend(faults.iter().map(|fault| Finding::error(place, fault)));
+        errors.extend(faults.iter().map(|fault| Finding::from(fault).at(place)));
         // A row that cannot be read has just been reported.
         let readable = faults.is_empty() || row.receipt().is_ok_and(|it| it.parse().is_ok());
         if let Some(reader) = reader.as_mut().filter(|_| readable) {
@@ -71,9 +60,9 @@ pub(super) fn audit(args: &DatabaseArgs, limits: Limits) -> Result {
     let signatures_checked = reader.is_some();
     let mut findings = reader.map(|reader| reader.findings).unwrap_or_default();
     findings.errors.extend(errors);
-    let mut report = replay.report(rows, findings, Detail::Summary);
+    let mut report = replay.report(rows, Detail::Summary);
     report.signatures_checked = signatures_checked;
-    report.print(&args.check)
+    report.print(&replay, findings, printer)
 }
 
 impl Replay {
@@ -86,17 +75,9 @@ impl Replay {
         }
     }
 
-    fn report(&self, receipts: u64, mut findings: Findings, detail: Detail) -> Report<'_> {
+    fn report(&self, receipts: u64, detail: Detail) -> Report<'_> {
         let history = &self.history;
-        findings
-            .errors
-            .extend(history.problems().map(|(version, error)| {
-                Finding::error(self.places.get(&version.cid()).copied(), &error)
-            }));
-        findings.sort();
         Report {
-            format: "buds",
-            valid: false,
             receipts,
             signatures_checked: true,
             chains: history
@@ -107,34 +88,30 @@ impl Replay {
                 .missing_parents()
                 .map(|cid| cid.to_string())
                 .collect(),
-            findings,
         }
     }
 }
 
 impl Report<'_> {
-    fn print(mut self, args: &CheckArgs) -> Result {
-        self.valid = self.findings.is_valid(args.strict);
-        despite_closed_pipe(if args.json {
-            output::print_json(&self)
-        } else {
-            self.findings.tell();
-            output::print(self.text(Palette::stdout()))
-        })?;
-        self.valid.then_some(()).ok_or(Failure::InvalidReported)
+    fn print(&self, replay: &Replay, mut findings: Findings, printer: Printer) -> Result {
+        findings
+            .errors
+            .extend(replay.history.problems().map(|(version, error)| {
+                Finding::from(&error).at(replay.places.get(&version.cid()).copied())
+            }));
+        printer.report(self, &self.text(&findings, Palette::stdout()), findings)
     }
 
-    fn text(&self, palette: Palette) -> String {
+    fn text(&self, findings: &Findings, palette: Palette) -> String {
         let mut text: String = self
             .chains
             .iter()
             .map(|chain| chain.tree(palette))
             .collect();
         text.extend(self.missing.iter().map(|cid| format!("missing {cid}\n")));
-        let verdict = match (self.valid, self.signatures_checked) {
-            (true, true) => palette.paint(output::GOOD, "valid"),
-            (true, false) => palette.paint(output::CAUTION, "consistent"),
-            (false, _) => palette.paint(output::BAD, "invalid"),
+        let verdict = match self.signatures_checked || !findings.errors.is_empty() {
+            true => findings.verdict(palette).to_string(),
+            false => palette.paint(output::CAUTION, "consistent").to_string(),
         };
         let mut facts = vec![count(self.receipts, "receipt")];
         if self.signatures_checked {
@@ -148,9 +125,9 @@ impl Report<'_> {
                 count(forks, "fork"),
             ]);
         }
-        facts.push(count(self.findings.errors.len() as u64, "error"));
+        facts.push(count(findings.errors.len() as u64, "error"));
         facts.push(match self.signatures_checked {
-            true => count(self.findings.warnings.len() as u64, "warning"),
+            true => count(findings.warnings.len() as u64, "warning"),
             false => "signatures and links not checked (give --keyring or --pubkey)".into(),
         });
         format!("{text}{verdict}: {}\n", facts.join(", "))

@@ -1,7 +1,6 @@
 //! `sealwax chain buds`.
 
 mod check;
-mod findings;
 mod reader;
 mod store;
 mod tree;
@@ -10,8 +9,10 @@ use std::path::PathBuf;
 
 use buds_receipt::StoreError;
 
-use super::open;
+use super::report::{Detail, Printer};
+use super::{ExportFiles, open};
 use crate::failure::{Failure, Result};
+use crate::format::Format;
 use crate::keys::TrustArgs;
 use crate::limits::Limits;
 
@@ -44,7 +45,7 @@ enum Action {
     /// Store many receipts, in any order, forks included
     Import(ImportArgs),
     /// Write a database's receipts as JSON Lines, rebuilt from raw_cbor and not verified
-    Export(ExportArgs),
+    Export(ExportFiles),
 }
 
 #[derive(clap::Args)]
@@ -52,7 +53,7 @@ struct CheckArgs {
     #[command(flatten)]
     trust: TrustArgs,
 
-    /// Treat a warning as a failure
+    /// Exit 1 on a warning too, and do not store its receipt
     #[arg(long)]
     strict: bool,
 
@@ -107,23 +108,38 @@ struct ImportArgs {
     source: Option<PathBuf>,
 }
 
-#[derive(clap::Args)]
-struct ExportArgs {
-    /// Write to this file
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-
-    /// A database of ours or of the Buds app; it is not changed
-    database: PathBuf,
+impl CheckArgs {
+    fn printer(&self) -> Printer {
+        Printer {
+            format: Format::Buds,
+            json: self.json,
+            strict: self.strict,
+        }
+    }
 }
 
 pub(super) fn run(args: Args, limits: Limits) -> Result {
     match args.action {
-        Action::Verify(args) => check::verify(&args, check::Detail::Summary, limits),
-        Action::Show(args) => check::verify(&args, check::Detail::Tree, limits),
-        Action::Audit(args) => check::audit(&args, limits),
-        Action::Append(args) => store::append(&args, limits),
-        Action::Import(args) => store::import(&args, limits),
+        Action::Verify(args) => args
+            .check
+            .printer()
+            .run(|to| check::verify(&args, Detail::Summary, to, limits)),
+        Action::Show(args) => args
+            .check
+            .printer()
+            .run(|to| check::verify(&args, Detail::Full, to, limits)),
+        Action::Audit(args) => args
+            .check
+            .printer()
+            .run(|to| check::audit(&args, to, limits)),
+        Action::Append(args) => args
+            .check
+            .printer()
+            .run(|to| store::append(&args, to, limits)),
+        Action::Import(args) => args
+            .check
+            .printer()
+            .run(|to| store::import(&args, to, limits)),
         Action::Export(args) => store::export(&args, limits),
     }
 }
@@ -134,7 +150,7 @@ impl From<StoreError> for Failure {
             StoreError::Refused(_) | StoreError::DamagedRow { .. } => {
                 Self::coded(error.code(), error)
             }
-            _ => Self::usage(format_args!("{error} [{}]", error.code())),
+            _ => Self::coded(error.code(), error).into_usage(),
         }
     }
 }

@@ -3,9 +3,10 @@
 use buds_receipt::{Error, Receipt, Row, Store, Verified};
 use sig_core::{KeyCache, PublicKey};
 
-use super::findings::{Finding, Findings, Place};
 use crate::commands::chain::Source;
+use crate::commands::chain::report::Findings;
 use crate::failure::{Failure, Result};
+use crate::finding::{Finding, Place};
 use crate::format::Format;
 use crate::keys::Keyring;
 use crate::limits::Limits;
@@ -42,7 +43,15 @@ impl Reader {
         match source {
             Source::Lines(input) => input.for_each_line(self.limits, |number, line| {
                 let place = Place::Line(number);
-                self.read_json(Some(place), line, |receipt| accept(place, receipt));
+                match line {
+                    Ok(json) => _ = self.read_json(Some(place), json, |it| accept(place, it)),
+                    Err(error) => {
+                        self.receipts += 1;
+                        self.findings
+                            .errors
+                            .push(Finding::new(error.code(), error).at(place));
+                    }
+                }
                 Ok(())
             }),
             Source::Database(path) => {
@@ -51,6 +60,10 @@ impl Reader {
                     Ok(())
                 })
             }
+        }?;
+        match self.receipts {
+            0 => Err(Failure::coded("empty-input", "there are no receipts")),
+            _ => Ok(()),
         }
     }
 
@@ -67,7 +80,7 @@ impl Reader {
             });
             self.findings
                 .errors
-                .push(Finding::error(place, &error).with_hint(hint));
+                .push(Finding::from(&error).at(place).with_hint(hint));
         }
     }
 
@@ -88,7 +101,7 @@ impl Reader {
         });
         self.findings
             .errors
-            .push(Finding::error(place, &error).with_hint(hint.flatten()));
+            .push(Finding::from(&error).at(place).with_hint(hint.flatten()));
         None
     }
 
@@ -105,7 +118,7 @@ impl Reader {
         let warnings = verified.warnings().iter();
         self.findings
             .warnings
-            .extend(warnings.map(|it| Finding::warning(place, it)));
+            .extend(warnings.map(|it| Finding::new(it.code(), it).at(place)));
         accept(&verified)
     }
 

@@ -1,44 +1,51 @@
 //! `append`, `import` and `export`.
 
+use std::fmt;
 use std::io::{BufWriter, Write};
 use std::time::SystemTime;
 
-use buds_receipt::{Cid, ErrorKind, Record, Store, StoreError, Stored};
+use buds_receipt::{Cid, ErrorKind, Record, Store, StoreError};
 use serde::Serialize;
 
-use super::findings::{Finding, Findings, Place};
 use super::reader::Reader;
-use super::{AppendArgs, CheckArgs, ExportArgs, ImportArgs};
-use crate::commands::chain::{Source, despite_closed_pipe};
+use super::{AppendArgs, ImportArgs};
+use crate::commands::chain::report::{Findings, Printer, Stored};
+use crate::commands::chain::{ExportFiles, SIGN_IT, Source};
 use crate::commands::sign;
-use crate::escape;
 use crate::failure::{Failure, Result};
+use crate::finding::{Finding, Place};
+use crate::format::Format;
 use crate::input::Input;
 use crate::keys::{self, Entry, Keyring};
 use crate::limits::Limits;
-use crate::output::{self, Sink};
+use crate::{escape, fields};
 
-/// Printed only once the receipt is on disk.
 #[derive(Serialize)]
-struct Acknowledgement {
-    status: &'static str,
+struct Item {
     cid: String,
 }
 
-/// The last line of `--json`.
-#[derive(Default, Serialize)]
-struct Summary {
-    valid: bool,
-    added: u64,
-    present: u64,
-    /// After a `stale-parent`: the versions to edit instead.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    heads: Vec<String>,
-    #[serde(flatten)]
-    findings: Findings,
+impl fmt::Display for Item {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.cid)
+    }
 }
 
-pub(super) fn append(args: &AppendArgs, limits: Limits) -> Result {
+fn acknowledge(
+    stored: &mut Stored,
+    record: &Record,
+    status: buds_receipt::Stored,
+    printer: Printer,
+) -> Result {
+    let cid = record.version().cid().to_string();
+    stored.acknowledge(
+        Item { cid },
+        matches!(status, buds_receipt::Stored::Added),
+        printer,
+    )
+}
+
+pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Result {
     let mut trusted = args.check.trust.load(limits)?;
     let key = args.key.as_deref().map(keys::secret).transpose()?;
     if let Some(key) = &key {
@@ -48,64 +55,72 @@ pub(super) fn append(args: &AppendArgs, limits: Limits) -> Result {
     let mut json = Input::open(args.input.as_deref())?.read_text(limits)?;
     if let Some(key) = &key {
         json = sign::buds::read(&json, limits)?.sign(key)?.to_json()?;
+    } else if fields::parse(&json, limits)?
+        .root()
+        .get("signature")
+        .is_none()
+    {
+        return Err(Failure::coded(
+            "missing-field",
+            format_args!("the receipt has no signature; {SIGN_IT}"),
+        ));
     }
     let record = reader.read_json(None, &json, |receipt| Record::new(receipt, now()));
-    let mut summary = Summary::new(reader.findings);
-    if let Some(record) = record.filter(|_| summary.findings.is_valid(args.check.strict)) {
+    let (mut stored, mut findings) = (Stored::default(), reader.findings);
+    if let Some(record) = record.filter(|_| findings.pass(printer.strict)) {
         match super::open(&args.database, Store::open)?.append(&record) {
-            Ok(stored) => summary.acknowledge(&record, stored, &args.check)?,
+            Ok(status) => acknowledge(&mut stored, &record, status, printer)?,
             Err(StoreError::Refused(error)) => {
                 if let ErrorKind::StaleParent { heads, .. } = error.kind() {
-                    summary.heads = heads.iter().map(Cid::to_string).collect();
+                    stored.heads = heads.iter().map(Cid::to_string).collect();
                 }
-                summary.findings.errors.push(Finding::error(None, &error));
+                findings.errors.push(Finding::from(&error));
             }
             Err(failure) => return Err(failure.into()),
         }
     }
-    summary.finish(&args.check)
+    printer.report(stored, "", findings)
 }
 
-pub(super) fn import(args: &ImportArgs, limits: Limits) -> Result {
+pub(super) fn import(args: &ImportArgs, printer: Printer, limits: Limits) -> Result {
     let mut reader = Reader::new(args.check.trust.load(limits)?, limits)?;
     let source = Source::open(args.source.as_deref())?;
-    let mut store = super::open(&args.database, Store::open)?;
     let (mut records, mut places, received_at) = (Vec::new(), Vec::new(), now());
     reader.read_all(source, |place, receipt| {
-        if receipt.warnings().is_empty() || !args.check.strict {
+        if receipt.warnings().is_empty() || !printer.strict {
             records.push(Record::new(receipt, received_at)?);
             places.push(place);
         }
         Ok(())
     })?;
-    let (mut summary, mut printed) = (Summary::new(reader.findings), Ok(()));
-    store.import(&records, |index, outcome| match outcome {
-        Ok(stored) if printed.is_ok() => {
-            printed = summary.acknowledge(&records[index], stored, &args.check);
+    if records.is_empty() {
+        return printer.report(Stored::default(), "", reader.findings);
+    }
+    let (mut stored, mut findings, mut printed) = (Stored::default(), reader.findings, Ok(()));
+    super::open(&args.database, Store::open)?.import(&records, |index, outcome| match outcome {
+        Ok(status) if printed.is_ok() => {
+            printed = acknowledge(&mut stored, &records[index], status, printer);
         }
         Ok(_) => {}
-        Err(error) => summary
-            .findings
+        Err(error) => findings
             .errors
-            .push(Finding::error(places[index], &error)),
+            .push(Finding::from(&error).at(places[index])),
     })?;
-    printed.and_then(|()| summary.finish(&args.check))
+    printed.and_then(|()| printer.report(stored, "", findings))
 }
 
-pub(super) fn export(args: &ExportArgs, limits: Limits) -> Result {
+pub(super) fn export(args: &ExportFiles, limits: Limits) -> Result {
     let store = super::open(&args.database, Store::open_read_only)?;
-    let mut lines = BufWriter::new(Sink::open(args.output.as_deref(), &[Some(&args.database)])?);
-    let mut findings = Findings::default();
+    let (mut lines, mut findings) = (BufWriter::new(args.sink()?), Findings::default());
     store.for_each_row(|row| -> Result {
         match row
             .receipt()
             .and_then(|it| it.with_limits(limits.cbor()).to_json())
         {
             Ok(json) => writeln!(lines, "{}", escape::json(&json))?,
-            Err(error) => {
-                let place = Place::Row(row.number());
-                findings.errors.push(Finding::error(place, &error));
-            }
+            Err(error) => findings
+                .errors
+                .push(Finding::from(&error).at(Place::Row(row.number()))),
         }
         Ok(())
     })?;
@@ -113,47 +128,12 @@ pub(super) fn export(args: &ExportArgs, limits: Limits) -> Result {
         .into_inner()
         .map_err(|error| error.into_error())?
         .finish()?;
-    findings.tell();
-    findings
-        .is_valid(false)
-        .then_some(())
-        .ok_or(Failure::InvalidReported)
-}
-
-impl Summary {
-    fn new(findings: Findings) -> Self {
-        Self {
-            findings,
-            ..Self::default()
-        }
-    }
-
-    fn acknowledge(&mut self, record: &Record, stored: Stored, args: &CheckArgs) -> Result {
-        let (status, count) = match stored {
-            Stored::Added => ("added", &mut self.added),
-            _ => ("present", &mut self.present),
-        };
-        *count += 1;
-        let cid = record.version().cid().to_string();
-        despite_closed_pipe(match args.json {
-            true => output::print_json(&Acknowledgement { status, cid }),
-            false => output::print(format!("{status} {cid}\n")),
-        })
-    }
-
-    fn finish(mut self, args: &CheckArgs) -> Result {
-        self.findings.sort();
-        self.valid = self.findings.is_valid(args.strict);
-        if args.json {
-            despite_closed_pipe(output::print_json(&self))?;
-        } else {
-            self.findings.tell();
-            if args.strict && !self.findings.warnings.is_empty() {
-                output::error("with --strict, a receipt that has a warning is not stored");
-            }
-        }
-        self.valid.then_some(()).ok_or(Failure::InvalidReported)
-    }
+    let printer = Printer {
+        format: Format::Buds,
+        json: false,
+        strict: false,
+    };
+    printer.report((), "", findings)
 }
 
 /// Unix seconds, as `received_at` holds them.

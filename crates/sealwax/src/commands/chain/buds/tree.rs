@@ -6,7 +6,7 @@ use std::fmt::Write;
 use buds_receipt::{History, Version};
 use serde::Serialize;
 
-use super::check::Detail;
+use crate::commands::chain::report::Detail;
 use crate::escape;
 use crate::output::{self, Palette};
 
@@ -51,7 +51,7 @@ impl<'a> Chain<'a> {
             forks: history.forks(&root.cid()).map(name).collect(),
             versions: match detail {
                 Detail::Summary => Vec::new(),
-                Detail::Tree => history.walk(&root.cid()).map(node).collect(),
+                Detail::Full => history.walk(&root.cid()).map(node).collect(),
             },
         }
     }

@@ -6,18 +6,14 @@ use tc_envelope::{AccountId, Accounts, Chain, PrototypeChain, Store, StoreError}
 
 use super::ReadArgs;
 use super::file::ChainFile;
-use super::report::{Caution, Remark, Report};
+use super::report::{Caution, Report, refusal};
 use super::state::State;
 use super::trust::Trust;
 use crate::commands::chain::Source;
+use crate::commands::chain::report::{Detail, Printer};
 use crate::failure::{Failure, Result};
+use crate::finding::Finding;
 use crate::limits::Limits;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Detail {
-    Summary,
-    State,
-}
 
 /// Chains that are verified when they are asked for.
 pub(super) trait Chains {
@@ -36,9 +32,9 @@ impl Chains for Store {
     }
 }
 
-pub(super) fn verify(args: &ReadArgs, detail: Detail, limits: Limits) -> Result {
+pub(super) fn verify(args: &ReadArgs, detail: Detail, printer: Printer, limits: Limits) -> Result {
     let mut trust = args.check.roots.load(limits)?;
-    let passed = match Source::open(args.source.as_deref())? {
+    match Source::open(args.source.as_deref())? {
         Source::Lines(input) => {
             let file = ChainFile::read(input, args.check.account, limits)?;
             let root = trust.subject(file.account)?;
@@ -50,32 +46,39 @@ pub(super) fn verify(args: &ReadArgs, detail: Detail, limits: Limits) -> Result 
                     accounts.insert(chain, file.links());
                     judge(&mut accounts, file.account, args, detail)
                 });
-            let report = judged
-                .or_else(|error| Report::refusal(file.account, error, Some(&file), &trust))?;
-            report.print(args)?
+            match judged {
+                Ok(report) => report,
+                Err(error) => Report::invalid(file.account, refusal(error, Some(&file), &trust)?),
+            }
+            .print(printer)
         }
         Source::Database(path) => {
             let mut store = super::open(path, Store::open_read_only)?;
             let subjects = subjects(&store, args, &mut trust)?;
             trust.apply_to(&mut store)?;
-            let mut passed = true;
+            let mut status = Ok(());
             for account in subjects {
-                let judged = judge(&mut store, account, args, detail);
-                passed &= judged
-                    .or_else(|error| Report::refusal(account, error, None, &trust))?
-                    .print(args)?;
+                let report = match judge(&mut store, account, args, detail) {
+                    Ok(report) => report,
+                    Err(error) => Report::invalid(account, refusal(error, None, &trust)?),
+                };
+                match report.print(printer) {
+                    refused @ Err(Failure::InvalidReported) => status = refused,
+                    printed => printed?,
+                }
             }
-            passed
+            status
         }
-    };
-    passed.then_some(()).ok_or(Failure::InvalidReported)
+    }
 }
 
 /// The accounts of a database that are to be verified, each of which has a trusted root.
 fn subjects(store: &Store, args: &ReadArgs, trust: &mut Trust) -> Result<Vec<AccountId>> {
     let stored = store.accounts()?;
     let subjects = match args.check.account {
-        None if stored.is_empty() => return Err(Failure::invalid("the database has no link")),
+        None if stored.is_empty() => {
+            return Err(Failure::coded("empty-input", "the database has no link"));
+        }
         None if args.head.is_none() && !trust.has_unnamed_root() => stored,
         // A head, or a root without an account, is about one account.
         None if stored.len() > 1 && trust.has_unnamed_root() => {
@@ -111,21 +114,15 @@ fn judge(
     args.head
         .iter()
         .try_for_each(|head| chain.check_head(head))?;
-    let mut report = Report::valid(account, chain.head());
     if chain.head().is_none() && chain.devices().next().is_none() {
-        report.refuse(Remark::plain(
-            "empty-input",
-            "the account has no link and no certificate",
-        ));
-        return Ok(report);
+        let error = Finding::new("empty-input", "the account has no link and no certificate");
+        return Ok(Report::invalid(account, error));
     }
-    if detail == Detail::State {
+    let mut report = Report::valid(account, chain.head());
+    if detail == Detail::Full {
         report.state = Some(State::of(chain)?);
     }
-    cautions(chains, account)?
-        .iter()
-        .for_each(|caution| report.warn(caution));
-    Ok(report)
+    Ok(report.with_cautions(cautions(chains, account)?))
 }
 
 /// Looks at the rest of each helper's chain, which a replay does not need.
@@ -164,7 +161,7 @@ pub(super) fn cautions(
     Ok(cautions)
 }
 
-pub(super) fn prototype(args: &ReadArgs, limits: Limits) -> Result {
+pub(super) fn prototype(args: &ReadArgs, printer: Printer, limits: Limits) -> Result {
     let mut trust = args.check.roots.load(limits)?;
     let Source::Lines(input) = Source::open(args.source.as_deref())? else {
         return Err(Failure::usage(
@@ -173,44 +170,32 @@ pub(super) fn prototype(args: &ReadArgs, limits: Limits) -> Result {
     };
     let file = ChainFile::read(input, args.check.account, limits)?;
     if let Some(first) = file.links.first()
-        && super::file::named_account(&first.text)? != file.account
+        && super::file::named_account(&first.text, limits)? != file.account
     {
         return Err(Failure::coded(
             "wrong-account",
             "link 1 names another account than --account",
         ));
     }
-    if file.links.is_empty() || !file.certificates.is_empty() {
-        return Err(
-            Failure::invalid("a prototype chain has links, and no certificate").within(&file.name),
-        );
+    if !file.certificates.is_empty() {
+        return Err(Failure::usage("--prototype takes no certificate").within(&file.name));
     }
     let mut chain = PrototypeChain::new(&trust.subject(file.account)?)?;
     let pushed = file.links.iter().try_for_each(|link| {
-        chain
-            .push(link.as_ref(), &trust.keys)
+        let pushed = chain.push(link.as_ref(), &trust.keys);
+        pushed
             .map(drop)
-            .map_err(|error| (error, Some(link)))
+            .map_err(|error| Box::new(file.finding(&error, link, &trust)))
     });
     let checked = pushed.and_then(|()| {
-        args.head
-            .iter()
-            .try_for_each(|head| chain.check_head(head))
-            .map_err(|error| (error, None))
+        let checked = args.head.iter().try_for_each(|head| chain.check_head(head));
+        checked.map_err(|error| Box::new(Finding::from(&error)))
     });
-    let mut report = Report::valid(file.account, chain.head());
     match checked {
-        Ok(()) => report.warn(&Caution::RulesNotChecked),
-        Err((error, link)) => {
-            report.refuse(Remark::new(
-                &error.into(),
-                link.map(|link| (&file, link)),
-                &trust,
-            ));
+        Ok(()) => {
+            Report::valid(file.account, chain.head()).with_cautions([Caution::RulesNotChecked])
         }
+        Err(error) => Report::invalid(file.account, *error),
     }
-    report
-        .print(args)?
-        .then_some(())
-        .ok_or(Failure::InvalidReported)
+    .print(printer)
 }

@@ -6,7 +6,9 @@ use canon_json::Document;
 use sig_core::PublicKey;
 use tc_envelope::{AccountId, Certificate, Chain, ErrorKind, Store};
 
+use super::trust::Trust;
 use crate::failure::{Failure, Result};
+use crate::finding::{Finding, Place};
 use crate::input::Input;
 use crate::limits::Limits;
 
@@ -19,7 +21,8 @@ pub(super) struct ChainFile {
 }
 
 pub(super) struct Link {
-    pub(super) line: u64,
+    /// Its line, unless it came from a database.
+    place: Option<Place>,
     pub(super) text: String,
 }
 
@@ -39,12 +42,13 @@ impl ChainFile {
         let name = input.name().to_owned();
         let (mut certificates, mut links) = (Vec::new(), Vec::new());
         input.for_each_line(limits, |line, text| {
+            let text = text?;
             if !is_certificate(text) {
                 if account.is_none() {
-                    account = Some(named_account(text)?);
+                    account = Some(named_account(text, limits)?);
                 }
                 links.push(Link {
-                    line,
+                    place: Some(Place::Line(line)),
                     text: text.into(),
                 });
             } else if links.is_empty() {
@@ -55,15 +59,15 @@ impl ChainFile {
             Ok(())
         })?;
         match account {
+            _ if certificates.is_empty() && links.is_empty() => {
+                Err(Failure::coded("empty-input", "there is no link").within(name))
+            }
             Some(account) => Ok(Self {
                 name,
                 account,
                 certificates,
                 links,
             }),
-            None if certificates.is_empty() => {
-                Err(Failure::invalid("there is no link").within(name))
-            }
             None => {
                 Err(Failure::usage("certificates name no account; give --account").within(name))
             }
@@ -76,7 +80,7 @@ impl ChainFile {
             match is_certificate(text) {
                 true => certificates.push(Certificate::from_json(text.as_bytes())?),
                 false => links.push(Link {
-                    line: links.len() as u64 + 1,
+                    place: None,
                     text: text.into(),
                 }),
             }
@@ -103,6 +107,18 @@ impl ChainFile {
         self.links.iter().map(|link| link.text.as_str())
     }
 
+    /// The refusal of one of this file's links, with any mistake that explains it.
+    pub(super) fn finding(
+        &self,
+        error: &tc_envelope::Error,
+        link: &Link,
+        trust: &Trust,
+    ) -> Finding {
+        let mut finding = Finding::from(error).at(link.place);
+        finding.file = Some(self.name.clone());
+        finding.with_hint(tc_envelope::diagnose(link.as_ref(), trust.all_keys()))
+    }
+
     /// The link that a refusal is about, if it is in this file.
     pub(super) fn refused(&self, error: &tc_envelope::Error) -> Option<&Link> {
         let (_, seqno) = error
@@ -120,8 +136,8 @@ fn is_certificate(line: &str) -> bool {
 }
 
 /// Reads no more than the account, so that any other fault is reported as link 1's.
-pub(super) fn named_account(link: &str) -> Result<AccountId> {
-    let document = Document::parse(link.as_bytes())?;
+pub(super) fn named_account(link: &str, limits: Limits) -> Result<AccountId> {
+    let document = Document::parse_with(link.as_bytes(), limits.json())?;
     let account = document
         .root()
         .get("signer")

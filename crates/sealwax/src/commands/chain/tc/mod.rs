@@ -7,14 +7,15 @@ mod state;
 mod store;
 mod trust;
 
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use tc_envelope::{AccountId, ErrorKind, Head, StoreError};
 
 use self::trust::RootArgs;
 use super::open;
+use super::report::{Detail, Printer};
 use crate::failure::{Failure, Result};
+use crate::format::Format;
 use crate::limits::Limits;
 
 const EXAMPLES: &str = "\
@@ -70,7 +71,7 @@ struct ReadArgs {
     #[arg(long, value_name = "SEQNO:HASH")]
     head: Option<Head>,
 
-    /// Treat a warning as a failure
+    /// Exit 1 on a warning too
     #[arg(long)]
     strict: bool,
 
@@ -113,10 +114,6 @@ struct ImportArgs {
     #[command(flatten)]
     check: CheckArgs,
 
-    /// Links to a transaction; each is printed once it is on disk
-    #[arg(long, value_name = "LINKS", default_value = "256")]
-    batch: NonZeroUsize,
-
     /// The database; it is created if need be
     database: PathBuf,
 
@@ -130,34 +127,59 @@ struct ExportArgs {
     #[arg(long, value_name = "UUID")]
     account: Option<AccountId>,
 
-    /// Write to this file
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    #[command(flatten)]
+    files: super::ExportFiles,
+}
 
-    /// The database
-    database: PathBuf,
+impl CheckArgs {
+    fn printer(&self, strict: bool) -> Printer {
+        Printer {
+            format: Format::Tc,
+            json: self.json,
+            strict,
+        }
+    }
+}
+
+impl ReadArgs {
+    fn printer(&self) -> Printer {
+        self.check.printer(self.strict)
+    }
 }
 
 pub(super) fn run(args: Args, limits: Limits) -> Result {
     match args.action {
-        Action::Verify(args) if args.prototype => check::prototype(&args.read, limits),
-        Action::Verify(args) => check::verify(&args.read, check::Detail::Summary, limits),
-        Action::Show(args) => check::verify(&args, check::Detail::State, limits),
-        Action::Append(args) => store::append(&args, limits),
-        Action::Import(args) => store::import(&args, limits),
+        Action::Verify(VerifyArgs { read, prototype }) => {
+            read.printer().run(|to| match prototype {
+                true => check::prototype(&read, to, limits),
+                false => check::verify(&read, Detail::Summary, to, limits),
+            })
+        }
+        Action::Show(args) => args
+            .printer()
+            .run(|to| check::verify(&args, Detail::Full, to, limits)),
+        Action::Append(args) => args
+            .check
+            .printer(false)
+            .run(|to| store::append(&args, to, limits)),
+        Action::Import(args) => args
+            .check
+            .printer(false)
+            .run(|to| store::import(&args, to, limits)),
         Action::Export(args) => store::export(&args),
     }
 }
 
 impl From<StoreError> for Failure {
     fn from(error: StoreError) -> Self {
-        let advice = advice(&error)
-            .map(|advice| format!("; {advice}"))
-            .unwrap_or_default();
-        let message = format!("{error}{advice} [{}]", error.code());
+        let advice = advice(&error).map(|advice| format!("; {advice}"));
+        let failure = Self::coded(
+            error.code(),
+            format_args!("{error}{}", advice.unwrap_or_default()),
+        );
         match is_verdict(&error) {
-            true => Self::Invalid(message),
-            false => Self::Usage(message),
+            true => failure,
+            false => failure.into_usage(),
         }
     }
 }

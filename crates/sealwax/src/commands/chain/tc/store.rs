@@ -1,47 +1,59 @@
 //! `append`, `import` and `export`.
 
 use std::io::Write;
-use std::slice;
+use std::{fmt, slice};
 
 use canon_json::Node;
 use serde::Serialize;
-use tc_envelope::{AccountId, Chain, Head, PayloadType, Store, StoreError, Unverified};
+use tc_envelope::{AccountId, Chain, ErrorKind, Head, PayloadType, Store, StoreError, Unverified};
 
 use super::file::{ChainFile, Link};
-use super::report::Report;
+use super::report::refusal;
 use super::{AppendArgs, ExportArgs, ImportArgs, check, only_account, open};
-use crate::commands::chain::{Source, despite_closed_pipe};
+use crate::commands::chain::report::{Findings, Printer, Stored};
+use crate::commands::chain::{SIGN_IT, Source};
 use crate::commands::sign;
 use crate::failure::{Failure, Result};
+use crate::finding::Finding;
 use crate::input::Input;
 use crate::limits::Limits;
-use crate::output::{self, Sink};
 use crate::{escape, fields, keys};
 
-/// Says that a link is on disk.
+/// An import's transactions double up to this many links, so that the first is soon acknowledged.
+const MOST_PER_COMMIT: usize = 256;
+
 #[derive(Serialize)]
-struct Receipt {
-    status: &'static str,
+struct Item {
     account: String,
     head: String,
 }
 
-fn acknowledge(status: &'static str, account: AccountId, head: Head, json: bool) -> Result {
-    despite_closed_pipe(match json {
-        true => output::print_json(&Receipt {
-            status,
+impl Item {
+    fn new(account: AccountId, head: Head) -> Self {
+        Self {
             account: account.to_string(),
             head: head.to_string(),
-        }),
-        false => output::print(format!("{status} {head}\n")),
-    })
+        }
+    }
 }
 
-pub(super) fn append(args: &AppendArgs, limits: Limits) -> Result {
+impl fmt::Display for Item {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.head)
+    }
+}
+
+pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Result {
     let mut trust = args.check.roots.load(limits)?;
     let key = args.key.as_deref().map(keys::secret).transpose()?;
     let text = Input::open(args.input.as_deref())?.read_text(limits)?;
     let document = fields::parse(&text, limits)?;
+    if key.is_none() && document.root().get("sig").is_none() {
+        return Err(Failure::coded(
+            "missing-field",
+            format_args!("the link has no sig; {SIGN_IT}"),
+        ));
+    }
     let account = match args.check.account.or_else(|| own_account(document.root())) {
         Some(account) => account,
         None if args.database.exists() => only_account(
@@ -54,14 +66,20 @@ pub(super) fn append(args: &AppendArgs, limits: Limits) -> Result {
     let mut store = open(&args.database, Store::open)?;
     trust.apply_to(&mut store)?;
 
-    let refused = |error: StoreError| -> Result {
-        if !args.check.json {
-            return Err(error.into());
+    let refused = |error: StoreError, link: &str| {
+        let mut stored = Stored::default();
+        if let StoreError::Refused(error) = &error
+            && let ErrorKind::StalePrevHash { head, .. } = error.kind()
+            && error.link().is_some_and(|link| link.0 == account)
+        {
+            stored.heads.extend(head.map(|head| head.to_string()));
         }
-        despite_closed_pipe(output::print_json(&Report::refusal(
-            account, error, None, &trust,
-        )?))?;
-        Err(Failure::InvalidReported)
+        let diagnosis = tc_envelope::diagnose(link.as_bytes(), trust.all_keys());
+        printer.report(
+            stored,
+            "",
+            Findings::of(refusal(error, None, &trust)?.with_hint(diagnosis)),
+        )
     };
     let chain = store.chain(&account).and_then(|chain| {
         args.head
@@ -70,7 +88,7 @@ pub(super) fn append(args: &AppendArgs, limits: Limits) -> Result {
         Ok(chain)
     });
     let link = match (chain, &key) {
-        (Err(error), _) => return refused(error),
+        (Err(error), _) => return refused(error, ""),
         (Ok(chain), Some(key)) => {
             let unsigned = filled_in(document.root(), chain);
             sign::tc::read(&unsigned, false, key.public_key(), limits)?.sign(key)?
@@ -78,8 +96,12 @@ pub(super) fn append(args: &AppendArgs, limits: Limits) -> Result {
         (Ok(_), None) => text.clone(),
     };
     match store.append(&account, link.as_bytes()) {
-        Ok(head) => acknowledge("added", account, head, args.check.json),
-        Err(error) => refused(error),
+        Ok(head) => {
+            let mut stored = Stored::default();
+            stored.acknowledge(Item::new(account, head), true, printer)?;
+            printer.report(stored, "", Findings::default())
+        }
+        Err(error) => refused(error, &link),
     }
 }
 
@@ -124,7 +146,7 @@ fn filled_in(input: Node<'_, '_>, chain: &Chain) -> String {
     )
 }
 
-pub(super) fn import(args: &ImportArgs, limits: Limits) -> Result {
+pub(super) fn import(args: &ImportArgs, printer: Printer, limits: Limits) -> Result {
     let mut trust = args.check.roots.load(limits)?;
     let file = match Source::open(args.source.as_deref())? {
         Source::Lines(input) => ChainFile::read(input, args.check.account, limits)?,
@@ -133,7 +155,7 @@ pub(super) fn import(args: &ImportArgs, limits: Limits) -> Result {
             ChainFile::from_store(
                 &source,
                 path,
-                only_account(args.check.account, &source.accounts()?)?,
+                stored_account(args.check.account, &source.accounts()?)?,
             )?
         }
     };
@@ -154,50 +176,61 @@ pub(super) fn import(args: &ImportArgs, limits: Limits) -> Result {
             .admit(&account, certificate)
             .map_err(|error| Failure::from(error).within(place))?;
     }
-    for batch in file.links.chunks(args.batch.get()) {
+    let (mut stored, mut findings) = (Stored::default(), Findings::default());
+    let (mut rest, mut size) = (file.links.as_slice(), 1);
+    while let Some(batch @ [_, ..]) = rest.split_off(..size.min(rest.len())) {
+        size = MOST_PER_COMMIT.min(size * 2);
         let stored_before = store.chain(&account)?.head().map_or(0, |head| head.seqno());
-        let (stored, refusal) = match store.import(&account, batch) {
-            Ok(_) => (batch, None),
+        let (count, error) = match store.import(&account, batch) {
+            Ok(_) => (batch.len(), None),
             Err(StoreError::Refused(_)) => first_refused(&mut store, account, batch),
             Err(failure) => return Err(within_database(failure)),
         };
         let chain = store.chain(&account)?;
-        for link in stored {
-            let head = stored_as(chain, link)?;
-            let status = if head.seqno() > stored_before {
-                "added"
-            } else {
-                "present"
+        for link in &batch[..count] {
+            let head = stored_as(chain, link, limits)?;
+            stored.acknowledge(
+                Item::new(account, head),
+                head.seqno() > stored_before,
+                printer,
+            )?;
+        }
+        if let Some(error) = error {
+            let StoreError::Refused(cause) = &error else {
+                return Err(within_database(error));
             };
-            acknowledge(status, account, head, args.check.json)?;
-        }
-        if let Some((line, error)) = refusal {
-            return Err(Failure::from(error).within(format_args!("{}: line {line}", file.name)));
+            let finding = file.finding(cause, &batch[count], &trust);
+            return printer.report(
+                stored,
+                "",
+                Findings::of(finding.with_hint(super::advice(&error))),
+            );
         }
     }
-    for caution in check::cautions(&mut store, account)? {
-        output::coded_warning(caution.code(), caution);
-    }
-    Ok(())
+    let cautions = check::cautions(&mut store, account)?;
+    findings
+        .warnings
+        .extend(cautions.into_iter().map(Finding::from));
+    printer.report(stored, "", findings)
 }
 
-/// Goes through a refused batch one link at a time. Gives those that are stored, and the line of
-/// the one that is not.
-fn first_refused<'b>(
+/// Goes through a refused batch one link at a time. Gives how many are stored, and why the next
+/// is not.
+fn first_refused(
     store: &mut Store,
     account: AccountId,
-    batch: &'b [Link],
-) -> (&'b [Link], Option<(u64, StoreError)>) {
+    batch: &[Link],
+) -> (usize, Option<StoreError>) {
     for (index, link) in batch.iter().enumerate() {
         if let Err(error) = store.import(&account, slice::from_ref(link)) {
-            return (&batch[..index], Some((link.line, error)));
+            return (index, Some(error));
         }
     }
-    (batch, None)
+    (batch.len(), None)
 }
 
-fn stored_as(chain: &Chain, link: &Link) -> Result<Head> {
-    let hash = Unverified::parse(link.as_ref())?.claimed_hash();
+fn stored_as(chain: &Chain, link: &Link, limits: Limits) -> Result<Head> {
+    let hash = Unverified::parse_with(link.as_ref(), limits.tc())?.claimed_hash();
     let seqno = chain
         .seqno(&hash)
         .ok_or_else(|| Failure::usage("a stored link has gone"))?;
@@ -205,20 +238,23 @@ fn stored_as(chain: &Chain, link: &Link) -> Result<Head> {
 }
 
 pub(super) fn export(args: &ExportArgs) -> Result {
-    let store = open(&args.database, Store::open_read_only)?;
+    let store = open(&args.files.database, Store::open_read_only)?;
     let stored = store.accounts()?;
-    if stored.is_empty() && args.account.is_none() {
-        return Sink::open(args.output.as_deref(), &[Some(&args.database)])?.finish();
+    let mut sink = args.files.sink()?;
+    if !stored.is_empty() || args.account.is_some() {
+        store.export(&stored_account(args.account, &stored)?, |line| -> Result {
+            Ok(sink.write_all(format!("{}\n", escape::json(line)).as_bytes())?)
+        })?;
     }
-    let account = only_account(args.account, &stored)?;
-    if !stored.contains(&account) {
-        return Err(Failure::usage(format_args!(
-            "the database has no account {account}"
-        )));
-    }
-    let mut sink = Sink::open(args.output.as_deref(), &[Some(&args.database)])?;
-    store.export(&account, |line| -> Result {
-        Ok(sink.write_all(format!("{}\n", escape::json(line)).as_bytes())?)
-    })?;
     sink.finish()
+}
+
+/// The account to take out of a database that holds `stored`.
+fn stored_account(named: Option<AccountId>, stored: &[AccountId]) -> Result<AccountId> {
+    match only_account(named, stored)? {
+        account if stored.contains(&account) => Ok(account),
+        account => Err(Failure::usage(format_args!(
+            "the database has no account {account}"
+        ))),
+    }
 }

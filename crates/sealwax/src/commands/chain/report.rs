@@ -1,0 +1,139 @@
+//! What both kinds of chain print: a verdict, or what was stored.
+
+use std::fmt::Display;
+
+use serde::Serialize;
+
+use crate::failure::{Failure, Result};
+use crate::finding::Finding;
+use crate::format::Format;
+use crate::output::{self, Palette, despite_closed_pipe};
+
+/// Whether to print the tree or the state, as `show` does.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Detail {
+    Summary,
+    Full,
+}
+
+#[derive(Default, Serialize)]
+pub(super) struct Findings {
+    pub(super) errors: Vec<Finding>,
+    pub(super) warnings: Vec<Finding>,
+}
+
+impl Findings {
+    pub(super) fn of(error: Finding) -> Self {
+        Self {
+            errors: vec![error],
+            warnings: Vec::new(),
+        }
+    }
+
+    pub(super) fn pass(&self, strict: bool) -> bool {
+        self.errors.is_empty() && (self.warnings.is_empty() || !strict)
+    }
+
+    /// The word that opens the verdict.
+    pub(super) fn verdict(&self, palette: Palette) -> impl Display + use<> {
+        match self.errors.is_empty() {
+            true => palette.paint(output::GOOD, "valid"),
+            false => palette.paint(output::BAD, "invalid"),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Printer {
+    pub(super) format: Format,
+    pub(super) json: bool,
+    pub(super) strict: bool,
+}
+
+impl Printer {
+    /// Prints `details` as JSON or else `text`, with the findings, and fails if they do not pass.
+    pub(super) fn report(
+        self,
+        details: impl Serialize,
+        text: &str,
+        mut findings: Findings,
+    ) -> Result {
+        #[derive(Serialize)]
+        struct Report<'a, T> {
+            format: Format,
+            valid: bool,
+            #[serde(flatten)]
+            details: T,
+            #[serde(flatten)]
+            findings: &'a Findings,
+        }
+        findings.errors.sort_by_key(|finding| finding.place);
+        let valid = findings.errors.is_empty();
+        despite_closed_pipe(if self.json {
+            let (format, findings) = (self.format, &findings);
+            output::print_json(&Report {
+                format,
+                valid,
+                details,
+                findings,
+            })
+        } else {
+            findings.warnings.iter().for_each(output::warning);
+            findings.errors.iter().for_each(output::error);
+            output::print(text)
+        })?;
+        if self.strict && !findings.warnings.is_empty() {
+            output::error("there was a warning, which --strict does not allow");
+        }
+        findings
+            .pass(self.strict)
+            .then_some(())
+            .ok_or(Failure::InvalidReported)
+    }
+
+    /// Runs a subcommand. Input that it refuses before it has a report gets one all the same.
+    pub(super) fn run(self, command: impl FnOnce(Self) -> Result) -> Result {
+        match command(self) {
+            Err(Failure::Coded { code, message }) => {
+                self.report((), "", Findings::of(Finding::new(code, message)))
+            }
+            other => other,
+        }
+    }
+}
+
+/// What `append` or `import` has put on disk.
+#[derive(Default, Serialize)]
+pub(super) struct Stored {
+    added: u64,
+    present: u64,
+    /// After a refusal of a stale parent: what to build on instead.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(super) heads: Vec<String>,
+}
+
+impl Stored {
+    /// Says that `item` is on disk.
+    pub(super) fn acknowledge(
+        &mut self,
+        item: impl Serialize + Display,
+        is_new: bool,
+        printer: Printer,
+    ) -> Result {
+        #[derive(Serialize)]
+        struct Line<T> {
+            status: &'static str,
+            #[serde(flatten)]
+            item: T,
+        }
+        let (status, count) = match is_new {
+            true => ("added", &mut self.added),
+            false => ("present", &mut self.present),
+        };
+        *count += 1;
+        despite_closed_pipe(match printer.json {
+            true => output::print_json(&Line { status, item }),
+            false => output::print(format!("{status} {item}\n")),
+        })
+    }
+}
