@@ -107,6 +107,8 @@ impl Key {
             Self::from_json(text, bare)
         } else if text.contains("-----BEGIN ") {
             Self::from_pem(text)
+        } else if text.starts_with("---- BEGIN SSH2 PUBLIC KEY") {
+            Self::from_ssh_export(text)
         } else if ["ssh-", "ecdsa-sha2-", "sk-"]
             .iter()
             .any(|kind| text.starts_with(kind))
@@ -172,7 +174,23 @@ impl Key {
         if text.contains('\n') {
             return Err(Unusable::Several);
         }
-        let key = ssh_key::PublicKey::from_openssh(text).map_err(|_| Unusable::OpenSsh)?;
+        Self::from_ssh_public(
+            &ssh_key::PublicKey::from_openssh(text).map_err(|_| Unusable::OpenSsh)?,
+        )
+    }
+
+    /// RFC 4716, which `ssh-keygen -e` writes.
+    fn from_ssh_export(text: &str) -> Result {
+        let lines = text
+            .lines()
+            .filter(|line| !line.starts_with("----") && !line.contains(':'));
+        let bytes = decode::base64(&lines.collect::<String>())?;
+        Self::from_ssh_public(
+            &ssh_key::PublicKey::from_bytes(&bytes).map_err(|_| Unusable::OpenSsh)?,
+        )
+    }
+
+    fn from_ssh_public(key: &ssh_key::PublicKey) -> Result {
         let key = key.key_data().ed25519().ok_or(Unusable::OpenSsh)?;
         Ok(Self::Public(PublicKey::ed25519(&key.0)?))
     }

@@ -39,6 +39,7 @@ fn keys_from_openssl_and_ssh_keygen_are_read_however_saved() {
         ("secp256k1-public.pem", OPENSSL_SECP256K1),
         ("openssh", OPENSSH),
         ("openssh.pub", OPENSSH),
+        ("openssh-export.pub", OPENSSH),
     ] {
         let forms = match String::from_utf8(fixture(name)) {
             Ok(text) => saved_forms(&text),
