@@ -37,7 +37,7 @@ impl Error {
         self.0.offset
     }
 
-    /// The field or column at fault, such as `payload.effects[2]`.
+    /// The field or column at fault, such as `payload.effects[2]`, cut to 256 characters.
     pub fn path(&self) -> Option<&str> {
         self.0.path.as_deref()
     }
@@ -61,11 +61,12 @@ impl Error {
     /// Puts a field's name, or an index in brackets, in front of the path.
     pub(crate) fn under(mut self, step: &str) -> Self {
         let step = excerpt(step).escape_debug().to_string();
-        self.0.path = Some(match self.0.path.take() {
+        let path = match self.0.path.take() {
             None => step,
             Some(rest) if rest.starts_with('[') => format!("{step}{rest}"),
             Some(rest) => format!("{step}.{rest}"),
-        });
+        };
+        self.0.path = Some(cut(&path, 256));
         self
     }
 
@@ -350,8 +351,12 @@ impl ErrorKind {
 
 /// Bounds a text from the input, for a message.
 pub(crate) fn excerpt(text: &str) -> String {
+    cut(text, 80)
+}
+
+fn cut(text: &str, most: usize) -> String {
     let mut characters = text.chars();
-    let mut start: String = characters.by_ref().take(80).collect();
+    let mut start: String = characters.by_ref().take(most).collect();
     start.extend(characters.next().map(|_| '…'));
     start
 }

@@ -322,29 +322,39 @@ impl<'a> Part<'a> {
         Ok(())
     }
 
+    // The steps stay apart: unoptimised, one frame for them all would not fit the stack at the depth ceiling.
     fn walk(&self, reader: &mut Reader<'a>) -> Result<(), Error> {
-        let offset = self.offset + reader.offset();
-        match reader.peek()? {
-            Type::Null => return Err(Error::from(ErrorKind::NullValue).at(offset)),
-            Type::Tag => return Err(Error::from(ErrorKind::TaggedValue).at(offset)),
-            Type::Array => {
-                let array = reader.array()?;
-                for index in 0..array.len() {
-                    self.walk(reader).map_err(|e| e.under_index(index))?;
-                }
-                reader.end(array)?;
-            }
-            Type::Map => {
-                let map = reader.map()?;
-                while reader.has_next() {
-                    let key = reader.text()?;
-                    self.walk(reader).map_err(|error| error.under(key))?;
-                }
-                reader.end(map)?;
-            }
-            _ => drop(reader.skip()?),
+        match self.allowed_type(reader)? {
+            Type::Array => self.walk_array(reader),
+            Type::Map => self.walk_map(reader),
+            _ => reader.skip().map(drop).map_err(Error::from),
         }
-        Ok(())
+    }
+
+    fn allowed_type(&self, reader: &Reader<'a>) -> Result<Type, Error> {
+        let kind = match reader.peek()? {
+            Type::Null => ErrorKind::NullValue,
+            Type::Tag => ErrorKind::TaggedValue,
+            other => return Ok(other),
+        };
+        Err(Error::from(kind).at(self.offset + reader.offset()))
+    }
+
+    fn walk_array(&self, reader: &mut Reader<'a>) -> Result<(), Error> {
+        let array = reader.array()?;
+        for index in 0..array.len() {
+            self.walk(reader).map_err(|e| e.under_index(index))?;
+        }
+        Ok(reader.end(array)?)
+    }
+
+    fn walk_map(&self, reader: &mut Reader<'a>) -> Result<(), Error> {
+        let map = reader.map()?;
+        while reader.has_next() {
+            let key = reader.text()?;
+            self.walk(reader).map_err(|error| error.under(key))?;
+        }
+        Ok(reader.end(map)?)
     }
 }
 

@@ -39,7 +39,7 @@ pub use diagnostic::{diagnostic, diagnostic_with};
 pub use error::{Error, ErrorKind};
 pub use head::Type;
 pub use limits::Limits;
-pub use profile::{Profile, UnknownProfile};
+pub use profile::{Profile, ProfileError};
 pub use reader::{Container, Reader};
 #[cfg(feature = "alloc")]
 pub use repair::{repair, repair_sequence, repair_with};

@@ -37,13 +37,13 @@ impl fmt::Display for Profile {
 }
 
 impl FromStr for Profile {
-    type Err = UnknownProfile;
+    type Err = ProfileError;
 
-    fn from_str(name: &str) -> Result<Self, UnknownProfile> {
+    fn from_str(name: &str) -> Result<Self, ProfileError> {
         [Self::Core, Self::NoFloat, Self::DagCbor]
             .into_iter()
             .find(|profile| profile.name() == name)
-            .ok_or(UnknownProfile)
+            .ok_or(ProfileError)
     }
 }
 
@@ -51,4 +51,4 @@ impl FromStr for Profile {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("unknown CBOR profile; wanted core, no-float or dag-cbor")]
 #[non_exhaustive]
-pub struct UnknownProfile;
+pub struct ProfileError;

@@ -15,7 +15,7 @@ use crate::limits::Limits;
 use crate::lines::{self, Line};
 use crate::value::{self, RawKey};
 use crate::verify::Signed;
-use crate::warning::Warning;
+use crate::warning::{MAX_WARNINGS, Warning};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Head<'a> {
@@ -185,9 +185,10 @@ impl<'a> Reader<'a> {
             if !self.unknown.insert(line.name) {
                 return Err(line.repeats(line.name));
             }
-            self.warnings.push(Warning::UnknownHeader {
-                name: excerpt(line.name),
-            });
+            if self.unknown.len() <= MAX_WARNINGS {
+                let name = excerpt(line.name);
+                self.warnings.push(Warning::UnknownHeader { name });
+            }
             return Ok(());
         };
         let rival = match header {

@@ -11,7 +11,7 @@ use crate::error::{Error, ErrorKind, excerpt};
 use crate::header::{Action, Encoding, HashAlgorithm, Header, ObjectType, VERSION};
 use crate::names::{Id, Identity, Path};
 use crate::related;
-use crate::warning::Warning;
+use crate::warning::{MAX_WARNINGS, Warning};
 
 /// Checks the value of a header that is not computed. Those with no rule here are free text.
 pub(crate) fn check(header: Header, value: &str, warnings: &mut Vec<Warning>) -> Result<(), Error> {
@@ -35,7 +35,8 @@ pub(crate) fn check(header: Header, value: &str, warnings: &mut Vec<Warning>) ->
         Header::Related => {
             let unknown = related::read(value)?
                 .into_iter()
-                .filter(|it| !it.is_known());
+                .filter(|it| !it.is_known())
+                .take(MAX_WARNINGS);
             warnings.extend(unknown.map(|it| Warning::UnknownRelation {
                 rel: excerpt(it.rel()),
             }));

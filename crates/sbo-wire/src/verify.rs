@@ -97,7 +97,7 @@ impl<'a> Verified<'a> {
         &self.signed.signer
     }
 
-    /// What is unusual about the message.
+    /// What is unusual about the message: at most 32 warnings of each kind.
     pub fn warnings(&self) -> &[Warning] {
         &self.signed.warnings
     }
@@ -127,7 +127,7 @@ impl Streamed {
         &self.0.signer
     }
 
-    /// What is unusual about the message.
+    /// What is unusual about the message: at most 32 warnings of each kind.
     pub fn warnings(&self) -> &[Warning] {
         &self.0.warnings
     }

@@ -26,6 +26,9 @@ pub enum Warning {
     HighS,
 }
 
+/// Of each kind. Anyone can add unknown headers, and would otherwise earn a warning for every few bytes.
+pub(crate) const MAX_WARNINGS: usize = 32;
+
 impl Warning {
     /// The stable, kebab-case name of this warning.
     pub fn code(&self) -> &'static str {

@@ -12,7 +12,7 @@ use crate::ids::{AccountId, Kid, LinkHash};
 use crate::json::{Field, Object};
 use crate::limits::Limits;
 use crate::payload::{Payload, PayloadType};
-use crate::warning::Warning;
+use crate::warning::{MAX_WARNINGS, Warning};
 
 const MEMBERS: &[&str] = &["v", "payload_type", "payload", "signer", "sig"];
 pub(crate) const SIGNER_MEMBERS: &[&str] = &["account_id", "device_id", "kid"];
@@ -78,7 +78,8 @@ impl<'a> Unverified<'a> {
                 name: excerpt(&member.name()),
             });
         }
-        warnings.extend(document.warnings().iter().cloned().map(Warning::Json));
+        let rounded = document.warnings().iter().take(MAX_WARNINGS);
+        warnings.extend(rounded.cloned().map(Warning::Json));
 
         let body = Body::new(payload.node, type_field.node, signer.node);
         let claims = Claims {

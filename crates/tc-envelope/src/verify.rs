@@ -112,7 +112,7 @@ impl Verified<'_> {
         self.claims.body.envelope(&self.claims.signature)
     }
 
-    /// What is unusual about the envelope.
+    /// What is unusual about the envelope: at most 32 warnings of each kind.
     pub fn warnings(&self) -> &[Warning] {
         &self.claims.warnings
     }

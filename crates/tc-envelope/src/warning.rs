@@ -25,6 +25,9 @@ pub enum Warning {
     },
 }
 
+/// Of each kind. An envelope could otherwise earn a warning for every few bytes.
+pub(crate) const MAX_WARNINGS: usize = 32;
+
 impl Warning {
     /// The stable kebab-case code.
     pub fn code(&self) -> &'static str {

@@ -148,6 +148,47 @@ impl<'a> Cursor<'a> {
         start
     }
 
+    fn enter<E: de::Error>(&mut self) -> Result<(), E> {
+        let (limit, offset) = (self.max_depth, self.position);
+        if self.depth >= limit {
+            return Err(self.refuse(Error::from(ErrorKind::JsonTooDeep { limit }).at(offset)));
+        }
+        self.position += 1;
+        self.depth += 1;
+        Ok(())
+    }
+
+    fn scalar<D: Deserializer<'a>>(&mut self, parser: D) -> Result<Node<'a>, D::Error> {
+        let token = <&RawValue>::deserialize(parser)?.get();
+        self.pass(token);
+        Ok(match token {
+            "null" => Node::Null,
+            "true" => Node::Bool(true),
+            "false" => Node::Bool(false),
+            _ if token.starts_with('"') => Node::Text(self.unquote(token)?),
+            _ => Node::Number(token),
+        })
+    }
+
+    /// The object's next name, which must not be among `earlier`.
+    fn name<A: MapAccess<'a>>(
+        &mut self,
+        object: &mut A,
+        earlier: &Members<'a>,
+    ) -> Result<Option<Cow<'a, str>>, A::Error> {
+        let Some(token) = object.next_key::<&RawValue>()? else {
+            return Ok(None);
+        };
+        let start = self.pass(token.get());
+        let name = self.unquote(token.get())?;
+        if earlier.contains_key(&name) {
+            let name = excerpt(&name);
+            let error = Error::from(ErrorKind::JsonDuplicateName { name });
+            return Err(self.refuse(error.at(start)));
+        }
+        Ok(Some(name))
+    }
+
     fn unquote<E: de::Error>(&mut self, token: &'a str) -> Result<Cow<'a, str>, E> {
         let start = self.pass(token);
         match token.strip_prefix('"').and_then(|t| t.strip_suffix('"')) {
@@ -164,34 +205,20 @@ impl<'a> Cursor<'a> {
     }
 }
 
+// Whatever does not recurse is in `Cursor`'s own methods, so that the depth ceiling fits the stack
+// of an unoptimised build.
 impl<'a> DeserializeSeed<'a> for &mut Cursor<'a> {
     type Value = Json<'a>;
 
     fn deserialize<D: Deserializer<'a>>(self, parser: D) -> Result<Json<'a>, D::Error> {
         let first = self.skip_to_value();
         let offset = self.position;
-        let node = if let Some(b'[' | b'{') = first {
-            if self.depth >= self.max_depth {
-                let limit = self.max_depth;
-                return Err(self.refuse(Error::from(ErrorKind::JsonTooDeep { limit }).at(offset)));
-            }
-            self.position += 1;
-            self.depth += 1;
-            let node = parser.deserialize_any(&mut *self)?;
-            self.depth -= 1;
-            node
-        } else {
-            let token = <&RawValue>::deserialize(parser)?.get();
-            self.pass(token);
-            match token {
-                "null" => Node::Null,
-                "true" => Node::Bool(true),
-                "false" => Node::Bool(false),
-                _ if token.starts_with('"') => Node::Text(self.unquote(token)?),
-                _ => Node::Number(token),
-            }
+        let node = match first {
+            Some(b'[') => self.enter().and_then(|()| parser.deserialize_seq(self)),
+            Some(b'{') => self.enter().and_then(|()| parser.deserialize_map(self)),
+            _ => self.scalar(parser),
         };
-        Ok(Json { offset, node })
+        node.map(|node| Json { offset, node })
     }
 }
 
@@ -207,21 +234,16 @@ impl<'a> Visitor<'a> for &mut Cursor<'a> {
         while let Some(item) = array.next_element_seed(&mut *self)? {
             items.push(item);
         }
+        self.depth -= 1;
         Ok(Node::Array(items))
     }
 
     fn visit_map<A: MapAccess<'a>>(self, mut object: A) -> Result<Node<'a>, A::Error> {
         let mut members = Members::new();
-        while let Some(token) = object.next_key::<&RawValue>()? {
-            let start = self.pass(token.get());
-            let name = self.unquote(token.get())?;
-            if members.contains_key(&name) {
-                let name = excerpt(&name);
-                let error = Error::from(ErrorKind::JsonDuplicateName { name });
-                return Err(self.refuse(error.at(start)));
-            }
+        while let Some(name) = self.name(&mut object, &members)? {
             members.insert(name, object.next_value_seed(&mut *self)?);
         }
+        self.depth -= 1;
         Ok(Node::Object(members))
     }
 }

@@ -11,7 +11,7 @@ use super::COPIES;
 use crate::claim::Claim;
 use crate::error::Error;
 use crate::parse::Envelope;
-use crate::{Dialect, Receipt, Unverified, Verified};
+use crate::{Dialect, Receipt, Verified};
 
 impl Receipt {
     /// The signed form, on one line: the header, then `signature` and `rawCBOR`.
@@ -27,24 +27,13 @@ impl Receipt {
     }
 }
 
-impl Unverified<'_> {
-    /// What [`Verified::content_json`] would give, none of it vouched for.
-    pub fn claimed_content_json(&self) -> String {
-        content(&self.envelope)
-    }
-}
-
 impl Verified<'_> {
     /// What was signed, as one line of JSON: `dialect`, then the header less its signature.
     pub fn content_json(&self) -> String {
-        content(self.envelope())
+        let mut members = header(self.envelope());
+        members.insert(0, ("dialect".into(), self.dialect().name().into()));
+        to_text(&Value::Map(members))
     }
-}
-
-fn content(envelope: &Envelope<'_>) -> String {
-    let mut members = header(envelope);
-    members.insert(0, ("dialect".into(), envelope.dialect.name().into()));
-    to_text(&Value::Map(members))
 }
 
 fn header<'a>(envelope: &Envelope<'a>) -> Vec<(Value<'a>, Value<'a>)> {

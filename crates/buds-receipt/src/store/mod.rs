@@ -24,6 +24,9 @@ use crate::{Cid, Limits, Verified, Version, json};
 /// Groups double up to this size, so that the first records are acknowledged at once.
 const MOST_PER_COMMIT: usize = 256;
 
+/// A stored receipt may have been verified under any limits.
+const ANY_STORED: Limits = Limits::new().with_max_depth(Limits::DEPTH_CEILING);
+
 /// A database of edit chains. Every stored edit has its parent, and obeys the rules of
 /// [`History`](crate::History). Any number of processes can share one.
 #[derive(Debug)]
@@ -241,16 +244,12 @@ fn load(db: &Connection, cid: Cid) -> Result<Option<Version>, StoreError> {
     let Some(preimage) = preimage else {
         return Ok(None);
     };
-    // It may have been verified under any limits.
-    Envelope::parse(
-        &preimage,
-        Limits::new().with_max_depth(Limits::DEPTH_CEILING),
-    )
-    .and_then(|envelope| Version::new(&envelope, Cid::of_preimage(&preimage)))
-    .ok()
-    .filter(|version| version.cid() == cid)
-    .ok_or(StoreError::DamagedRow { cid })
-    .map(Some)
+    Envelope::parse(&preimage, ANY_STORED)
+        .and_then(|envelope| Version::new(&envelope, Cid::of_preimage(&preimage)))
+        .ok()
+        .filter(|version| version.cid() == cid)
+        .ok_or(StoreError::DamagedRow { cid })
+        .map(Some)
 }
 
 fn is_edited(db: &Connection, cid: Cid) -> Result<bool, StoreError> {

@@ -10,7 +10,7 @@ use sig_core::Signature;
 use crate::claim::Claim;
 use crate::error::{Error, ErrorKind};
 use crate::parse::{Envelope, SELF};
-use crate::{Cid, Limits, Receipt, json};
+use crate::{Cid, Receipt, json};
 
 /// By name, since the app and its documentation order the columns differently.
 pub(super) const SELECT: &str = "
@@ -79,7 +79,7 @@ impl Row {
     /// so it does not say who signed: verify [`receipt`](Self::receipt) for that.
     pub fn audit(&self) -> Vec<Error> {
         let parsed = self.preimage().and_then(|preimage| {
-            Envelope::parse(preimage, Limits::default()).map_err(|error| error.under("raw_cbor"))
+            Envelope::parse(preimage, super::ANY_STORED).map_err(|error| error.under("raw_cbor"))
         });
         let envelope = match parsed {
             Ok(envelope) => envelope,

@@ -2,6 +2,7 @@
 
 mod chain;
 mod cid;
+mod depth;
 mod diagnose;
 mod envelope;
 mod invariants;

@@ -389,3 +389,13 @@ fn limits_are_exact_and_named() {
         "truncated"
     );
 }
+
+#[test]
+fn a_flood_of_one_warning_is_cut_short_and_hides_no_other() {
+    let relations = vec![r#"{"rel":"x","ref":""}"#; 100].join(",");
+    let related = format!("Related: [{relations}]");
+    let unknown: String = (0..100).map(|n| format!("X-{n}: \n")).collect();
+    let message = unknown + &signed(&with(&post(&key()), &related));
+    let wanted = [["unknown-header"; 32], ["unknown-relation"; 32]].concat();
+    assert_eq!(verdict(message), Ok(wanted));
+}

@@ -296,3 +296,10 @@ fn the_invariants_hold_for_mutated_seeds() {
         }
     }
 }
+
+#[test]
+fn a_flood_of_one_warning_is_cut_short() {
+    let payload = json!({"n": vec![9_007_199_254_740_993_u64; 100]});
+    let envelope = seal(body("Endorsement", payload, Value::Null, 1), 1);
+    assert_eq!(verify(&envelope).unwrap().warnings().len(), 32);
+}

@@ -335,3 +335,23 @@ fn reading_creates_nothing() {
     );
     assert_eq!(fs::read(file.path()).unwrap(), b"");
 }
+
+/// The stored form spells this double as an integer above 2^53, which a chain must still take.
+#[test]
+fn a_large_double_is_read_back() {
+    let payload = r#"{"device_kid":"KID","n":1.2345678901234567e19,"prev_hash":null}"#;
+    let draft = format!(
+        r#"{{"payload_type":"DeviceDelegation","payload":{},"signer":{{"account_id":"{}"}}}}"#,
+        payload.replace("KID", &kid(11).to_string()),
+        id(10)
+    );
+    let unsigned = Unsigned::from_json(draft.as_bytes(), &public(10)).unwrap();
+    let link = unsigned.sign(&key(10)).unwrap();
+    assert!(link.contains(r#""n":1234567890123456"#), "{link}");
+
+    let file = File::new();
+    let mut store = file.open(&[10]);
+    store.insert_key(&public(11));
+    let head = store.append(&id(10), link.as_bytes()).unwrap();
+    assert_eq!(file.open(&[10]).chain(&id(10)).unwrap().head(), Some(head));
+}

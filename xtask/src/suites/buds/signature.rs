@@ -1,11 +1,11 @@
 //! Well-formed receipts whose signature or key is at issue.
 
 use serde_json::json;
-use sig_core::{PublicKey, sha256};
+use sig_core::sha256;
 
 use super::draft::{DID, bare, encode, key, session, signed, unsignable};
 use crate::protocol::TrustedKey;
-use crate::suites::support::{Case, cid, ed25519, secp256k1, sign, unreduced};
+use crate::suites::support::{Case, cid, ed25519, secp256k1, sign, small_order, unreduced};
 
 #[rustfmt::skip]
 pub(super) fn cases() -> Vec<Case> {
@@ -16,9 +16,7 @@ pub(super) fn cases() -> Vec<Case> {
     };
     let by_key = |name, code| Case::invalid(name, "buds.key", code).message(signed(&preimage));
 
-    let mut universal = [0; 64];
-    universal[0] = 1;
-    let identity = PublicKey::ed25519(universal.first_chunk().expect("32 bytes")).expect("a point");
+    let (identity, universal) = small_order();
     let mut small_order = bad("small-order-key", universal)
         .note("Under this key, a lax verifier accepts this signature for any message.");
     small_order.keys = vec![TrustedKey::new(None, &identity)];

@@ -1,11 +1,11 @@
 //! Well-formed envelopes whose hash, signature, variant or key is at issue.
 
 use serde_json::json;
-use sig_core::{PublicKey, blake2b256, lookalike};
+use sig_core::{blake2b256, lookalike};
 
 use super::draft::{DEVICE, Draft, Seal, input, key, named, refused};
 use crate::protocol::TrustedKey;
-use crate::suites::support::{Case, cbor, ed25519, secp256k1, sign, unreduced};
+use crate::suites::support::{Case, cbor, ed25519, secp256k1, sign, small_order, unreduced};
 
 pub(super) fn cases() -> Vec<Case> {
     [hashes_and_signatures(), variants(), keys()].concat()
@@ -133,11 +133,10 @@ fn keys() -> Vec<Case> {
     let message = || Draft::typical().message();
     let other = ed25519(2);
 
-    let mut identity = [0; 32];
-    identity[0] = 1;
+    let (identity, signature) = small_order();
     let universal = Draft::typical()
         .signed_as("blake2b")
-        .with(11, cbor::bytes([identity, [0; 32]].concat()));
+        .with(11, cbor::bytes(signature));
     let mut small_order = refused(
         "small-order-key",
         "myco.strict",
@@ -145,10 +144,7 @@ fn keys() -> Vec<Case> {
         universal.encode(),
     )
     .note("Under this key, a lax verifier accepts this signature for any message.");
-    small_order.keys = vec![TrustedKey::new(
-        None,
-        &PublicKey::ed25519(&identity).expect("the identity is a point"),
-    )];
+    small_order.keys = vec![TrustedKey::new(None, &identity)];
 
     vec![
         Case::valid("keyring", "myco.key")

@@ -3,7 +3,7 @@
 use sig_core::lookalike::sha3_256;
 
 use super::message::Message;
-use crate::suites::support::{Case, Data, ed25519, hex, secp256k1, sign, unreduced};
+use crate::suites::support::{Case, Data, ed25519, hex, secp256k1, sign, small_order, unreduced};
 
 fn refused(name: &str, rule: &str, code: &str, message: impl Into<Vec<u8>>) -> Case {
     Case::invalid(name, rule, code).message(Data::readable(message))
@@ -321,8 +321,7 @@ pub(super) fn signatures() -> Vec<Case> {
     let forged = |name, rule, message: Vec<u8>| refused(name, rule, "bad-signature", message);
     let signed = delete().signed();
     let point = |first: &str| delete().set("Signing-Key", &format!("ed25519:{first:0<64}"));
-    let mut identity_and_zero = [0; 64];
-    identity_and_zero[0] = 1;
+    let (_, identity_and_zero) = small_order();
     let ecdsa = delete().signer(secp256k1(1));
     let untrusted = |name, code| refused(name, "sbo.key", code, delete().bytes());
     vec![

@@ -5,7 +5,7 @@ pub(crate) mod cbor;
 use anyhow::{Context, Result};
 use data_encoding::{BASE32_NOPAD, BASE64, BASE64URL_NOPAD, HEXLOWER};
 use serde_json::Value;
-use sig_core::{Algorithm, SecretKey, Signer};
+use sig_core::{Algorithm, PublicKey, SecretKey, Signer};
 
 pub(crate) use super::{Outcome, Stop, Suite};
 use crate::case::MAX_SAFE_INTEGER;
@@ -53,6 +53,15 @@ pub(crate) fn unreduced(mut signature: [u8; 64]) -> [u8; 64] {
         (*byte, carry) = byte.carrying_add(add, carry);
     }
     signature
+}
+
+/// The identity point as an Ed25519 key, and the signature (R the identity, S zero) that a lax
+/// verifier accepts under it for any message.
+pub(crate) fn small_order() -> (PublicKey, [u8; 64]) {
+    let mut signature = [0; 64];
+    signature[0] = 1;
+    let key = PublicKey::from_bytes(Algorithm::Ed25519, &signature[..32]);
+    (key.expect("the identity is a point"), signature)
 }
 
 /// The bytes of a hex literal, which may hold spaces.

@@ -1,11 +1,13 @@
 //! Envelopes.
 
 use serde_json::{Value, json};
-use sig_core::{PublicKey, sha256};
+use sig_core::sha256;
 
 use super::draft::{Draft, account, kid, kid_of, pubkey, sorted};
 use crate::protocol::TrustedKey;
-use crate::suites::support::{Case, base64, base64url, ed25519, secp256k1, sign, unreduced};
+use crate::suites::support::{
+    Case, base64, base64url, ed25519, secp256k1, sign, small_order, unreduced,
+};
 
 const KEY: u8 = 0x11;
 
@@ -380,9 +382,7 @@ pub(super) fn invalid() -> Vec<Case> {
         refused.map(|(name, rule, code, text)| read(Case::invalid(name, rule, code), text)),
     );
 
-    let (mut identity, mut trivial) = ([0; 32], [0; 64]);
-    (identity[0], trivial[0]) = (1, 1);
-    let weak = PublicKey::ed25519(&identity).expect("the identity is on the curve");
+    let (weak, trivial) = small_order();
     let small_order = Case::invalid("small-order-key", "tc.strict", "bad-signature");
     let misspelt = input(&sample()).replace("account_id", "acount_id");
     cases.extend([
@@ -390,7 +390,7 @@ pub(super) fn invalid() -> Vec<Case> {
             keys: vec![TrustedKey::new(None, &weak)],
             ..small_order
         }
-        .message(with_kid(kid_of(&identity)).with_sig(&base64url(trivial))),
+        .message(with_kid(kid_of(weak.as_bytes())).with_sig(&base64url(trivial))),
         read(
             Case::invalid("unknown-kid", "tc.key", "unknown-signer"),
             good.clone(),

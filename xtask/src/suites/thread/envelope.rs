@@ -1,7 +1,7 @@
 //! Cases for the envelope, its headers and its signature.
 
 use super::draft::{agent_id, draft, key, raw};
-use crate::suites::support::{Case, ed25519, hex, secp256k1, sign, unreduced};
+use crate::suites::support::{Case, ed25519, hex, secp256k1, sign, small_order, unreduced};
 
 pub(super) fn shape() -> Vec<Case> {
     let good = draft(|_| ());
@@ -219,12 +219,11 @@ pub(super) fn signatures() -> Vec<Case> {
             ))
         })
     };
-    let mut identity_signature = [0; 64];
-    identity_signature[0] = 1;
+    let (_, identity_signature) = small_order();
     let altered = draft(|it| it.payload = raw("a1 00 1a54485204"));
 
     vec![
-        forged("payload-signed", sign(&key, &good.payload)),
+        forged("payload-only", sign(&key, &good.payload)),
         forged("signed-by-another-key", sign(&other, good.signed())),
         forged("payload-altered", altered.signature()),
         forged("unreduced-s", unreduced(good.signature())),
