@@ -31,7 +31,7 @@ pub fn run() -> Result<()> {
             Ok(myco_envelope::Unverified::parse(message)?
                 .verify(&key(bare)?)?
                 .warnings()
-                .count())
+                .len())
         },
     )?;
     format("SBO", 1.05, samples::sbo, |message, _| {

@@ -25,6 +25,7 @@ use crate::certificate::Certificate;
 use crate::error::{Error, ErrorKind};
 use crate::ids::{AccountId, Head, Kid, LinkHash};
 use crate::key::NamedKey;
+use crate::limits::Limits;
 use crate::parse::Unverified;
 use crate::payload::{Endorsement, Payload, RecoveryPolicySet};
 use crate::sign::Unsigned;
@@ -46,6 +47,7 @@ pub struct Chain {
     active: BTreeSet<Kid>,
     endorsements: BTreeMap<LinkHash, Endorsement>,
     recovery: Recovery,
+    pub(crate) limits: Limits,
 }
 
 impl Chain {
@@ -70,7 +72,14 @@ impl Chain {
             active: BTreeSet::new(),
             endorsements: BTreeMap::new(),
             recovery: Recovery::default(),
+            limits: Limits::new(),
         }
+    }
+
+    /// Replaces the default limits, under which links are read.
+    #[must_use]
+    pub fn with_limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
     }
 
     /// Admits the device of an existing certificate, before the first link.
@@ -229,7 +238,7 @@ impl Chain {
     }
 
     pub(crate) fn parse<'a>(&self, link: &'a [u8]) -> Result<Unverified<'a>, Error> {
-        Unverified::parse(link).map_err(|error| self.in_next_link(error))
+        Unverified::parse_with(link, self.limits).map_err(|error| self.in_next_link(error))
     }
 
     fn in_next_link(&self, error: Error) -> Error {

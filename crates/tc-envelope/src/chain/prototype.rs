@@ -9,6 +9,7 @@ use super::{Directory, check_follows, check_head};
 use crate::error::{Error, ErrorKind};
 use crate::ids::{Head, Kid, LinkHash};
 use crate::key::NamedKey;
+use crate::limits::Limits;
 use crate::parse::Unverified;
 
 /// A chain from upstream's prototype, checked for signatures and hash links **only**.
@@ -20,6 +21,7 @@ pub struct PrototypeChain {
     root: Kid,
     keys: BTreeMap<Kid, PublicKey>,
     hashes: Vec<LinkHash>,
+    limits: Limits,
 }
 
 impl PrototypeChain {
@@ -34,7 +36,14 @@ impl PrototypeChain {
             root: kid,
             keys: BTreeMap::from([(kid, *root)]),
             hashes: Vec::new(),
+            limits: Limits::new(),
         })
+    }
+
+    /// Replaces the default limits, under which links are read.
+    #[must_use]
+    pub fn with_limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
     }
 
     /// Adds a link. Its signer must be the root, a `device_pubkey` or `new_root_pubkey` of an
@@ -44,7 +53,7 @@ impl PrototypeChain {
     ///
     /// Those of an envelope, `stale-prev-hash`, and `wrong-signer` for link 1.
     pub fn push(&mut self, link: &[u8], directory: &impl Directory) -> Result<Head, Error> {
-        let link = Unverified::parse(link)?;
+        let link = Unverified::parse_with(link, self.limits)?;
         link.check_exact()?;
         let payload = link.payload_object()?;
         let prev_hash = payload

@@ -17,6 +17,7 @@ use crate::certificate::Certificate;
 use crate::chain::{Accounts, Chain, Mode, Source};
 use crate::error::{Error, ErrorKind};
 use crate::ids::{AccountId, Head};
+use crate::limits::Limits;
 use crate::parse::Unverified;
 use crate::payload::Payload;
 
@@ -31,6 +32,7 @@ pub struct Store {
     /// The first root of each account that lives in this database.
     roots: BTreeMap<AccountId, PublicKey>,
     accounts: Accounts,
+    limits: Limits,
 }
 
 impl Store {
@@ -58,7 +60,21 @@ impl Store {
             connection,
             roots: BTreeMap::new(),
             accounts: Accounts::new(),
+            limits: Limits::new(),
         }
+    }
+
+    /// Replaces the default limits, under which links are read, stored ones too. A chain given to
+    /// [`insert_helper`](Self::insert_helper) keeps its own.
+    #[must_use]
+    pub fn with_limits(mut self, limits: Limits) -> Self {
+        self.limits = limits;
+        for account in self.roots.keys() {
+            if let Ok(chain) = self.accounts.chain_mut(*account) {
+                chain.limits = limits;
+            }
+        }
+        self
     }
 
     /// Names the first root key of an account, or of a helper, whose links are kept here.
@@ -68,7 +84,8 @@ impl Store {
     /// `wrong-key-algorithm` unless `root` is an Ed25519 key.
     pub fn trust(&mut self, account: AccountId, root: &PublicKey) -> Result<(), Error> {
         if self.roots.get(&account) != Some(root) {
-            self.accounts.insert(Chain::new(account, root)?, NO_LINKS);
+            let chain = Chain::new(account, root)?.with_limits(self.limits);
+            self.accounts.insert(chain, NO_LINKS);
             self.roots.insert(account, *root);
         }
         Ok(())
@@ -192,13 +209,13 @@ impl Store {
         account: &AccountId,
         mut visit: impl FnMut(&str) -> Result<(), E>,
     ) -> Result<(), E> {
-        let mut page = rows::events_after(&self.connection, *account, 0)?;
+        let mut page = rows::events_after(&self.connection, *account, 0, self.limits)?;
         for certificate in rows::certificates(&self.connection, *account)? {
             visit(&certificate.to_json())?;
         }
         while let Some(last) = page.last().map(|event| event.seqno) {
             page.iter().try_for_each(|event| visit(&event.envelope))?;
-            page = rows::events_after(&self.connection, *account, last)?;
+            page = rows::events_after(&self.connection, *account, last, self.limits)?;
         }
         Ok(())
     }
@@ -231,7 +248,8 @@ impl Store {
         };
         if outcome.is_err() {
             // The chain may be ahead of the file now, so it is read afresh next time.
-            self.accounts.insert(Chain::new(account, &root)?, NO_LINKS);
+            let chain = Chain::new(account, &root)?.with_limits(self.limits);
+            self.accounts.insert(chain, NO_LINKS);
         }
         outcome?
     }
@@ -301,7 +319,7 @@ impl Source for Rows<'_> {
     fn refill(&mut self, account: AccountId, accounts: &mut Accounts) -> Result<(), StoreError> {
         let chain = accounts.chain_mut(account)?;
         // Read before the certificates, which are final once there is a link.
-        let events = rows::events_after(self.db, account, chain.length())?;
+        let events = rows::events_after(self.db, account, chain.length(), chain.limits)?;
         if let Some(head) = chain.head() {
             self.check_head(chain, head)?;
         } else {

@@ -9,6 +9,7 @@ use sig_core::{Algorithm, PublicKey};
 use super::error::{OrStoreError, StoreError};
 use crate::certificate::Certificate;
 use crate::ids::{AccountId, Head, LinkHash};
+use crate::limits::Limits;
 use crate::parse::Unverified;
 
 pub(super) struct Event {
@@ -23,6 +24,7 @@ pub(super) fn events_after(
     db: &Connection,
     account: AccountId,
     after: u64,
+    limits: Limits,
 ) -> Result<Vec<Event>, StoreError> {
     let sql = "SELECT seqno, event_type, canonical_bytes_hash, envelope_json, device_pubkey
                FROM sigchain_events WHERE account_id = ? AND seqno > ? ORDER BY seqno LIMIT 256";
@@ -43,7 +45,13 @@ pub(super) fn events_after(
         if found != seqno.cast_signed() {
             return Err(damaged("is missing"));
         }
-        let link = Unverified::parse(envelope.as_bytes()).ok();
+        let link = match Unverified::parse_with(envelope.as_bytes(), limits) {
+            // It may have been stored under a higher limit, which is no damage.
+            Err(error) if error.code() == "json-too-deep" => {
+                return Err(error.in_link(account, seqno).into());
+            }
+            parsed => parsed.ok(),
+        };
         let link = link.filter(|link| one_line(link) == envelope);
         let link = link.ok_or(damaged("has no envelope in the stored form"))?;
         if event_type != link.claimed_payload_type() || hash != link.claimed_hash().as_bytes() {

@@ -355,3 +355,41 @@ fn a_large_double_is_read_back() {
     let head = store.append(&id(10), link.as_bytes()).unwrap();
     assert_eq!(file.open(&[10]).chain(&id(10)).unwrap().head(), Some(head));
 }
+
+#[test]
+fn the_depth_limit_is_the_callers() {
+    let deeper = Limits::new().with_max_depth(129);
+    let draft = format!(
+        r#"{{"payload_type":"RecoveryPolicySet","signer":{{"account_id":"{0}"}},"payload":{{
+            "threshold":1,"helpers":[{{"helper_account_id":"{0}"}}],"prev_hash":null,"deep":{1}{2}}}}}"#,
+        id(10),
+        "[".repeat(127),
+        "]".repeat(127),
+    );
+    let unsigned = Unsigned::from_json_with(draft.as_bytes(), &public(10), deeper).unwrap();
+    let link = unsigned.sign(&key(10)).unwrap().into_bytes();
+
+    let refusal = empty(10).append(&link, &()).unwrap_err();
+    assert_eq!(refusal.code(), "json-too-deep");
+    let head = empty(10).with_limits(deeper).append(&link, &()).unwrap();
+    let mut prototype = PrototypeChain::new(&public(10)).unwrap();
+    assert_eq!(
+        prototype.push(&link, &()).unwrap_err().code(),
+        "json-too-deep"
+    );
+    assert_eq!(prototype.with_limits(deeper).push(&link, &()), Ok(head));
+
+    let file = File::new();
+    assert_eq!(
+        code(file.open(&[10]).append(&id(10), &link)),
+        "json-too-deep"
+    );
+    let mut store = file.open(&[10]).with_limits(deeper);
+    assert_eq!(store.append(&id(10), &link).unwrap(), head);
+    assert_eq!(exported(&store, 10).len(), 1);
+
+    assert_eq!(code(file.open(&[10]).chain(&id(10))), "json-too-deep");
+    let mut store = file.open(&[]).with_limits(deeper);
+    store.trust(id(10), &public(10)).unwrap();
+    assert_eq!(store.chain(&id(10)).unwrap().head(), Some(head));
+}
