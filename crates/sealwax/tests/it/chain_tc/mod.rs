@@ -398,3 +398,35 @@ fn json_always_ends_with_a_report_like_that_of_buds() {
         .exits(2)
         .says("has no account");
 }
+
+#[test]
+fn max_depth_bounds_links_in_files_and_databases() {
+    let (scratch, account) = (Scratch::new(), Account::new(10));
+    scratch.write("root.key", "0a".repeat(32));
+    scratch.run(&tc("import a.db"), &account.lines).exits(0);
+    // With the envelope and the payload, 202 levels.
+    let (kid, note) = (kid(11), "[".repeat(200) + &"]".repeat(200));
+    let link = format!(
+        r#"{{"payload_type":"DeviceRevocation","payload":{{"device_kid":"{kid}","note":{note}}}}}"#
+    );
+    scratch
+        .run(&tc("append a.db -k root.key --max-depth 202"), link)
+        .exits(0);
+    scratch
+        .run("chain tc export a.db -o a.jsonl --max-depth 202", "")
+        .exits(0);
+    for action in [
+        "verify a.db",
+        "verify a.jsonl",
+        "verify --prototype a.jsonl",
+        "import b.db a.jsonl",
+        "import c.db a.db",
+    ] {
+        let run = |depth| scratch.run(&tc(&format!("{action} --max-depth {depth}")), "");
+        run(201)
+            .exits(1)
+            .says("limit of 201")
+            .says("[json-too-deep]");
+        run(202).exits(0);
+    }
+}

@@ -53,7 +53,7 @@ pub(super) fn verify(args: &ReadArgs, detail: Detail, printer: Printer, limits: 
             .print(printer)
         }
         Source::Database(path) => {
-            let mut store = super::open(path, Store::open_read_only)?;
+            let mut store = super::open(path, Store::open_read_only, limits)?;
             let subjects = subjects(&store, args, &mut trust)?;
             trust.apply_to(&mut store)?;
             let mut status = Ok(());
@@ -180,7 +180,7 @@ pub(super) fn prototype(args: &ReadArgs, printer: Printer, limits: Limits) -> Re
     if !file.certificates.is_empty() {
         return Err(Failure::usage("--prototype takes no certificate").within(&file.name));
     }
-    let mut chain = PrototypeChain::new(&trust.subject(file.account)?)?;
+    let mut chain = PrototypeChain::new(&trust.subject(file.account)?)?.with_limits(limits.tc());
     let pushed = file.links.iter().try_for_each(|link| {
         let pushed = chain.push(link.as_ref(), &trust.keys);
         pushed

@@ -18,6 +18,7 @@ pub(super) struct ChainFile {
     pub(super) account: AccountId,
     pub(super) certificates: Vec<Certificate>,
     pub(super) links: Vec<Link>,
+    limits: Limits,
 }
 
 pub(super) struct Link {
@@ -67,6 +68,7 @@ impl ChainFile {
                 account,
                 certificates,
                 links,
+                limits,
             }),
             None => {
                 Err(Failure::usage("certificates name no account; give --account").within(name))
@@ -74,7 +76,12 @@ impl ChainFile {
         }
     }
 
-    pub(super) fn from_store(store: &Store, path: &Path, account: AccountId) -> Result<Self> {
+    pub(super) fn from_store(
+        store: &Store,
+        path: &Path,
+        account: AccountId,
+        limits: Limits,
+    ) -> Result<Self> {
         let (mut certificates, mut links) = (Vec::new(), Vec::new());
         store.export(&account, |text| -> Result {
             match is_certificate(text) {
@@ -91,12 +98,13 @@ impl ChainFile {
             account,
             certificates,
             links,
+            limits,
         })
     }
 
     /// The chain before link 1.
     pub(super) fn begin(&self, root: &PublicKey) -> Result<Chain, tc_envelope::Error> {
-        let mut chain = Chain::new(self.account, root)?;
+        let mut chain = Chain::new(self.account, root)?.with_limits(self.limits.tc());
         self.certificates
             .iter()
             .try_for_each(|certificate| chain.admit(certificate))?;

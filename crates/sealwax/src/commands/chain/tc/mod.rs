@@ -7,12 +7,11 @@ mod state;
 mod store;
 mod trust;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use tc_envelope::{AccountId, ErrorKind, Head, StoreError};
+use tc_envelope::{AccountId, ErrorKind, Head, Store, StoreError};
 
 use self::trust::RootArgs;
-use super::open;
 use super::report::{Detail, Printer};
 use crate::failure::{Failure, Result};
 use crate::format::Format;
@@ -166,8 +165,16 @@ pub(super) fn run(args: Args, limits: Limits) -> Result {
             .check
             .printer(false)
             .run(|to| store::import(&args, to, limits)),
-        Action::Export(args) => store::export(&args),
+        Action::Export(args) => store::export(&args, limits),
     }
+}
+
+fn open<'p>(
+    path: &'p Path,
+    opener: fn(&'p Path) -> Result<Store, StoreError>,
+    limits: Limits,
+) -> Result<Store> {
+    Ok(super::open(path, opener)?.with_limits(limits.tc()))
 }
 
 impl From<StoreError> for Failure {

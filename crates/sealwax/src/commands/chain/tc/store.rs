@@ -58,12 +58,12 @@ pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Res
         Some(account) => account,
         None if args.database.exists() => only_account(
             None,
-            &open(&args.database, Store::open_read_only)?.accounts()?,
+            &open(&args.database, Store::open_read_only, limits)?.accounts()?,
         )?,
         None => only_account(None, &[])?,
     };
     trust.subject(account)?;
-    let mut store = open(&args.database, Store::open)?;
+    let mut store = open(&args.database, Store::open, limits)?;
     trust.apply_to(&mut store)?;
 
     let refused = |error: StoreError, link: &str| {
@@ -151,17 +151,18 @@ pub(super) fn import(args: &ImportArgs, printer: Printer, limits: Limits) -> Res
     let file = match Source::open(args.source.as_deref())? {
         Source::Lines(input) => ChainFile::read(input, args.check.account, limits)?,
         Source::Database(path) => {
-            let source = open(path, Store::open_read_only)?;
+            let source = open(path, Store::open_read_only, limits)?;
             ChainFile::from_store(
                 &source,
                 path,
                 stored_account(args.check.account, &source.accounts()?)?,
+                limits,
             )?
         }
     };
     let account = file.account;
     trust.subject(account)?;
-    let mut store = open(&args.database, Store::open)?;
+    let mut store = open(&args.database, Store::open, limits)?;
     trust.apply_to(&mut store)?;
     let within_database = |error| Failure::from(error).within(args.database.display());
     store.chain(&account).map_err(within_database)?;
@@ -237,8 +238,8 @@ fn stored_as(chain: &Chain, link: &Link, limits: Limits) -> Result<Head> {
     Ok(Head::new(seqno, hash))
 }
 
-pub(super) fn export(args: &ExportArgs) -> Result {
-    let store = open(&args.files.database, Store::open_read_only)?;
+pub(super) fn export(args: &ExportArgs, limits: Limits) -> Result {
+    let store = open(&args.files.database, Store::open_read_only, limits)?;
     let stored = store.accounts()?;
     let mut sink = args.files.sink()?;
     if !stored.is_empty() || args.account.is_some() {

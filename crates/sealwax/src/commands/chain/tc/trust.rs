@@ -65,7 +65,7 @@ impl RootArgs {
             match Source::open(Some(path))? {
                 Source::Lines(input) => trust.helpers.push(ChainFile::read(input, None, limits)?),
                 Source::Database(path) => {
-                    let store = super::open(path, Store::open_read_only)?;
+                    let store = super::open(path, Store::open_read_only, limits)?;
                     for account in store
                         .accounts()?
                         .into_iter()
@@ -73,7 +73,7 @@ impl RootArgs {
                     {
                         trust
                             .helpers
-                            .push(ChainFile::from_store(&store, path, account)?);
+                            .push(ChainFile::from_store(&store, path, account, limits)?);
                     }
                 }
             }
