@@ -41,16 +41,11 @@ fn firmware(cross: &Cross) -> Result<()> {
     workspace.run(&format!(
         "clippy --quiet --locked --manifest-path {FIRMWARE} -- -D warnings"
     ))?;
-    cross
-        .build("core")
-        .args([
-            "--target",
-            CORTEX_M,
-            "--release",
-            "--manifest-path",
-            FIRMWARE,
-        ])
-        .run()?;
+    {
+        // From its own folder, where Cargo finds its target and flags.
+        let _inside = shell.push_dir("xtask/firmware");
+        cross.build("core").arg("--release").run()?;
+    }
 
     let elf = cross.output.join(CORTEX_M).join("release/firmware");
     let (objcopy, image) = (cross.tools.join("rust-objcopy"), elf.with_extension("bin"));
