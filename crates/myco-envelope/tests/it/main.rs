@@ -1,5 +1,6 @@
 #![allow(missing_docs)]
 
+mod boundaries;
 mod codebook;
 mod decimal;
 #[cfg(feature = "alloc")]

@@ -2,6 +2,7 @@
 #![allow(missing_docs)]
 
 mod accounts;
+mod boundaries;
 mod certificates;
 mod chain;
 mod diagnoses;
