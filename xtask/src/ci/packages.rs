@@ -11,16 +11,16 @@ use super::{Workspace, manual};
 use crate::project;
 
 pub(super) fn check(workspace: &Workspace) -> Result<()> {
-    workspace.run("package --quiet --workspace --allow-dirty")?;
+    // One build folder and profile for all, so that the libraries of others are compiled once.
+    let shell = project::shell()?;
+    let target = workspace.metadata.target_directory.join("outside");
+    shell.set_var("CARGO_TARGET_DIR", &target);
+    shell.set_var("CARGO_PROFILE_DEV_DEBUG", "0");
+    let package = ["package", "--quiet", "--workspace", "--allow-dirty"];
+    project::cargo(&shell).args(package).run()?;
 
-    let shell = Shell::new()?;
     let scratch = shell.create_temp_dir()?;
     shell.change_dir(scratch.path());
-    // One build folder for all, so that the libraries of others are compiled once.
-    let target = &workspace.metadata.target_directory;
-    shell.set_var("CARGO_TARGET_DIR", target.join("outside"));
-    shell.set_var("CARGO_PROFILE_DEV_DEBUG", "0");
-
     let repository = format!("file://{}", project::root().display());
     let from_git = install(&shell, "from-git").args(["--locked", "--git", &repository, "sealwax"]);
     from_git.run()?;
