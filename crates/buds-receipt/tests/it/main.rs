@@ -1,5 +1,6 @@
 #![allow(missing_docs)]
 
+mod boundaries;
 mod chain;
 mod cid;
 mod depth;
