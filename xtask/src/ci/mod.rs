@@ -11,7 +11,7 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 use cargo_metadata::{Metadata, MetadataCommand, Package};
 use clap::ValueEnum;
-use xshell::{Cmd, Shell, cmd};
+use xshell::{Cmd, Shell};
 
 use crate::project;
 
@@ -84,7 +84,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
             Step::ForeignFeatures => workspace.run(&format!(
                 "test --quiet --workspace --all-features --tests --features {FOREIGN_FEATURES}"
             )),
-            Step::Interop => workspace.task("interop")?.run().map_err(Into::into),
+            Step::Interop => workspace.run("xtask interop"),
             Step::SmallTargets => small_targets::check(&workspace),
             Step::Packages => packages::check(&workspace),
         }
@@ -125,11 +125,6 @@ impl Workspace {
     fn run(&self, words: &str) -> Result<()> {
         Ok(self.cargo(words).run()?)
     }
-
-    fn task(&self, name: &str) -> Result<Cmd<'_>> {
-        let xtask = self.metadata.target_directory.join("debug/xtask");
-        Ok(cmd!(self.shell, "{xtask} {name}"))
-    }
 }
 
 fn format(workspace: &Workspace) -> Result<()> {
@@ -152,8 +147,8 @@ fn lint(workspace: &Workspace) -> Result<()> {
 }
 
 fn conformance(workspace: &Workspace, corpus: Option<&PathBuf>) -> Result<()> {
-    workspace.task("vectors")?.arg("--check").run()?;
-    let mut conformance = workspace.task("conformance")?;
+    workspace.run("xtask vectors --check")?;
+    let mut conformance = workspace.cargo("xtask conformance");
     if let Some(folder) = corpus {
         conformance = conformance.arg("--corpus").arg(folder);
     }
