@@ -91,3 +91,22 @@ fn a_header_may_reorder_only_an_array_of_texts_that_was_signed_sorted() {
         assert_eq!(error.code(), "header-mismatch");
     }
 }
+
+#[cfg(feature = "json")]
+#[test]
+fn a_header_may_say_null_for_no_blobs() {
+    let json = first(1).to_json().unwrap();
+    let json = json.replace(r#""blobs":[]"#, r#""blobs":null"#);
+    assert!(json.contains(r#""blobs":null"#));
+    assert_eq!(Receipt::from_json(json.as_bytes()), Ok(first(1)));
+}
+
+#[cfg(feature = "json")]
+#[test]
+fn a_header_gives_at_most_32_warnings() {
+    let members: String = (0..33).map(|n| format!(r#""extra{n}":0,"#)).collect();
+    let json = signed(session(vec![])).to_json().unwrap();
+    let json = json.replacen('{', &format!("{{{members}"), 1);
+    let receipt = Receipt::from_json(json.as_bytes()).unwrap();
+    assert_eq!(verified(&receipt).warnings().len(), 32);
+}

@@ -1,5 +1,6 @@
 #![allow(missing_docs)]
 
+mod boundaries;
 mod floats;
 mod invariants;
 mod notation;
