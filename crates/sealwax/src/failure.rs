@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io;
 use std::process::ExitCode;
 
-use crate::output;
+use crate::{limits, output};
 
 pub(crate) type Result<T = (), E = Failure> = std::result::Result<T, E>;
 
@@ -88,7 +88,7 @@ macro_rules! coded_errors {
     ($($error:ty),+ $(,)?) => {$(
         impl From<$error> for Failure {
             fn from(error: $error) -> Self {
-                Self::coded(error.code(), error)
+                Self::coded(error.code(), limits::name_option(error.code(), &error))
             }
         }
     )+};

@@ -1,5 +1,7 @@
 //! The limits on input, which every subcommand shares.
 
+use std::fmt::Display;
+
 const DEEPEST: u64 = canon_cbor::Limits::DEPTH_CEILING as u64;
 /// A longer payload cannot be real, so it is refused at once rather than waited for.
 const LARGEST_FILE: u64 = u64::MAX / 2;
@@ -46,6 +48,17 @@ impl Limits {
     pub(crate) fn json(self) -> canon_json::Limits {
         canon_json::Limits::new().with_max_depth(self.max_depth)
     }
+}
+
+/// A library's message, with the option to change if it is about one of these limits.
+pub(crate) fn name_option(code: &str, message: impl Display) -> String {
+    let option = match code {
+        "cbor-too-deep" | "json-too-deep" => "--max-depth",
+        "header-too-large" => "--max-header-size",
+        "payload-too-large" => "--max-payload-size",
+        _ => return message.to_string(),
+    };
+    format!("{message}; {option} sets this limit")
 }
 
 fn size(text: &str) -> Result<usize, String> {

@@ -78,7 +78,7 @@ fn refusals(sealwax: &Sealwax) -> Result<()> {
         (
             "A CBOR length of 2^64-1",
             "sealwax canon cbor long.cbor",
-            "--max-size",
+            "the input's size",
         ),
         (
             "A Content-Length of 2^64-1",
@@ -99,7 +99,7 @@ fn refusals(sealwax: &Sealwax) -> Result<()> {
             "`{line}` was not refused: {said}"
         );
         let target = verdict(
-            &format!("refused in < 1 s, naming `{limit}`"),
+            &format!("refused in < 1 s, naming {limit}"),
             run.time.0 < 1.0 && said.contains(limit),
         );
         println!("| {work} | {} | | | {target} |", run.time);

@@ -10,6 +10,7 @@ mod inspect;
 mod interop;
 mod invariants;
 mod keys;
+mod limits;
 mod lines;
 mod properties;
 mod request;

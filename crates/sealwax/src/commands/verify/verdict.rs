@@ -129,7 +129,8 @@ macro_rules! refusals {
     ($($error:ty),+) => {$(
         impl From<$error> for Refusal {
             fn from(error: $error) -> Self {
-                Self { offset: error.offset(), ..Self::new(error.code(), error) }
+                let message = crate::limits::name_option(error.code(), &error);
+                Self { offset: error.offset(), ..Self::new(error.code(), message) }
             }
         }
     )+};
