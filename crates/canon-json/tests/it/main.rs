@@ -1,5 +1,6 @@
 #![allow(missing_docs)]
 
+mod boundaries;
 mod invariants;
 mod numbers;
 mod properties;
