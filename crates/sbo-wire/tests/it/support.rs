@@ -1,4 +1,4 @@
-//! Messages built by hand, so that a test can break any rule.
+//! Messages built from raw parts, so that a test can break any rule.
 
 use data_encoding::HEXLOWER;
 use sbo_wire::sig_core::{Algorithm, SecretKey, Signer, sha256};

@@ -6,7 +6,7 @@ use tc_envelope::*;
 
 use crate::support::*;
 
-/// The next link of account 10, built by hand.
+/// The next link of account 10, built from raw parts.
 fn by_hand(account: &Account, change: impl FnOnce(&mut Value)) -> String {
     let unsigned = account.chain.next_link(delegate(12), &public(10)).unwrap();
     let mut body = serde_json::from_slice(unsigned.signing_bytes()).unwrap();

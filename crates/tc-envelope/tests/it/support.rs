@@ -1,4 +1,4 @@
-//! Test keys, accounts, and envelopes built by hand.
+//! Test keys, accounts, and envelopes built from raw parts.
 
 use std::fmt::Debug;
 

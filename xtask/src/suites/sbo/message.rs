@@ -1,4 +1,4 @@
-//! SBO by hand. Nothing is sorted or checked, so a case can break any rule.
+//! SBO from raw parts. Nothing is sorted or checked, so a case can break any rule.
 
 use sig_core::{SecretKey, keccak256, sha256};
 

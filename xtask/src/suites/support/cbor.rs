@@ -1,4 +1,4 @@
-//! CBOR by hand. Nothing is sorted or checked, so a case can break any rule.
+//! CBOR from raw parts. Nothing is sorted or checked, so a case can break any rule.
 
 /// The shortest head of major type `major` with the argument `value`.
 pub(crate) fn head(major: u8, value: u64) -> Vec<u8> {

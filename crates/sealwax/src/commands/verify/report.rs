@@ -52,7 +52,7 @@ impl Report {
     }
 }
 
-/// Written by hand, since `content` is JSON already and this runs for every line of a stream.
+/// Written without serde, since `content` is JSON already and this runs for every line of a stream.
 fn write_json(
     out: &mut String,
     verdict: &Verdict<'_>,
