@@ -17,3 +17,23 @@ fn names_sort_by_utf16_wherever_they_first_differ() {
         assert_eq!(canonical(&sorted), sorted);
     }
 }
+
+#[test]
+fn only_white_space_is_skipped_in_an_indentation() {
+    for spaces in 0..10 {
+        for byte in (0..=u8::MAX).filter(|byte| !b"-123456789".contains(byte)) {
+            let input = [
+                b"[\n",
+                " ".repeat(spaces).as_bytes(),
+                &[byte],
+                b"1]        ",
+            ]
+            .concat();
+            assert_eq!(
+                canon_json::canonicalize(&input).is_ok(),
+                b" \t\r\n".contains(&byte),
+                "{byte:#04x} after {spaces} spaces"
+            );
+        }
+    }
+}
