@@ -1,6 +1,7 @@
 //! The command, tested through the real binary.
 #![allow(missing_docs)]
 
+mod boundaries;
 mod canon;
 mod chain_buds;
 mod chain_support;
