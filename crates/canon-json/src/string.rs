@@ -29,7 +29,7 @@ pub fn write_string(value: &str, out: &mut Vec<u8>) {
 /// The offset of the first quote, backslash or control character from `at`, or the end.
 #[inline]
 fn plain_end(bytes: &[u8], mut at: usize) -> usize {
-    let long = at + 32;
+    let long = at + 16;
     loop {
         if at == long {
             at = skip_plain_blocks(bytes, at);
@@ -50,7 +50,7 @@ fn plain_end(bytes: &[u8], mut at: usize) -> usize {
 /// Skips whole blocks of plain text. Without an early exit inside a block, the test is vectorised.
 #[inline(never)]
 fn skip_plain_blocks(bytes: &[u8], at: usize) -> usize {
-    const BLOCK: usize = 16;
+    const BLOCK: usize = 32;
     let special = |byte: &u8| u8::from(byte ^ 2 <= 0x20) | u8::from(*byte == b'\\');
     let (blocks, _) = bytes.get(at..).unwrap_or_default().as_chunks::<BLOCK>();
     let is_plain =
@@ -93,7 +93,10 @@ fn scan_escapes(text: &str, mut at: usize) -> Result<(usize, Form), Error> {
                 ));
             }
         }
-        at = plain_end(bytes, at);
+        // Escapes come either in runs, or far apart in long text.
+        if bytes.get(at) != Some(&b'\\') {
+            at = plain_end(bytes, skip_plain_blocks(bytes, at));
+        }
     }
 }
 

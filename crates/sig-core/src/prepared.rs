@@ -153,9 +153,14 @@ fn sum<'t>(terms: impl Iterator<Item = Term<'t>>) -> EdwardsPoint {
     let mut chosen = Vec::with_capacity(BaseTable::ROWS + KeyTable::ROWS);
     terms.for_each(|term| chosen.push(term));
     let fetched: Vec<_> = chosen.iter().map(|term| *term.multiple).collect();
-    let mut sum = EdwardsPoint::identity();
-    for (multiple, term) in fetched.iter().zip(&chosen) {
-        if term.negative {
+    let mut terms = fetched.iter().zip(chosen.iter().map(|term| term.negative));
+    let mut sum = match terms.next() {
+        Some((first, true)) => -first,
+        Some((first, false)) => *first,
+        None => EdwardsPoint::identity(),
+    };
+    for (multiple, negative) in terms {
+        if negative {
             sum -= multiple;
         } else {
             sum += multiple;
