@@ -109,6 +109,9 @@ impl<'a> Json<'a> {
 
 /// The whole number that a literal such as `20`, `20.0` or `2e1` stands for, with no rounding.
 pub(crate) fn exact_integer(literal: &str) -> Option<i128> {
+    if let Ok(plain) = literal.parse::<i64>() {
+        return Some(plain.into());
+    }
     let (mantissa, exponent) = literal.split_once(['e', 'E']).unwrap_or((literal, "0"));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
     let digits = [whole, fraction].concat();
