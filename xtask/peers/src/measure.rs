@@ -38,12 +38,23 @@ impl fmt::Display for Seconds {
 /// The median time of each rival. They take turns, so a slow spell of the machine hits them alike.
 pub fn race<const N: usize>(rounds: usize, mut rivals: [&mut dyn FnMut(); N]) -> [Seconds; N] {
     let mut times = [const { Vec::new() }; N];
-    for _ in 0..rounds {
+    for round in 0..rounds {
         for (rival, times) in rivals.iter_mut().zip(&mut times) {
-            times.push(Seconds::of(rival));
+            times.push(Seconds::of(|| deeper(round * 7 % 64, *rival)));
         }
     }
     times.map(Seconds::median)
+}
+
+/// Runs `work` further down the stack. One fixed place may be lucky or unlucky for a whole run.
+#[inline(never)]
+fn deeper(frames: usize, work: &mut dyn FnMut()) {
+    let padding = black_box([0u8; 48]);
+    match frames {
+        0 => work(),
+        _ => deeper(frames - 1, work),
+    }
+    black_box(padding);
 }
 
 #[derive(Clone, Copy)]
