@@ -69,6 +69,12 @@ impl PublicKey {
         self.ed25519_point().map(VerifyingKey::as_bytes)
     }
 
+    /// Whether this is an Ed25519 key of small order. It verifies nothing here, and laxer libraries
+    /// let anyone sign for it, so it should never be enrolled.
+    pub fn is_weak(&self) -> bool {
+        self.ed25519_point().is_some_and(VerifyingKey::is_weak)
+    }
+
     pub(crate) fn ed25519_point(&self) -> Option<&VerifyingKey> {
         match &self.0 {
             Point::Ed25519(key) => Some(key),

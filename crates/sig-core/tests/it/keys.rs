@@ -43,6 +43,18 @@ fn bad_keys_name_their_fault() {
 }
 
 #[test]
+fn a_key_of_small_order_is_weak() {
+    let mut neutral = [0; 32];
+    neutral[0] = 1;
+    let order_8 = hex("c7176a703d4dd84fba3c0b760d10670f2a2053fa2c39ccc64ec7fd7792ac037a");
+    for raw in [&[0; 32][..], &neutral, &order_8] {
+        let key = PublicKey::from_bytes(Algorithm::Ed25519, raw).unwrap();
+        assert!(key.is_weak(), "{key}");
+    }
+    assert!(!secret().public_key().is_weak());
+}
+
+#[test]
 fn keys_compare_by_their_bytes() {
     let [one, two] = [1, 2].map(|seed| *SecretKey::ed25519(&[seed; 32]).public_key());
     assert_ne!(one, two);
