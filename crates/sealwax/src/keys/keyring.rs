@@ -99,12 +99,7 @@ impl Keyring {
         }
     }
 
-    /// Reads our format, or Myco's registry.
-    pub(crate) fn load(path: &Path, limits: Limits) -> Result<Self> {
-        Self::read(path, limits).map(|(entries, _)| Self::new(entries))
-    }
-
-    /// The entries of a file, and whether it is in our own format.
+    /// The entries of a file, and whether it is in our own format rather than Myco's registry.
     pub(crate) fn read(path: &Path, limits: Limits) -> Result<(Vec<Entry>, bool)> {
         let text = Input::open(Some(path))?
             .read_text(limits)

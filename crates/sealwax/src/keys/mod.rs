@@ -32,17 +32,11 @@ impl SecretArgs {
     }
 }
 
-/// `--pubkey` or `--keyring`, for the commands that verify.
+/// `--pubkey` and `--keyring`, for the commands that verify.
 #[derive(clap::Args)]
 pub(crate) struct TrustArgs {
     /// Public key to trust for any signer: a file, or the key itself; may be repeated
-    #[arg(
-        short,
-        long,
-        value_name = "KEY",
-        allow_hyphen_values = true,
-        conflicts_with = "keyring"
-    )]
+    #[arg(short, long, value_name = "KEY", allow_hyphen_values = true)]
     pub(crate) pubkey: Vec<PathBuf>,
 
     /// File of trusted keys: see `sealwax keyring`; Myco's registry JSON also serves
@@ -53,15 +47,15 @@ pub(crate) struct TrustArgs {
 impl TrustArgs {
     /// The keys to trust, or `None` if the user gave neither option.
     pub(crate) fn load(&self, limits: Limits) -> Result<Option<Keyring>> {
-        if let Some(path) = &self.keyring {
-            return Keyring::load(path, limits).map(Some);
+        let mut entries = match &self.keyring {
+            Some(path) => Keyring::read(path, limits)?.0,
+            None if self.pubkey.is_empty() => return Ok(None),
+            None => Vec::new(),
+        };
+        for key in &self.pubkey {
+            entries.push(Entry::for_anything(public(key)?));
         }
-        let entries = self
-            .pubkey
-            .iter()
-            .map(|key| public(key).map(Entry::for_anything));
-        let entries = entries.collect::<Result<Vec<_>>>()?;
-        Ok((!entries.is_empty()).then(|| Keyring::new(entries)))
+        Ok(Some(Keyring::new(entries)))
     }
 }
 
