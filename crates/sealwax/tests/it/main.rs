@@ -14,6 +14,7 @@ mod keys;
 mod limits;
 mod lines;
 mod properties;
+mod released;
 mod request;
 mod sbo;
 mod sign;
