@@ -1,7 +1,7 @@
 //! The checker: is this input canonical?
 
 use crate::head::{self, Head, between};
-use crate::{Error, Limits, Profile, rules};
+use crate::{Error, ErrorKind, Limits, Profile, rules};
 
 /// Checks that `input` is exactly one canonical item. Allocates nothing.
 ///
@@ -18,11 +18,7 @@ pub fn check(input: &[u8], profile: Profile) -> Result<(), Error> {
 ///
 /// As for [`check`].
 pub fn check_with(input: &[u8], profile: Profile, limits: Limits) -> Result<(), Error> {
-    let source = Source {
-        input,
-        profile,
-        limits,
-    };
+    let source = Source::new(input, profile, limits);
     rules::trailing(input, source.skip(0, 0)?)
 }
 
@@ -32,11 +28,33 @@ pub(crate) struct Source<'a> {
     pub(crate) input: &'a [u8],
     pub(crate) profile: Profile,
     pub(crate) limits: Limits,
+    pub(crate) allows_negative_zero: bool,
 }
 
 // The steps of a walk are inlined into the loops over arrays and maps, so that only a container
 // costs a call. An unoptimised build would pay for that in stack, so there they stay apart.
 impl<'a> Source<'a> {
+    #[inline]
+    pub(crate) fn new(input: &'a [u8], profile: Profile, limits: Limits) -> Self {
+        Self {
+            input,
+            profile,
+            limits,
+            allows_negative_zero: false,
+        }
+    }
+
+    /// The value of the float at `head`, if it may be written so.
+    #[inline]
+    pub(crate) fn float(&self, head: Head) -> Result<f64, Error> {
+        match self.profile.read_float(head) {
+            Err(error) if self.allows_negative_zero && *error.kind() == ErrorKind::NegativeZero => {
+                Ok(-0.0)
+            }
+            read => read,
+        }
+    }
+
     /// Checks the item at `start`, which lies at `depth`, and gives its end.
     pub(crate) fn skip(&self, start: usize, depth: usize) -> Result<usize, Error> {
         self.item(start, depth)
@@ -94,7 +112,7 @@ impl<'a> Source<'a> {
                 }
                 Ok(head.end + length)
             }
-            _ if head.width() > 1 => self.profile.read_float(head).map(|_| head.end),
+            _ if head.width() > 1 => self.float(head).map(|_| head.end),
             _ => self.profile.read_simple(head).map(|_| head.end),
         }
     }

@@ -56,13 +56,8 @@ impl<'a> Reader<'a> {
     /// Starts at the first byte of `input`.
     #[inline]
     pub fn new(input: &'a [u8], profile: Profile) -> Self {
-        let limits = Limits::new();
         Self {
-            source: Source {
-                input,
-                profile,
-                limits,
-            },
+            source: Source::new(input, profile, Limits::new()),
             offset: 0,
             depth: 0,
             position: Position::TOP,
@@ -73,6 +68,14 @@ impl<'a> Reader<'a> {
     #[must_use]
     pub fn with_limits(mut self, limits: Limits) -> Self {
         self.source.limits = limits;
+        self
+    }
+
+    /// Also reads the 64-bit `-0.0`, which [`Profile::DagCbor`] refuses, for a protocol that
+    /// follows that profile in all else. Zero then has two encodings.
+    #[must_use]
+    pub fn allowing_negative_zero(mut self) -> Self {
+        self.source.allows_negative_zero = true;
         self
     }
 
@@ -190,7 +193,7 @@ impl<'a> Reader<'a> {
     /// As for [`uint`](Self::uint).
     pub fn float(&mut self) -> Result<f64, Error> {
         let head = self.expect(Type::Float)?;
-        let value = self.source.profile.read_float(head)?;
+        let value = self.source.float(head)?;
         self.pass(head.end, value)
     }
 

@@ -25,13 +25,8 @@ pub struct Sequence<'a> {
 impl<'a> Sequence<'a> {
     /// Starts at the first byte of `input`. Empty input is a sequence of no items.
     pub fn new(input: &'a [u8], profile: Profile) -> Self {
-        let limits = Limits::new();
         Self {
-            source: Source {
-                input,
-                profile,
-                limits,
-            },
+            source: Source::new(input, profile, Limits::new()),
             offset: 0,
         }
     }

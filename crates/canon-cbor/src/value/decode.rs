@@ -54,7 +54,7 @@ impl<'a> Decoder<'a> {
                 self.offset += text.len();
                 text.into()
             }
-            _ if head.width() > 1 => Value::Float(profile.read_float(head)?),
+            _ if head.width() > 1 => Value::Float(self.source.float(head)?),
             _ => match profile.read_simple(head)? {
                 head::FALSE => Value::Bool(false),
                 head::TRUE => Value::Bool(true),

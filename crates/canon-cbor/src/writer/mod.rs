@@ -177,11 +177,7 @@ impl<'b> Writer<'b> {
 
     /// Copies in an item that is already encoded, after checking that it is canonical.
     pub fn raw(&mut self, item: &[u8]) -> &mut Self {
-        let source = Source {
-            input: item,
-            profile: self.profile,
-            limits: self.limits,
-        };
+        let source = Source::new(item, self.profile, self.limits);
         let start = self.offset();
         let checked = source
             .skip(0, self.position.depth)

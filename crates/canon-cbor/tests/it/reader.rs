@@ -1,4 +1,4 @@
-use canon_cbor::Profile::{Core, NoFloat};
+use canon_cbor::Profile::{Core, DagCbor, NoFloat};
 use canon_cbor::{Reader, Type, Value};
 
 use crate::{hex, refusal};
@@ -88,4 +88,29 @@ fn counts_are_enforced() {
     assert_eq!(refusal(reader.uint()), ("cbor-wrong-count", 2));
     assert_eq!(refusal(reader.end(outer)), ("cbor-wrong-count", 2));
     assert_eq!(refusal(reader.finish()), ("cbor-wrong-count", 2));
+}
+
+#[test]
+fn negative_zero_is_read_in_dag_cbor_only_on_request() {
+    let input = hex("83 fb8000000000000000 81fb8000000000000000 fb8000000000000000");
+    let strict = Reader::new(&input, DagCbor);
+    assert_eq!(
+        strict.clone().skip().unwrap_err().code(),
+        "cbor-negative-zero"
+    );
+    let mut reader = strict.allowing_negative_zero();
+    let array = reader.array().unwrap();
+    assert_eq!(reader.float().map(f64::to_bits), Ok(1 << 63));
+    assert_eq!(reader.skip().map(<[u8]>::len), Ok(10));
+    assert!(matches!(reader.value(), Ok(Value::Float(zero)) if zero.to_bits() == 1 << 63));
+    assert_eq!((reader.end(array), reader.finish()), (Ok(()), Ok(())));
+    for (item, profile, code) in [
+        ("f98000", DagCbor, "cbor-float-width"),
+        ("fb8000000000000000", Core, "cbor-float-width"),
+        ("fb8000000000000000", NoFloat, "cbor-float-not-allowed"),
+    ] {
+        let item = hex(item);
+        let mut reader = Reader::new(&item, profile).allowing_negative_zero();
+        assert_eq!(reader.skip().unwrap_err().code(), code);
+    }
 }
