@@ -6,9 +6,10 @@ import json
 import re
 from typing import Any
 
+import dag_cbor
 from cbor2 import CBORTag
 
-from canon import encode, read_json, strict
+from canon import encode, read_items, read_json
 from common import Answer, Request, check_ed25519, from_base64, require, shaped, written
 
 DOUBLES = {"thc_percent", "cbd_percent", "amount_grams", "total_amount_grams", "avg_rating"}
@@ -56,6 +57,14 @@ def check_values(value: Any) -> None:
             check_values(item)
 
 
+def strict(data: bytes) -> Any:
+    """DAG-CBOR, but for negative zero, whose sign the dag_cbor package keeps."""
+    [value] = read_items(data)
+    check_values(value)
+    require(dag_cbor.encode(value) == data, "not canonical CBOR")
+    return value
+
+
 def dialect_of(receipt: Any) -> str:
     dialect = (
         "jar" if "jar_id" in receipt else "app" if type(receipt["payload"]) is bytes else "spec"
@@ -64,7 +73,7 @@ def dialect_of(receipt: Any) -> str:
     shaped(
         {name: receipt[name] for name in receipt.keys() & (required | optional)}, required, optional
     )
-    payload = receipt["payload"] if dialect == "spec" else strict(receipt["payload"], "dag-cbor")
+    payload = receipt["payload"] if dialect == "spec" else strict(receipt["payload"])
     require(type(payload) is dict, "the payload is a map")
     check_values([receipt, payload])
     links = receipt.keys() & {"parentCID", "rootCID", "parent_cid"}
@@ -94,7 +103,7 @@ def write(request: Request) -> Answer:
 def verify(request: Request) -> Answer:
     header = dict(read_json(request.data, integer=int))
     preimage, signature = from_base64(header.pop("rawCBOR")), from_base64(header.pop("signature"))
-    receipt = strict(preimage, "dag-cbor")
+    receipt = strict(preimage)
     dialect, cid = dialect_of(receipt), cid_of(preimage)
     renamed = {"sender_did": "did", "receipt_type": "receiptType", "parent_cid": "parentCID"}
     signed: dict[str, Any] = {
@@ -106,7 +115,7 @@ def verify(request: Request) -> Answer:
     }
     signed |= {renamed.get(name, name): value for name, value in receipt.items()}
     if dialect != "spec":
-        signed["payload"] = strict(receipt["payload"], "dag-cbor")
+        signed["payload"] = strict(receipt["payload"])
     if dialect == "app" and "parentCID" not in receipt and header.get("rootCID") == cid:
         signed["rootCID"] = cid
     for name in header.keys() & signed.keys():

@@ -18,6 +18,7 @@ mod cid;
 mod claim;
 mod diagnose;
 mod dialect;
+mod did;
 mod error;
 #[cfg(feature = "json")]
 mod json;
@@ -25,6 +26,7 @@ mod parse;
 pub mod payload;
 mod receipt;
 mod schema;
+mod search;
 mod sign;
 #[cfg(feature = "sqlite")]
 mod store;

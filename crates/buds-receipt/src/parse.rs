@@ -23,6 +23,7 @@ impl<'a> Unverified<'a> {
     ///
     /// # Errors
     /// If it is not canonical DAG-CBOR, holds a null or a tag, or lacks its dialect's envelope.
+    /// Unlike DAG-CBOR, Buds allows `-0.0`.
     pub fn parse(preimage: &'a [u8], signature: &Signature) -> Result<Self, Error> {
         Self::parse_with(preimage, signature, Limits::new())
     }
@@ -146,6 +147,15 @@ impl<'a> Envelope<'a> {
         Ok(envelope)
     }
 
+    /// The whole preimage.
+    pub(crate) fn whole(&self) -> Part<'a> {
+        Part {
+            offset: 0,
+            bytes: self.preimage,
+            limits: self.limits,
+        }
+    }
+
     fn read_dialect_fields(&mut self, fields: &mut Fields<'a>) -> Result<(), Error> {
         if self.dialect == Dialect::Jar {
             self.jar_id = Some(fields.required_as("jar_id", Part::text)?);
@@ -266,12 +276,20 @@ impl<'a> Fields<'a> {
 
 impl<'a> Part<'a> {
     pub(crate) fn reader(&self) -> Reader<'a> {
-        Reader::new(self.bytes, Profile::DagCbor).with_limits(self.limits)
+        Reader::new(self.bytes, Profile::DagCbor)
+            .with_limits(self.limits)
+            .allowing_negative_zero()
     }
 
     /// Parsing has checked these bytes under the same limits, so they always decode.
     pub(crate) fn value(&self) -> Value<'a> {
         self.reader().value().unwrap_or(Value::Null)
+    }
+
+    fn check(&self) -> Result<(), canon_cbor::Error> {
+        let mut reader = self.reader();
+        reader.skip()?;
+        reader.finish()
     }
 
     fn expect(self, wanted: Type) -> Result<Self, Error> {
@@ -300,61 +318,16 @@ impl<'a> Part<'a> {
     fn embedded_map(self) -> Result<Self, Error> {
         let bytes = self.expect(Type::Bytes)?.reader().bytes()?;
         let offset = self.offset + self.bytes.len() - bytes.len();
-        canon_cbor::check_with(bytes, Profile::DagCbor, self.limits)
-            .map_err(|error| error.shifted(offset))?;
         let inner = Self {
             offset,
             bytes,
             ..self
-        }
-        .expect(Type::Map)?;
-        inner.refuse_nulls_and_tags().and(Ok(inner))
-    }
-
-    /// DAG-CBOR allows these two, and Buds does not.
-    fn refuse_nulls_and_tags(self) -> Result<(), Error> {
-        const NULL: u8 = 0xf6;
-        const ONE_BYTE_TAG: u8 = 0xd8;
-        // Most preimages have neither byte anywhere, and are spared the walk.
-        if self.bytes.contains(&NULL) || self.bytes.contains(&ONE_BYTE_TAG) {
-            self.walk(&mut self.reader())?;
-        }
-        Ok(())
-    }
-
-    // The steps stay apart: unoptimised, one frame for them all would not fit the stack at the depth ceiling.
-    fn walk(&self, reader: &mut Reader<'a>) -> Result<(), Error> {
-        match self.allowed_type(reader)? {
-            Type::Array => self.walk_array(reader),
-            Type::Map => self.walk_map(reader),
-            _ => reader.skip().map(drop).map_err(Error::from),
-        }
-    }
-
-    fn allowed_type(&self, reader: &Reader<'a>) -> Result<Type, Error> {
-        let kind = match reader.peek()? {
-            Type::Null => ErrorKind::NullValue,
-            Type::Tag => ErrorKind::TaggedValue,
-            other => return Ok(other),
         };
-        Err(Error::from(kind).at(self.offset + reader.offset()))
-    }
-
-    fn walk_array(&self, reader: &mut Reader<'a>) -> Result<(), Error> {
-        let array = reader.array()?;
-        for index in 0..array.len() {
-            self.walk(reader).map_err(|e| e.under_index(index))?;
-        }
-        Ok(reader.end(array)?)
-    }
-
-    fn walk_map(&self, reader: &mut Reader<'a>) -> Result<(), Error> {
-        let map = reader.map()?;
-        while reader.has_next() {
-            let key = reader.text()?;
-            self.walk(reader).map_err(|error| error.under(key))?;
-        }
-        Ok(reader.end(map)?)
+        inner.check().map_err(|error| error.shifted(offset))?;
+        inner
+            .expect(Type::Map)?
+            .refuse_nulls_and_tags()
+            .and(Ok(inner))
     }
 }
 

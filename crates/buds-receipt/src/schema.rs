@@ -74,6 +74,11 @@ impl Field {
     pub(crate) const fn obeying(self, rule: Rule) -> Self {
         Self { rule, ..self }
     }
+
+    /// Whether this field of the registry holds Unix milliseconds.
+    pub(crate) fn is_time(&self) -> bool {
+        self.name == "claimed_time_ms" || matches!(self.rule, Rule::AfterClaimedTime | Rule::Expiry)
+    }
 }
 
 impl Kind {

@@ -2,16 +2,20 @@
 
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use canon_cbor::{Profile, Value};
-use sig_core::{Signature, Signer};
+use sig_core::{PublicKey, Signature, Signer};
 
 use crate::error::{Error, ErrorKind};
 use crate::parse::Envelope;
 use crate::payload::{Blob, Wire};
-use crate::validate::{Purpose, validate};
+use crate::validate::{self, Purpose, validate};
 use crate::verify::require_ed25519;
-use crate::{Cid, Limits, Payload, Receipt, Verified, Warning};
+use crate::{Cid, Dialect, Limits, Payload, Receipt, Verified, Warning};
+
+/// As seconds, these are the years 1973 to 5138. As milliseconds, they all lie before April 1973.
+const LIKELY_SECONDS: Range<i64> = 100_000_000..100_000_000_000;
 
 /// A receipt that is yet to be signed. Its arrays are sorted when it is encoded.
 #[derive(Clone, Debug, PartialEq)]
@@ -90,6 +94,26 @@ impl Unsigned {
                 Ok(value.encode(Profile::DagCbor)?)
             }
         }
+    }
+
+    /// What to tell the author before `signer` signs: all that verification will warn of, and
+    /// each time that looks like seconds.
+    ///
+    /// # Errors
+    /// As for [`signing_bytes`](Self::signing_bytes), or `wrong-key-algorithm`.
+    pub fn warnings(&self, signer: &PublicKey) -> Result<Vec<Warning>, Error> {
+        require_ed25519(signer)?;
+        let preimage = self.signing_bytes()?;
+        let mut warnings = validate::warnings(&Envelope::parse(&preimage, Limits::new())?, signer)?;
+        let fields = Dialect::Spec.find_type(self.receipt_type)?.fields.iter();
+        warnings.extend(fields.filter(|field| field.is_time()).filter_map(|time| {
+            let field = time.name;
+            let found = i64::from_value(self.payload.get(field)?)?;
+            LIKELY_SECONDS
+                .contains(&found)
+                .then_some(Warning::TimeInSeconds { field, found })
+        }));
+        Ok(warnings)
     }
 
     /// Completes the receipt with a signature over [`signing_bytes`](Self::signing_bytes).

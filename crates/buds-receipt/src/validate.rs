@@ -4,12 +4,13 @@ use alloc::format;
 use alloc::vec::Vec;
 
 use canon_cbor::{Reader, Type};
+use sig_core::PublicKey;
 
 use crate::dialect::BLOBS;
 use crate::error::{Error, ErrorKind, excerpt};
 use crate::parse::{Envelope, Part, SELF, read_int, wrong_type};
 use crate::schema::{Field, Kind, Rule, invalid_value, out_of_range, unknown_field};
-use crate::{Dialect, Warning};
+use crate::{Dialect, Warning, did};
 
 const SESSION_UPDATED: &str = "app.buds.session.updated/v1";
 
@@ -81,12 +82,7 @@ impl<'a> Validator<'_, 'a> {
         if !envelope.has_unknown_fields {
             return Ok(());
         }
-        let (bytes, limits) = (envelope.preimage, envelope.limits);
-        let mut reader = self.enter(Part {
-            offset: 0,
-            bytes,
-            limits,
-        });
+        let mut reader = self.enter(envelope.whole());
         let known = envelope.dialect.envelope_keys();
         let map = reader.map()?;
         while reader.has_next() {
@@ -281,8 +277,10 @@ fn find<'a>(mut reader: Reader<'a>, name: &str) -> Option<Reader<'a>> {
 }
 
 /// The first [`MAX_WARNINGS`](crate::warning::MAX_WARNINGS) warnings of a received receipt.
-pub(crate) fn warnings(envelope: &Envelope<'_>) -> Result<Vec<Warning>, Error> {
-    let mut warnings = Vec::new();
+pub(crate) fn warnings(envelope: &Envelope<'_>, signer: &PublicKey) -> Result<Vec<Warning>, Error> {
+    // These two come first, so that no flood of others can hide them.
+    let mut warnings = Vec::from_iter(did::check_signer(envelope.did, signer));
+    warnings.extend(envelope.negative_zero());
     validate(envelope, Purpose::Verifying, &mut |warning| {
         if warnings.len() < crate::warning::MAX_WARNINGS {
             warnings.push(warning);

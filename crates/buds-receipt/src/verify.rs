@@ -1,6 +1,7 @@
 //! Checking a signature, and what may be read once it holds.
 
 use alloc::vec::Vec;
+use core::any::type_name;
 
 use canon_cbor::Value;
 use sig_core::{Algorithm, KeyCache, KeyLookup, PublicKey, Signature, Verifier};
@@ -22,7 +23,7 @@ pub struct Verified<'a> {
 }
 
 impl<'a> Unverified<'a> {
-    /// Checks the signature with one key. A DID holds no key, so it is for the caller to know
+    /// Checks the signature with one key. A DID holds no whole key, so it is for the caller to know
     /// that this key speaks for [`claimed_did`](Self::claimed_did).
     ///
     /// # Errors
@@ -31,7 +32,7 @@ impl<'a> Unverified<'a> {
         require_ed25519(key.public_key())?;
         key.verify(self.envelope.preimage, &self.signature)
             .or(Err(ErrorKind::BadSignature))?;
-        let mut warnings = validate::warnings(&self.envelope)?;
+        let mut warnings = validate::warnings(&self.envelope, key.public_key())?;
         warnings.extend_from_slice(self.header_warnings);
         Ok(Verified {
             envelope: self.envelope.clone(),
@@ -47,11 +48,12 @@ impl<'a> Unverified<'a> {
     /// # Errors
     /// `unknown-signer` if the DID has no key, or as for [`verify`](Self::verify).
     pub fn verify_with(&self, keys: &impl KeyLookup<str>) -> Result<Verified<'a>, Error> {
-        self.verify_any(keys.keys(self.envelope.did))
+        self.verify_any(keys.keys(self.envelope.did).map(|key| self.verify(&key)))
     }
 
     /// [`verify_with`](Self::verify_with) for long runs of receipts: `cache` speeds up the keys
-    /// that recur, and changes no verdict.
+    /// that recur, and changes no verdict. It stands in only for a [`PublicKey`]; any other
+    /// [`Verifier`] that the lookup gives is asked itself.
     ///
     /// # Errors
     /// As for [`verify_with`](Self::verify_with).
@@ -61,13 +63,19 @@ impl<'a> Unverified<'a> {
         cache: &mut KeyCache,
     ) -> Result<Verified<'a>, Error> {
         let keys = keys.keys(self.envelope.did);
-        self.verify_any(keys.map(|key| cache.get(key.public_key())))
+        self.verify_any(keys.map(|key| match is_plain_key(&key) {
+            true => self.verify(&cache.get(key.public_key())),
+            false => self.verify(&key),
+        }))
     }
 
-    fn verify_any(&self, keys: impl Iterator<Item = impl Verifier>) -> Result<Verified<'a>, Error> {
+    fn verify_any(
+        &self,
+        verdicts: impl Iterator<Item = Result<Verified<'a>, Error>>,
+    ) -> Result<Verified<'a>, Error> {
         let mut failure = None;
-        for key in keys {
-            match self.verify(&key) {
+        for verdict in verdicts {
+            match verdict {
                 Ok(verified) => return Ok(verified),
                 // A key of the right algorithm that fails says more than one of the wrong one.
                 Err(error) if failure.is_none() || *error.kind() == ErrorKind::BadSignature => {
@@ -192,6 +200,12 @@ impl<'a> Verified<'a> {
         });
         broken || checked.is_err()
     }
+}
+
+/// Whether a verifier is a bare key, with no rules of its own. A borrowed type has no `TypeId`, so
+/// this goes by name; a name that fails to match costs only speed.
+fn is_plain_key<V: Verifier>(_: &V) -> bool {
+    [type_name::<&PublicKey>(), type_name::<PublicKey>()].contains(&type_name::<V>())
 }
 
 pub(crate) fn require_ed25519(key: &PublicKey) -> Result<(), Error> {

@@ -2,6 +2,8 @@
 
 use alloc::string::String;
 
+use data_encoding::HEXLOWER;
+
 use crate::Error;
 
 /// Something that does not stop a receipt from verifying, but that a reader should know.
@@ -36,6 +38,35 @@ pub enum Warning {
         /// The member's name.
         name: String,
     },
+    /// A double is `-0.0`, so the same content has a second CID. Only the first is reported.
+    #[error("{path}: found -0.0, which strict DAG-CBOR readers refuse; wanted 0.0")]
+    #[non_exhaustive]
+    NegativeZero {
+        /// Where it is, such as `payload.fuzzy_lon`.
+        path: String,
+    },
+    /// The DID is `did:buds:` and the base58 of a key's first 20 bytes, and another key signed.
+    #[error(
+        "the signer's key starts with {}, but the DID names one that starts with {}",
+        HEXLOWER.encode(found),
+        HEXLOWER.encode(named)
+    )]
+    #[non_exhaustive]
+    DidKeyMismatch {
+        /// The start of the signer's key.
+        found: [u8; 20],
+        /// The start of the key that the DID names.
+        named: [u8; 20],
+    },
+    /// A time that is about to be signed looks like Unix seconds. Verification takes any time.
+    #[error("payload.{field}: found {found}, which looks like seconds; wanted Unix milliseconds")]
+    #[non_exhaustive]
+    TimeInSeconds {
+        /// The time's name.
+        field: &'static str,
+        /// Its value.
+        found: i64,
+    },
 }
 
 /// A hostile receipt could otherwise earn a warning for every few bytes.
@@ -50,6 +81,9 @@ impl Warning {
             Self::EmptyBlobs => "empty-blobs",
             Self::StrayRoot { .. } => "stray-root",
             Self::UnsignedField { .. } => "unsigned-field",
+            Self::NegativeZero { .. } => "negative-zero",
+            Self::DidKeyMismatch { .. } => "did-key-mismatch",
+            Self::TimeInSeconds { .. } => "time-in-seconds",
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use canon_cbor::{Profile, Value};
+use canon_cbor::{Profile, Reader, Value};
 
 use super::Diagnosis;
 use crate::Dialect;
@@ -11,6 +11,7 @@ const BYTES: u8 = 0x40;
 const ARRAY: u8 = 0x80;
 const MAP: u8 = 0xa0;
 const SINGLE: u8 = 0xfa;
+const DOUBLE: u8 = 0xfb;
 
 #[derive(Clone, Copy)]
 pub(super) enum Mistake {
@@ -53,7 +54,7 @@ impl Mistake {
         let mut bytes = Vec::new();
         match self {
             Self::Floats(Floats::Shortest) => return receipt.encode(Profile::Core).ok(),
-            Self::Nulls(scope) => return with_nulls(receipt, scope)?.encode(Profile::DagCbor).ok(),
+            Self::Nulls(scope) => self.write(&with_nulls(receipt, scope)?, 0, &mut bytes)?,
             _ => self.write(receipt, 0, &mut bytes)?,
         }
         Some(bytes)
@@ -71,6 +72,8 @@ impl Mistake {
                 let mut entries: Vec<_> = entries.iter().collect();
                 if matches!(self, Self::Alphabetical(scope) if scope.covers(depth)) {
                     entries.sort_by_key(|(key, _)| key.as_text());
+                } else {
+                    entries.sort_by_key(|(key, _)| key.as_text().map(|key| (key.len(), key)));
                 }
                 write_head(MAP, entries.len(), out)?;
                 for (key, value) in entries {
@@ -80,24 +83,30 @@ impl Mistake {
             }
             // The payload of an app or jar receipt.
             (Value::Bytes(embedded), _) if depth == 1 => {
-                let embedded = canon_cbor::repair(embedded, Profile::DagCbor).ok()?;
+                let repaired = canon_cbor::repair(embedded, Profile::DagCbor).ok()?;
+                let mut reader = Reader::new(embedded, Profile::DagCbor).allowing_negative_zero();
+                let payload =
+                    (reader.value()).or_else(|_| Value::decode(&repaired, Profile::DagCbor));
                 let mut bytes = Vec::new();
-                self.write(
-                    &Value::decode(&embedded, Profile::DagCbor).ok()?,
-                    2,
-                    &mut bytes,
-                )?;
+                self.write(&payload.ok()?, 2, &mut bytes)?;
                 write_head(BYTES, bytes.len(), out)?;
                 out.extend(bytes);
             }
-            (&Value::Float(double), Self::Floats(floats)) => {
+            // Not by the DAG-CBOR encoder, which would drop the sign of a zero.
+            (&Value::Float(double), _) => {
                 #[expect(clippy::cast_possible_truncation, reason = "that is the mistake")]
                 let single = double as f32;
-                if matches!(floats, Floats::Single) || f64::from(single) == double {
+                let is_narrow = match self {
+                    Self::Floats(Floats::Single) => true,
+                    Self::Floats(_) => f64::from(single) == double,
+                    _ => false,
+                };
+                if is_narrow {
                     out.push(SINGLE);
                     out.extend(single.to_be_bytes());
                 } else {
-                    out.extend(value.encode(Profile::DagCbor).ok()?);
+                    out.push(DOUBLE);
+                    out.extend(double.to_be_bytes());
                 }
             }
             _ => out.extend(value.encode(Profile::DagCbor).ok()?),

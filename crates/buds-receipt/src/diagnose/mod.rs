@@ -91,9 +91,10 @@ pub fn diagnose<'k>(
     signature: &Signature,
     keys: impl IntoIterator<Item = &'k PublicKey>,
 ) -> Option<Diagnosis> {
-    if let Err(error) = Envelope::parse(preimage, Limits::new()) {
-        return in_preimage(preimage, &error);
-    }
+    let envelope = match Envelope::parse(preimage, Limits::new()) {
+        Ok(envelope) => envelope,
+        Err(error) => return in_preimage(preimage, &error),
+    };
     let keys = candidates(keys);
     let signed = |bytes: &[u8]| is_signed(bytes, signature, &keys);
     if keys.is_empty() || signed(preimage) {
@@ -111,8 +112,7 @@ pub fn diagnose<'k>(
     let mistakes = (scopes.map(Mistake::Alphabetical).into_iter())
         .chain([Floats::Single, Floats::SingleIfExact, Floats::Shortest].map(Mistake::Floats))
         .chain(scopes.map(Mistake::Nulls));
-    let receipt = reencodable(preimage)?;
-    let receipt = Value::decode(&receipt, Profile::DagCbor).ok()?;
+    let receipt = (preimage.len() <= MAX_REENCODED_LEN).then(|| envelope.whole().value())?;
     mistakes
         .into_iter()
         .find(|mistake| {

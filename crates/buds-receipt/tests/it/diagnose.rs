@@ -106,6 +106,24 @@ fn the_cid_or_the_digest_signed() {
 }
 
 #[test]
+fn negative_zero_neither_hides_a_mistake_nor_passes_for_one() {
+    let fields = |zero| vec![("x", double(zero)), ("aa", int(1))];
+    let envelope = |zero| spec(CREATED, fields(zero));
+    assert_eq!(
+        found(
+            &map(envelope(-0.0)),
+            &map(with(
+                envelope(-0.0),
+                vec![("payload", alphabetical(timed(fields(-0.0))))]
+            ))
+        ),
+        Some(Diagnosis::AlphabeticalKeys)
+    );
+    assert_eq!(found(&map(envelope(-0.0)), &map(envelope(0.0))), None);
+    assert_eq!(found(&map(app(fields(-0.0))), &map(app(fields(0.0)))), None);
+}
+
+#[test]
 fn nothing_is_guessed() {
     let receipt = first(1);
     assert_eq!(found(receipt.preimage(), b"something else"), None);

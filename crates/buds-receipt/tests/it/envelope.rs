@@ -1,5 +1,7 @@
 use buds_receipt::payload::{Blob, Session, StrainType};
-use buds_receipt::sig_core::{KeyCache, Keyring, PublicKey, SignError, Signature, Signer};
+use buds_receipt::sig_core::{
+    BadSignature, KeyCache, KeyLookup, Keyring, PublicKey, SignError, Signature, Signer, Verifier,
+};
 use buds_receipt::{Cid, Dialect, Limits, Payload, Unsigned, Unverified};
 
 use crate::support::*;
@@ -153,7 +155,7 @@ fn a_malformed_envelope_is_refused() {
             "null-value payload.x[1]",
         ),
         (in_payload(tagged), "tagged-value payload.x"),
-        (in_payload(double(-0.0)), "cbor-negative-zero"),
+        (in_payload(vec![0xf9, 0x80, 0]), "cbor-float-width"),
         (vec![("parentCID", cid.clone())], "incomplete-link rootCID"),
         (vec![("rootCID", cid.clone())], "incomplete-link rootCID"),
         (
@@ -288,6 +290,34 @@ fn any_key_of_the_did_may_sign_and_no_other() {
         Err("bad-signature")
     );
     assert_eq!(verdict(&[("did:x", public())]), Err("unknown-signer"));
+}
+
+#[test]
+fn the_cache_stands_in_for_plain_keys_and_never_for_a_callers_verifier() {
+    struct Revoked(PublicKey);
+    impl Verifier for Revoked {
+        fn public_key(&self) -> &PublicKey {
+            &self.0
+        }
+        fn verify_parts(&self, _: &[&[u8]], _: &Signature) -> Result<(), BadSignature> {
+            Err(BadSignature)
+        }
+    }
+    impl KeyLookup<str> for Revoked {
+        fn keys(&self, _: &str) -> impl Iterator<Item = impl Verifier> {
+            [self].into_iter()
+        }
+    }
+    let receipt = first(1);
+    let receipt = receipt.parse().unwrap();
+    let plain = Keyring::from_iter([(String::from(DID), public())]);
+    let mut cache = KeyCache::new(1 << 20);
+    for _ in 0..40 {
+        assert!(receipt.verify_cached(&plain, &mut cache).is_ok());
+        let refused = receipt.verify_cached(&Revoked(public()), &mut cache);
+        assert_eq!(refused.unwrap_err().code(), "bad-signature");
+    }
+    assert!(cache.prepared(public().as_ed25519().unwrap()).is_some());
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use buds_receipt::canon_cbor::{Profile, Value};
 use buds_receipt::payload::{Blob, Session};
 use buds_receipt::sig_core::{SecretKey, Signer};
-use buds_receipt::{Cid, Payload, Receipt, Unsigned, Unverified, diagnose};
+use buds_receipt::{Cid, Payload, Receipt, Unsigned, Unverified, Warning, diagnose};
 
 fn key() -> SecretKey {
     SecretKey::ed25519(&[0x11; 32])
@@ -32,13 +32,19 @@ fn check_preimage(data: &[u8]) {
         diagnose(data, &unrelated, &[]);
         return;
     }
-    let value = Value::decode(data, Profile::DagCbor).unwrap();
-    assert_eq!(value.encode(Profile::DagCbor).unwrap(), data);
-
     let key = key();
     assert_eq!(diagnose(data, &unrelated, &[*key.public_key()]), None);
     let receipt = Receipt::new(data.into(), &key.sign(data).unwrap());
     let verified = receipt.parse().unwrap().verify(key.public_key()).unwrap();
+    match Value::decode(data, Profile::DagCbor) {
+        Ok(value) => assert_eq!(value.encode(Profile::DagCbor).unwrap(), data),
+        // The one second encoding, which always draws its warning.
+        Err(error) => {
+            assert_eq!(error.code(), "cbor-negative-zero");
+            let mut codes = verified.warnings().iter().map(Warning::code);
+            assert!(codes.any(|code| code == "negative-zero"));
+        }
+    }
     assert!(verified.payload_value().as_map().is_some());
     if let (Some(payload), Some(blobs), []) =
         (verified.payload(), verified.blobs(), verified.warnings())
@@ -77,7 +83,10 @@ fn check_json(data: &[u8]) {
     if let Ok(unsigned) = Unsigned::from_json(data) {
         let receipt = unsigned.sign(&key).unwrap();
         let verified = receipt.parse().unwrap().verify(key.public_key()).unwrap();
-        assert_eq!(verified.warnings(), []);
+        let mut foreseen = unsigned.warnings(key.public_key()).unwrap();
+        foreseen.retain(|warning| warning.code() != "time-in-seconds");
+        assert_eq!(verified.warnings(), foreseen);
+        assert!(foreseen.iter().all(|it| it.code() == "did-key-mismatch"));
         check_preimage(receipt.preimage());
     }
 }

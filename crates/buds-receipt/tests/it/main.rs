@@ -14,3 +14,4 @@ mod registry;
 #[cfg(feature = "sqlite")]
 mod store;
 mod support;
+mod warnings;

@@ -365,3 +365,53 @@ fn a_killed_importer_loses_nothing_that_it_acknowledged() {
         .exits(0)
         .says("33 receipts, 1 chain");
 }
+
+#[test]
+fn every_path_gives_a_receipt_the_same_warning() {
+    let mut session = Session::new(1);
+    session.thc_percent = Some(2.0);
+    let payload = Payload::SessionCreated(session);
+    let mut preimage = Unsigned::new(DID, &payload).signing_bytes().unwrap();
+    let two = memchr::memmem::find(&preimage, &2.0_f64.to_be_bytes()).unwrap();
+    preimage[two] = 0x80;
+    let signature = key().sign(&preimage).unwrap();
+    let of_other_key = Unsigned::new("did:buds:4GKJxCkNeba2HGqGbuGP4NqA2ynd", &payload);
+    for (receipt, code) in [
+        (Receipt::new(preimage, &signature), "negative-zero"),
+        (of_other_key.sign(&key()).unwrap(), "did-key-mismatch"),
+    ] {
+        let (scratch, json) = (Scratch::new(), lines([&receipt]));
+        scratch.run("inspect", &json).exits(0);
+        scratch.verify("", &json).exits(0).says(code);
+        // Enough that the key is prepared, and the signatures are checked in groups.
+        let many = scratch.verify("--lines", json.repeat(100)).exits(0);
+        assert_eq!(many.text().matches(code).count(), 100);
+        for (action, rest) in [
+            ("verify", ""),
+            ("append", "a.db"),
+            ("import", "b.db a.db"),
+            ("audit", "b.db"),
+        ] {
+            let line = command(action, rest);
+            scratch.run(&format!("{line} --strict"), &json).exits(1);
+            scratch.run(&line, &json).exits(0).says(code);
+        }
+        assert_eq!(scratch.run("chain buds export b.db", "").text(), json);
+    }
+}
+
+#[test]
+fn signing_warns_once_of_seconds_and_of_the_did_of_another_key() {
+    let unsigned = json!({
+        "did": "did:buds:4GKJxCkNeba2HGqGbuGP4NqA2ynd",
+        "receiptType": "app.buds.session.created/v1",
+        "payload": {"claimed_time_ms": 1_767_225_600},
+    });
+    for line in ["sign buds", "chain buds append a.db"] {
+        let line = format!("{line} --key test.key");
+        let signed = Scratch::new().run(&line, unsigned.to_string()).exits(0);
+        for code in ["[time-in-seconds]", "[did-key-mismatch]"] {
+            assert_eq!(signed.stderr.matches(code).count(), 1, "{}", signed.stderr);
+        }
+    }
+}

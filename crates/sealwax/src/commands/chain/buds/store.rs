@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::{BufWriter, Write};
 use std::time::SystemTime;
 
-use buds_receipt::{Cid, ErrorKind, Record, Store, StoreError};
+use buds_receipt::{Cid, ErrorKind, Record, Store, StoreError, Warning};
 use serde::Serialize;
 
 use super::reader::Reader;
@@ -54,7 +54,15 @@ pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Res
     let mut reader = Reader::new(trusted, limits)?;
     let mut json = Input::open(args.input.as_deref())?.read_text(limits)?;
     if let Some(key) = &key {
-        json = sign::buds::read(&json, limits)?.sign(key)?.to_json()?;
+        let sign::buds::Draft(unsigned) = sign::buds::read(&json, limits)?;
+        // The other warnings come from verifying the result.
+        for warning in unsigned.warnings(key.public_key())? {
+            if matches!(warning, Warning::TimeInSeconds { .. }) {
+                let finding = Finding::new(warning.code(), warning);
+                reader.findings.warnings.push(finding);
+            }
+        }
+        json = unsigned.sign(key)?.to_json()?;
     } else if fields::parse(&json, limits)?
         .root()
         .get("signature")
