@@ -1,11 +1,12 @@
 //! `cargo xtask ci`: everything that CI checks, one named step after another.
 
+mod compatibility;
 mod dependencies;
 mod manual;
 mod packages;
 mod small_targets;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Context, Result};
@@ -49,6 +50,8 @@ enum Step {
     Manual,
     /// rustdoc with warnings denied
     Rustdoc,
+    /// Programs written against the released libraries still compile
+    Compatibility,
     /// Each library with no features, each feature alone, and all
     Features,
     /// Tests and vectors with the features that other crates may turn on
@@ -62,7 +65,7 @@ enum Step {
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
-    let workspace = Workspace::load()?;
+    let workspace = Workspace::load(project::root())?;
     let corpus = args.corpus.as_ref().map(std::path::absolute).transpose()?;
     let steps = match args.steps.as_slice() {
         [] => Step::value_variants(),
@@ -80,6 +83,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
             Step::Conformance => conformance(&workspace, corpus.as_ref()),
             Step::Manual => manual::run_pages(&workspace),
             Step::Rustdoc => rustdoc(&workspace),
+            Step::Compatibility => compatibility::check(&workspace),
             Step::Features => features(&workspace),
             Step::ForeignFeatures => workspace.run(&format!(
                 "test --quiet --workspace --all-features --tests --features {FOREIGN_FEATURES}"
@@ -101,12 +105,10 @@ struct Workspace {
 }
 
 impl Workspace {
-    fn load() -> Result<Self> {
-        let shell = project::shell()?;
-        let metadata = MetadataCommand::new()
-            .current_dir(project::root())
-            .no_deps()
-            .exec()?;
+    fn load(root: &Path) -> Result<Self> {
+        let shell = Shell::new()?;
+        shell.change_dir(root);
+        let metadata = MetadataCommand::new().current_dir(root).no_deps().exec()?;
         Ok(Self { shell, metadata })
     }
 
