@@ -105,9 +105,12 @@ fn write_text(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
     f.write_char('"')
 }
 
-/// Controls, and the invisible characters that break lines, reorder text or carry hidden text.
+/// What the standard library's Unicode tables call unprintable or combining, and the four Hangul
+/// fillers, which are letters that draw nothing.
 fn is_hidden(character: char) -> bool {
-    character.is_control()
-        || matches!(character, '\u{61c}' | '\u{200b}'..='\u{200f}' | '\u{2028}'..='\u{202e}')
-        || matches!(character, '\u{2060}'..='\u{206f}' | '\u{feff}' | '\u{e0000}'..='\u{e007f}')
+    character.escape_debug().len() > 2
+        || matches!(
+            character,
+            '\0' | '\u{115f}' | '\u{1160}' | '\u{3164}' | '\u{ffa0}'
+        )
 }
