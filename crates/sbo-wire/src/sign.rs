@@ -9,6 +9,7 @@ use crate::content::Content;
 use crate::draft::Draft;
 use crate::error::{Error, ErrorKind};
 use crate::header::{Header, VERSION};
+use crate::warning::Warning;
 use crate::{lines, value};
 
 /// A message that is ready to sign. The key is among the signed headers, so it is needed first.
@@ -17,6 +18,7 @@ pub struct Unsigned<'a> {
     signing_bytes: Vec<u8>,
     payload: &'a [u8],
     key: PublicKey,
+    warnings: Vec<Warning>,
 }
 
 impl<'a> Unsigned<'a> {
@@ -68,7 +70,7 @@ impl<'a> Unsigned<'a> {
         };
         value::check_presence(get)?;
 
-        let mut signing_bytes = Vec::with_capacity(512);
+        let (mut signing_bytes, mut warnings) = (Vec::with_capacity(512), Vec::new());
         for (header, text) in Header::ALL
             .iter()
             .filter_map(|&header| Some((header, get(header)?)))
@@ -76,6 +78,7 @@ impl<'a> Unsigned<'a> {
             if !draft.dialect().has(header) {
                 return Err(Error::new(ErrorKind::WrongDialect).in_header(header));
             }
+            value::check(header, text, &mut warnings).map_err(|error| error.in_header(header))?;
             lines::push(&mut signing_bytes, header.name(), text);
         }
         signing_bytes.push(b'\n');
@@ -83,7 +86,13 @@ impl<'a> Unsigned<'a> {
             signing_bytes,
             payload: &[],
             key: *key,
+            warnings,
         })
+    }
+
+    /// The warnings that verifying the message will give.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// What to sign: with pure Ed25519, or with ECDSA over its SHA-256.

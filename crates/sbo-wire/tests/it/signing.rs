@@ -168,3 +168,14 @@ fn a_wrong_or_failing_signer_is_reported() {
         "signer-failed"
     );
 }
+
+#[test]
+fn the_warnings_before_signing_are_those_after() {
+    let (key, related) = (ed25519(1), r#"[{"rel":"remix","ref":"sbo://a/b"}]"#);
+    let draft = draft().with(Header::Related, related).unwrap();
+    let unsigned = Unsigned::new(&draft, b"a", key.public_key()).unwrap();
+    let message = unsigned.sign(&key).unwrap();
+    let verified = Unverified::parse(&message).unwrap().verify_unpinned();
+    assert_eq!(unsigned.warnings()[0].code(), "unknown-relation");
+    assert_eq!(unsigned.warnings(), verified.unwrap().warnings());
+}
