@@ -27,7 +27,7 @@ pub struct RegistryError {
 /// ```
 ///
 /// # Errors
-/// If the text has another shape, lists a device twice or holds an unusable key.
+/// If the text has another shape, lists a device twice, holds an unusable key or is a secret key file.
 pub fn read_registry(json: &[u8]) -> Result<Keyring<String>, RegistryError> {
     let mut parser = serde_json::Deserializer::from_slice(json);
     // `deserialize_any`, so that the visitor rather than the parser words the refusal of a bare string.
@@ -56,6 +56,11 @@ impl<'de> Visitor<'de> for Devices {
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
         let mut keyring = Keyring::new();
         while let Some(id) = map.next_key::<String>()? {
+            if names_a_secret(&id) {
+                return Err(de::Error::custom(
+                    "this file holds a secret key, not public ones",
+                ));
+            }
             if !keyring.get(&id).is_empty() {
                 return Err(Entry(&id).error("it is listed twice"));
             }
@@ -64,6 +69,16 @@ impl<'de> Visitor<'de> for Devices {
         }
         Ok(keyring)
     }
+}
+
+/// A seed passes for a public key half the time, so only its name keeps a secret key file from
+/// reading as a registry, and being trusted or shown.
+fn names_a_secret(id: &str) -> bool {
+    let letters = id.chars().filter(char::is_ascii_alphanumeric).take(32);
+    let name: String = letters.map(|it| it.to_ascii_lowercase()).collect();
+    let stem = name.strip_suffix("b64").or(name.strip_suffix("base64"));
+    matches!(stem, Some("seed" | "seed32"))
+        || matches!(stem.unwrap_or(&name), "privatekey" | "secretkey")
 }
 
 /// Reads the key of the device with this id.

@@ -47,8 +47,16 @@ impl<'a> Unsigned<'a> {
     ///
     /// # Errors
     /// If `map` is anything else, or would nest past the default limit. Offsets count from the start of `map`.
-    pub fn with_metadata(mut self, map: &'a [u8]) -> Result<Self, Error> {
-        let inside_envelope = Limits::new().with_max_depth(Limits::new().max_depth() - 1);
+    pub fn with_metadata(self, map: &'a [u8]) -> Result<Self, Error> {
+        self.with_metadata_within(map, Limits::new())
+    }
+
+    /// As [`with_metadata`](Self::with_metadata), for an envelope that will be read under `limits`.
+    ///
+    /// # Errors
+    /// As [`with_metadata`](Self::with_metadata).
+    pub fn with_metadata_within(mut self, map: &'a [u8], limits: Limits) -> Result<Self, Error> {
+        let inside_envelope = limits.with_max_depth(limits.max_depth().saturating_sub(1));
         let mut reader = Reader::new(map, Profile::NoFloat).with_limits(inside_envelope);
         let checked = schema::any_map(&mut reader).and_then(|_| Ok(reader.finish()?));
         checked.map_err(|error| error.at(0).inside("x"))?;
@@ -120,7 +128,9 @@ impl<'a> Unsigned<'a> {
     }
 
     /// Writes `U` and gives its length.
-    fn write(&self, mut writer: Writer<'_>) -> Result<usize, Error> {
+    fn write(&self, writer: Writer<'_>) -> Result<usize, Error> {
+        // The metadata has been held to the caller's limit already.
+        let mut writer = writer.with_limits(Limits::new().with_max_depth(Limits::DEPTH_CEILING));
         let header = &self.header;
         let entries = 8 + usize::from(self.geo.is_some()) + usize::from(self.metadata.is_some());
         writer.map(entries, |map| {

@@ -49,6 +49,11 @@ fn refusals_name_the_device_and_the_place() {
             r#"{"a\n": "?"}"#,
             r#"device "a\n": the key is not standard padded base64"#,
         ),
+        (r#"{"seed32B64": KEY}"#, "holds a secret key"),
+        (
+            r#"{"publicKeyB64": OTHER, "secret_key": KEY}"#,
+            "holds a secret key",
+        ),
         (r#"{"a": "AAAA"}"#, r#"device "a": "#),
         (r#"{"a": 5}"#, r#"for device "a""#),
         ("[KEY]", "an object from device id to public key"),
