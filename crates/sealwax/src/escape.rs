@@ -2,14 +2,26 @@
 
 use std::borrow::Cow;
 use std::fmt::Write;
+use std::sync::LazyLock;
 
-/// Control characters, and those that reorder text, break lines or take no room.
+use regex_syntax::hir::{Class, ClassUnicodeRange, Hir, HirKind};
+
+/// Controls, format characters, line and paragraph separators, and whatever else Unicode says to
+/// draw as nothing.
+const HAZARDS: &str = r"[\p{Cc}\p{Cf}\p{Zl}\p{Zp}\p{Default_Ignorable_Code_Point}]";
+
+/// Whether a terminal would act on `character`, or hide it.
 pub(crate) fn is_hazard(character: char) -> bool {
-    character.is_control()
-        || matches!(character,
-            '\u{61c}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}'
-            | '\u{2060}'..='\u{206f}' | '\u{feff}' | '\u{fff9}'..='\u{fffb}'
-            | '\u{e0000}'..='\u{e007f}')
+    static RANGES: LazyLock<Vec<ClassUnicodeRange>> =
+        LazyLock::new(|| match regex_syntax::parse(HAZARDS).map(Hir::into_kind) {
+            Ok(HirKind::Class(Class::Unicode(class))) => class.ranges().to_vec(),
+            _ => vec![ClassUnicodeRange::new('\0', char::MAX)],
+        });
+    if character.is_ascii() {
+        return character.is_ascii_control();
+    }
+    let next = RANGES.partition_point(|range| range.end() < character);
+    RANGES.get(next).is_some_and(|it| it.start() <= character)
 }
 
 fn is_plain_ascii(text: &str) -> bool {

@@ -50,7 +50,7 @@ impl Input {
                 if io::stdin().is_terminal() {
                     output::note("reading standard input; end it with Ctrl-D");
                 }
-                ("standard input".to_owned(), None, Box::new(io::stdin()))
+                ("standard input".to_owned(), None, unbuffered_stdin())
             }
         };
         let peeked = Cursor::default();
@@ -161,4 +161,13 @@ impl Read for Input {
 
 pub(crate) fn unreadable(name: &str, error: &io::Error) -> Failure {
     Failure::usage(format!("cannot read {name}: {error}"))
+}
+
+/// The standard library's buffer is never wiped, and a secret key may come this way.
+fn unbuffered_stdin() -> Box<dyn Read + Send> {
+    #[cfg(unix)]
+    if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned() {
+        return Box::new(File::from(descriptor));
+    }
+    Box::new(io::stdin())
 }

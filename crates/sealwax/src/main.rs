@@ -13,6 +13,8 @@ mod input;
 mod keys;
 mod limits;
 mod output;
+mod replace;
+mod sink;
 mod thread_json;
 
 use std::process::ExitCode;

@@ -12,7 +12,8 @@ use crate::failure::{Failure, Result};
 use crate::fields;
 use crate::input::Input;
 use crate::limits::Limits;
-use crate::output::{self, Sink};
+use crate::output;
+use crate::sink::Sink;
 
 /// Write the canonical bytes of JSON or CBOR, or check that they already are
 #[derive(clap::Args)]

@@ -8,6 +8,9 @@ use crate::failure::{Failure, Result};
 use crate::keys::{self, Bare, Key};
 use crate::output;
 
+const AMBIGUOUS: &str = "these 32 bytes were read as a secret seed; if they are a public key, give \
+    --public, since anyone who knows them can sign for the key shown";
+
 /// Show the public key of a key file, and its name in each protocol
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -102,7 +105,15 @@ impl Names {
 pub(crate) fn run(args: &Args) -> Result {
     let key = match args.public {
         true => Key::Public(keys::public(&args.file)?),
-        false => keys::load(&args.file, Bare::by_file_name(&args.file))?,
+        false => {
+            let file = keys::read(&args.file)?;
+            let key = keys::parse(&file, &args.file, Bare::by_file_name(&args.file))?;
+            if matches!(Key::parse(&file, Bare::Public), Ok(other) if other.public_key() != key.public_key())
+            {
+                output::coded_warning("ambiguous-key", AMBIGUOUS);
+            }
+            key
+        }
     };
     if args.pem {
         output::print(key.public_key().to_pem().map_err(Failure::usage)?)

@@ -1,6 +1,5 @@
 //! `sealwax keyring`
 
-use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -8,8 +7,8 @@ use crate::failure::{Failure, Result};
 use crate::format::Format;
 use crate::keys::{self, Entry, Keyring};
 use crate::limits::Limits;
-use crate::output::{self, Sink};
-use crate::{escape, input};
+use crate::replace::Replacement;
+use crate::{escape, input, output};
 
 /// Keep the file of trusted public keys that serves every format
 #[derive(clap::Args)]
@@ -95,6 +94,9 @@ pub(crate) fn run(args: Args, limits: Limits) -> Result {
             edit(&file, limits, |entries| {
                 let known: std::collections::HashSet<_> = entries.iter().collect();
                 added.retain(|entry| !known.contains(entry));
+                if let Some(weak) = added.iter().find(|entry| entry.key.is_weak()) {
+                    return Err(Failure::coded("weak-key", keys::weakness(&weak.key)).into_usage());
+                }
                 entries.append(&mut added);
                 Ok(())
             })
@@ -110,13 +112,11 @@ pub(crate) fn run(args: Args, limits: Limits) -> Result {
                 }
             })
         }
-        Action::List { file } => output::print(
-            Keyring::read(&file, limits)?
-                .0
-                .iter()
-                .map(describe)
-                .collect::<String>(),
-        ),
+        Action::List { file } => {
+            let (entries, _) = Keyring::read(&file, limits)?;
+            keys::warn_of_weak(entries.iter().map(|entry| &entry.key));
+            output::print(entries.iter().map(describe).collect::<String>())
+        }
     }
 }
 
@@ -140,7 +140,9 @@ fn edit(path: &Path, limits: Limits, change: impl FnOnce(&mut Vec<Entry>) -> Res
     if input::is_standard(Some(path)) {
         return Err(Failure::usage("a keyring that is changed must be a file"));
     }
-    let _turn = lock_folder(path);
+    let unwritable = |error| output::unwritable(path, &error);
+    let mut file = Replacement::of(path).map_err(unwritable)?;
+    let _turn = file.take_turn();
     let (mut entries, is_ours) = match path.exists() {
         true => Keyring::read(path, limits)?,
         false => (Vec::new(), true),
@@ -153,19 +155,9 @@ fn edit(path: &Path, limits: Limits, change: impl FnOnce(&mut Vec<Entry>) -> Res
         )));
     }
     change(&mut entries)?;
-    let mut sink = Sink::open(Some(path), &[])?;
-    sink.write_all(Keyring::to_json(entries)?.as_bytes())?;
-    sink.finish()
-}
-
-/// Makes simultaneous edits take turns, where the system can lock a folder. The file itself will
-/// not do, since each edit replaces it.
-fn lock_folder(file: &Path) -> Option<File> {
-    let file = file
-        .canonicalize()
-        .or_else(|_| std::path::absolute(file))
-        .ok()?;
-    File::open(file.parent()?)
-        .ok()
-        .filter(|folder| folder.lock().is_ok())
+    keys::warn_of_weak(entries.iter().map(|entry| &entry.key));
+    let json = Keyring::to_json(entries, limits.max_size)?;
+    file.write_all(json.as_bytes())
+        .and_then(|()| file.commit())
+        .map_err(unwritable)
 }

@@ -1,6 +1,7 @@
-//! Bytes written as hex or base64.
+//! Bytes written as hex or base64. They may be a secret key, so no copy is left unwiped.
 
 use data_encoding::{BASE64_NOPAD, BASE64URL_NOPAD, HEXLOWER_PERMISSIVE};
+use zeroize::{Zeroize, Zeroizing};
 
 use super::{DecodeError, Encoding};
 
@@ -30,10 +31,10 @@ pub(crate) fn binary(text: &str) -> Result<(Vec<u8>, Encoding), DecodeError> {
 /// Hex in either case. Groups of whole bytes may start with `0x` and stand apart by spaces,
 /// colons, commas or hyphens; a line may break anywhere.
 pub(crate) fn hex(text: &str) -> Result<Vec<u8>, DecodeError> {
-    if let Ok(bytes) = HEXLOWER_PERMISSIVE.decode(text.as_bytes()) {
+    if let Some(bytes) = decode(&HEXLOWER_PERMISSIVE, text.as_bytes()) {
         return Ok(bytes);
     }
-    let mut digits = Vec::new();
+    let mut digits = Zeroizing::new(Vec::with_capacity(text.len()));
     let mut odd_group = None;
     let (mut at_group_start, mut wrapped) = (true, false);
     let mut characters = text.char_indices().peekable();
@@ -59,20 +60,20 @@ pub(crate) fn hex(text: &str) -> Result<Vec<u8>, DecodeError> {
             return Err(DecodeError::BadCharacter { offset });
         }
     }
-    match (odd_group, HEXLOWER_PERMISSIVE.decode(&digits)) {
-        (None, Ok(bytes)) => Ok(bytes),
-        _ => Err(DecodeError::OddHex {
-            offset: odd_group.unwrap_or(text.trim_end().len()),
-        }),
+    match (odd_group, text.trim_end().len()) {
+        (Some(offset), _) => Err(DecodeError::OddHex { offset }),
+        (None, offset) => {
+            decode(&HEXLOWER_PERMISSIVE, &digits).ok_or(DecodeError::OddHex { offset })
+        }
     }
 }
 
 /// Base64 in either alphabet, padded or not, wrapped or not.
 pub(crate) fn base64(text: &str) -> Result<Vec<u8>, DecodeError> {
-    if let Ok(bytes) = BASE64_NOPAD.decode(text.trim_end_matches('=').as_bytes()) {
+    if let Some(bytes) = decode(&BASE64_NOPAD, text.trim_end_matches('=').as_bytes()) {
         return Ok(bytes);
     }
-    let mut symbols = Vec::new();
+    let mut symbols = Zeroizing::new(Vec::with_capacity(text.len()));
     for (offset, character) in text.char_indices() {
         match character {
             'A'..='Z' | 'a'..='z' | '0'..='9' | '+' | '/' | '-' | '_' | '=' => {
@@ -90,7 +91,20 @@ pub(crate) fn base64(text: &str) -> Result<Vec<u8>, DecodeError> {
         (_, _, true) => &BASE64URL_NOPAD,
         _ => &BASE64_NOPAD,
     };
-    alphabet.decode(&symbols).map_err(|_| {
-        DecodeError::BadBase64("stops in the middle of a byte, so it may be cut short")
-    })
+    decode(alphabet, &symbols).ok_or(DecodeError::BadBase64(
+        "stops in the middle of a byte, so it may be cut short",
+    ))
+}
+
+fn decode(encoding: &data_encoding::Encoding, text: &[u8]) -> Option<Vec<u8>> {
+    let mut bytes = vec![0; encoding.decode_len(text.len()).ok()?];
+    match encoding.decode_mut(text, &mut bytes) {
+        Ok(_) => Some(bytes),
+        Err(partial) => {
+            // With the block in which it stopped.
+            let written = bytes.len().min(partial.written + 4);
+            bytes[..written].zeroize();
+            None
+        }
+    }
 }

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use zeroize::Zeroizing;
+
 use super::DecodeError;
 
 pub(super) const BYTE_ORDER_MARK: char = '\u{feff}';
@@ -20,7 +22,11 @@ pub(crate) fn text(input: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
         encoding: "UTF-16",
         offset,
     };
-    let (mut text, mut offset) = (String::with_capacity(input.len() / 2), 0);
+    // It may be a secret key, so it never moves as it grows.
+    let room = order
+        .units(input)
+        .map(|unit| if unit < 0x80 { 1 } else { 3 });
+    let (mut text, mut offset) = (Zeroizing::new(String::with_capacity(room.sum())), 0);
     for character in char::decode_utf16(order.units(input)) {
         let character = character.map_err(|_| bad(offset))?;
         offset += 2 * character.len_utf16();
@@ -29,7 +35,7 @@ pub(crate) fn text(input: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
         }
     }
     if offset == input.len() {
-        Ok(Cow::Owned(text))
+        Ok(Cow::Owned(std::mem::take(&mut *text)))
     } else {
         Err(bad(offset))
     }

@@ -1,8 +1,8 @@
 //! Every form in which a key is accepted.
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
+use canon_json::{Document, Node};
 use sig_core::{Algorithm, KeyError, PublicKey, SecretKey, Zeroizing};
 
 use crate::decode::{self, DecodeError};
@@ -45,10 +45,9 @@ pub(crate) enum Unusable {
     NotPublic,
     #[error("the key has {0} bytes; wanted 32, a 64-byte Myco secret, a secp256k1 point, or DER")]
     Length(usize),
-    #[error(
-        "these 32 bytes are no public key; if they are a secret seed, `sealwax key FILE` prints its public half"
-    )]
-    PerhapsSeed,
+    // No advice to derive a key from them: they may be public, as an agent id is.
+    #[error("these 32 bytes are no public key; they may be mistyped, an id, or a secret seed")]
+    NotAPoint,
     #[error("found 32 raw bytes, wanted them as hex or base64; `base64 FILE` writes that")]
     Raw,
     #[error("the public half stored with the secret key does not belong to it")]
@@ -88,7 +87,7 @@ impl Key {
         }
     }
 
-    pub(super) fn parse(file: &[u8], bare: Bare) -> Result {
+    pub(crate) fn parse(file: &[u8], bare: Bare) -> Result {
         if is_der(file) {
             return Self::from_der(file);
         }
@@ -123,6 +122,27 @@ impl Key {
             )
         } else {
             Self::from_encoded(text, bare)
+        }
+    }
+
+    /// Whether `file` holds a secret key, even one that is encrypted or of no use here.
+    pub(crate) fn is_secret_file(file: &[u8], bare: Bare) -> bool {
+        const MARKS: [&str; 3] = ["PRIVATE KEY-----", "\"privateKeyB64\"", "\"seed32B64\""];
+        let is_marked = |text: &[u8]| {
+            let has = |mark: &&str| memchr::memmem::find(text, mark.as_bytes()).is_some();
+            MARKS.iter().any(has)
+        };
+        match Self::parse(file, bare) {
+            Ok(Self::Secret(_)) => true,
+            Err(Unusable::Key(KeyError::Encrypted | KeyError::UnsupportedAlgorithm))
+                if is_der(file) =>
+            {
+                true
+            }
+            _ => match decode::text(file) {
+                Ok(text) => is_marked(Zeroizing::new(text.into_owned()).as_bytes()),
+                Err(_) => is_marked(file),
+            },
         }
     }
 
@@ -197,46 +217,40 @@ impl Key {
 
     /// Myco's key files, with or without the device id around them, and `sealwax key --json`.
     fn from_json(text: &str, bare: Bare) -> Result {
-        #[derive(serde::Deserialize)]
-        struct Members {
-            #[serde(rename = "privateKeyB64")]
-            pair: Option<String>,
-            #[serde(rename = "seed32B64")]
-            seed: Option<String>,
-            #[serde(rename = "publicKeyB64", alias = "public_key")]
-            public: Option<String>,
-        }
-        let has_key = |it: &Members| it.pair.is_some() || it.seed.is_some() || it.public.is_some();
-        let members = match serde_json::from_str(text).ok().filter(has_key) {
-            Some(members) => members,
-            None => {
-                let by_device: BTreeMap<String, Members> =
-                    serde_json::from_str(text).map_err(|_| Unusable::NoJsonKey)?;
-                if by_device.len() > 1 {
-                    return Err(Unusable::Several);
-                }
-                by_device.into_values().next().ok_or(Unusable::NoJsonKey)?
-            }
-        };
-        let found = [
-            (members.pair, Bare::Secret),
-            (members.seed, Bare::Secret),
-            (members.public, Bare::Public),
+        const MEMBERS: [(&str, Bare); 4] = [
+            ("privateKeyB64", Bare::Secret),
+            ("seed32B64", Bare::Secret),
+            ("publicKeyB64", Bare::Public),
+            ("public_key", Bare::Public),
         ];
-        let mut keys = found
-            .into_iter()
-            .filter_map(|(text, kind)| Some(Self::from_encoded(&Zeroizing::new(text?), kind)))
-            .collect::<Result<Vec<_>>>()?;
-        if keys
-            .windows(2)
-            .any(|pair| pair[0].public_key() != pair[1].public_key())
-        {
-            return Err(Unusable::HalvesDisagree);
+        // This reader borrows its strings, where serde would leave copies that nobody wipes.
+        let document = Document::parse(text.as_bytes()).map_err(|_| Unusable::NoJsonKey)?;
+        let texts = |object: Node<'_, '_>| {
+            MEMBERS.map(|(name, kind)| {
+                let text = object.get(name)?.as_str()?;
+                Some((Zeroizing::new(text.into_owned()), kind))
+            })
+        };
+        let mut found = texts(document.root());
+        if found.iter().all(Option::is_none) {
+            let mut devices = document.root().members().into_iter().flatten();
+            found = texts(devices.next().ok_or(Unusable::NoJsonKey)?.value());
+            if found.iter().any(Option::is_some) && devices.next().is_some() {
+                return Err(Unusable::Several);
+            }
         }
-        if bare == Bare::Secret {
-            keys.reverse();
+        let mut chosen: Option<Self> = None;
+        for (text, kind) in found.into_iter().flatten() {
+            let key = Self::from_encoded(&text, kind)?;
+            match &chosen {
+                Some(earlier) if earlier.public_key() != key.public_key() => {
+                    return Err(Unusable::HalvesDisagree);
+                }
+                Some(_) if bare == Bare::Secret => {}
+                _ => chosen = Some(key),
+            }
         }
-        keys.pop().ok_or(Unusable::NoJsonKey)
+        chosen.ok_or(Unusable::NoJsonKey)
     }
 
     /// Hex or base64, perhaps behind the name of its algorithm.
@@ -252,20 +266,18 @@ impl Key {
             ))
         });
         let (named, text) = prefixed.map_or((None, text), |(named, rest)| (Some(named), rest));
-        let decoded = decode::binary(text).map(|(bytes, _)| bytes);
+        let decoded = decode::binary(text).map(|(bytes, _)| Zeroizing::new(bytes));
         // The 43 characters of an unpadded key can all happen to be hex digits.
         let decoded = decoded.or_else(|error| {
-            decode::base64(text)
-                .ok()
-                .filter(|key| key.len() == 32)
-                .ok_or(error)
+            let bytes = decode::base64(text).ok().map(Zeroizing::new);
+            bytes.filter(|key| key.len() == 32).ok_or(error)
         });
-        let bytes = Zeroizing::new(decoded?);
+        let bytes = decoded?;
         let algorithm = named.unwrap_or(Algorithm::Ed25519);
         let key = match (bytes.len(), bare) {
             (32, Bare::Secret) => Self::Secret(SecretKey::from_bytes(algorithm, &bytes)?),
             (32, Bare::Public) => Self::Public(
-                PublicKey::from_bytes(algorithm, &bytes).map_err(|_| Unusable::PerhapsSeed)?,
+                PublicKey::from_bytes(algorithm, &bytes).map_err(|_| Unusable::NotAPoint)?,
             ),
             (33 | 65, _) if matches!(bytes[0], 2..=4) => {
                 Self::Public(PublicKey::from_bytes(Algorithm::Secp256k1, &bytes)?)

@@ -10,7 +10,6 @@ use tc_envelope::{AccountId, Kid};
 use crate::escape::quoted;
 use crate::failure::{Failure, Result};
 use crate::format::Format;
-use crate::input::Input;
 use crate::limits::Limits;
 
 const VERSION: u64 = 1;
@@ -101,18 +100,28 @@ impl Keyring {
 
     /// The entries of a file, and whether it is in our own format rather than Myco's registry.
     pub(crate) fn read(path: &Path, limits: Limits) -> Result<(Vec<Entry>, bool)> {
-        let text = Input::open(Some(path))?
+        let text = super::open(path)?
             .read_text(limits)
             .map_err(Failure::into_usage)?;
         parse(&text).map_err(|failure| failure.within(path.display()))
     }
 
-    pub(crate) fn to_json(keys: Vec<Entry>) -> Result<String> {
-        let json = serde_json::to_string_pretty(&File {
+    /// The file's text, indented unless that would take it past `max_size`.
+    pub(crate) fn to_json(keys: Vec<Entry>, max_size: usize) -> Result<String> {
+        let file = File {
             version: VERSION,
             keys,
-        });
-        Ok(json.map_err(Failure::usage)? + "\n")
+        };
+        for write in [serde_json::to_string_pretty, serde_json::to_string] {
+            let json = write(&file).map_err(Failure::usage)? + "\n";
+            if json.len() <= max_size {
+                return Ok(json);
+            }
+        }
+        Err(Failure::usage(format!(
+            "the keyring would be larger than the limit of {max_size} bytes, and could not be read \
+             back; raise it with --max-size, here and wherever the keyring is used [input-too-large]"
+        )))
     }
 
     /// The keys that may sign for anyone in `format`. In THREAD and SBO that is all.

@@ -2,7 +2,7 @@
 
 use data_encoding::{BASE64, BASE64URL_NOPAD};
 use serde_json::{Value, json};
-use sig_core::{PublicKey, SecretKey, Signer};
+use sig_core::{SecretKey, Signer};
 
 use crate::support::{FORMATS, PUBLIC, SEED, Scratch, edited, hex, sample, unhex};
 
@@ -134,21 +134,28 @@ fn bytes_after_a_message_are_explained() {
 }
 
 #[test]
-fn a_seed_given_as_the_public_key_is_noticed_and_not_echoed() {
+fn no_hint_leads_to_a_key_whose_seed_is_public() {
     let scratch = Scratch::new();
-    let seeds = (1..=u8::MAX).map(|byte| [byte; 32]);
-    let (on_curve, off_curve): (Vec<_>, Vec<_>) =
-        seeds.partition(|seed| PublicKey::ed25519(seed).is_ok());
-    for (seed, status) in [(hex(&on_curve[0]), 1), (hex(&off_curve[0]), 2)] {
-        scratch.write("test.key", &seed);
-        for format in FORMATS {
-            let outcome = scratch.run("verify --pubkey test.key", scratch.signed(format));
-            outcome
-                .exits(status)
-                .says("secret seed")
-                .never_says(&seed[..16]);
-        }
+    // The forger's seed is the victim's public key.
+    scratch.write("test.key", PUBLIC);
+    for format in FORMATS {
+        let verdict = scratch.verify("", scratch.signed(format)).exits(1);
+        verdict.never_says("seed").never_says("sealwax key");
     }
+    let no_point = hex(&[2; 32]);
+    let refusal = scratch.run(&format!("verify --pubkey {no_point}"), "");
+    refusal
+        .exits(2)
+        .never_says("sealwax key")
+        .never_says(&no_point[..16]);
+    scratch
+        .run("key --pem test.key", "")
+        .exits(0)
+        .says("[ambiguous-key]");
+    scratch
+        .run("key --public test.key", "")
+        .exits(0)
+        .never_says("warning");
 }
 
 #[test]

@@ -302,3 +302,65 @@ fn key_reads_standard_input_and_names_raw_bytes() {
         .exits(2)
         .says("32 raw bytes");
 }
+
+#[test]
+fn a_weak_key_is_not_enrolled_but_a_stored_one_loads() {
+    let scratch = Scratch::new();
+    let weak = format!("01{}", "00".repeat(31));
+    scratch.write(
+        "old.json",
+        format!(r#"{{"version": 1, "keys": [{{"key": "{weak}"}}]}}"#),
+    );
+    for source in [&format!("--pubkey {weak}"), "--from old.json"] {
+        let refusal = scratch.run(&format!("keyring add new.json {source}"), "");
+        refusal.exits(2).says("[weak-key]");
+        assert!(!scratch.path("new.json").exists());
+    }
+    for line in [
+        &format!("keyring add old.json --pubkey {PUBLIC}"),
+        "keyring list old.json",
+        "verify --keyring old.json",
+    ] {
+        scratch
+            .run(line, scratch.signed("myco"))
+            .exits(0)
+            .says("[weak-key]");
+    }
+    let removal = scratch.run(&format!("keyring remove old.json --pubkey {weak}"), "");
+    removal.exits(0).never_says("weak-key");
+}
+
+#[test]
+fn a_keyring_is_never_written_too_large_to_read() {
+    let scratch = Scratch::new();
+    let add = |key| {
+        scratch.run(
+            &format!("keyring add keys.json --pubkey {key} --max-size 110"),
+            "",
+        )
+    };
+    add(PUBLIC).exits(0);
+    add(OTHER_PUBLIC).exits(2).says("could not be read back");
+    let listing = scratch.run("keyring list keys.json --max-size 110", "");
+    listing.exits(0).says(PUBLIC).never_says(OTHER_PUBLIC);
+}
+
+#[test]
+fn a_keyring_and_a_public_key_are_both_trusted() {
+    let scratch = Scratch::new();
+    scratch
+        .run(
+            &format!("keyring add keys.json --pubkey {OTHER_PUBLIC}"),
+            "",
+        )
+        .exits(0);
+    for key in ["test.key", "other.key"] {
+        let signed = scratch.run(
+            &format!("sign myco --key {key}"),
+            crate::support::sample("myco"),
+        );
+        scratch
+            .verify("--keyring keys.json", signed.stdout)
+            .exits(0);
+    }
+}

@@ -1,4 +1,4 @@
-use crate::support::{Scratch, edited};
+use crate::support::{Scratch, edited, sample};
 
 #[test]
 fn a_refusal_names_the_option_that_sets_its_limit() {
@@ -16,5 +16,38 @@ fn a_refusal_names_the_option_that_sets_its_limit() {
         scratch.write("input", input);
         let refusal = scratch.run(&format!("{command} input"), "").exits(1);
         refusal.says(&format!("{option} sets this limit"));
+    }
+}
+
+#[test]
+fn the_depth_limit_moves_for_signing_too() {
+    let scratch = Scratch::new();
+    let deep = "[".repeat(300) + &"]".repeat(300);
+    for (format, input) in [
+        (
+            "myco",
+            edited(&sample("myco"), "{", &format!(r#"{{"x": {{"a": {deep}}},"#)),
+        ),
+        ("thread", format!(r#"{{"1": {deep}}}"#)),
+        (
+            "tc",
+            edited(
+                &sample("tc"),
+                "\"prev_hash\"",
+                &format!(r#""a": {deep}, "prev_hash""#),
+            ),
+        ),
+    ] {
+        let sign = format!("sign {format} --key test.key");
+        scratch.run(&sign, &input).exits(1).says("too-deep");
+        let signed = scratch
+            .run(&format!("{sign} --max-depth 310"), input)
+            .exits(0);
+        scratch.verify("", &signed.stdout).exits(1).says("too-deep");
+        let verify = format!(
+            "verify --json --max-depth 310 --pubkey {}",
+            crate::support::PUBLIC
+        );
+        scratch.run(&verify, &signed.stdout).exits(0).says(&deep);
     }
 }

@@ -152,6 +152,15 @@ fn myco_input_is_never_rounded_or_guessed() {
         (".124Z", ".1245Z", "whole milliseconds"),
         (".124Z", ".124", "with its offset"),
         ("00:00:00.124Z", "23:59:60Z", "leap second"),
+        (
+            "2026-01-01T00:00:00.124Z",
+            "20161231T235960Z",
+            "leap second",
+        ),
+        ("T00:00:00.124Z", " 235960,5+01", "leap second"),
+        (".124Z", "+25:00", "-23:59 to +23:59"),
+        (".124Z", "-2400", "-23:59 to +23:59"),
+        (".124Z", "+01:00:00.4", "-23:59 to +23:59"),
         ("101", "-1", "sequence: -1 is out of"),
         ("101", "18446744073709551616", "out-of-range"),
         ("101", "101, \"s\": 101", "conflicting-fields"),
@@ -321,4 +330,24 @@ fn other_spellings_sign_the_same_bytes() {
     );
     let id = edited(&sample("myco"), "3f2504e0-4f89", "0x3F:25:04:E0 4f89");
     assert_eq!(sign("myco", &id), scratch.signed("myco"));
+}
+
+#[test]
+fn myco_takes_any_real_offset() {
+    let scratch = Scratch::new();
+    for time in ["2026-01-01T23:59:00.124+23:59", "20251231T000100.124-2359"] {
+        let input = edited(&sample("myco"), "2026-01-01T00:00:00.124Z", time);
+        let signed = scratch.run("sign myco --key test.key", input).exits(0);
+        assert_eq!(signed.stdout, scratch.signed("myco"), "{time}");
+    }
+}
+
+#[test]
+fn sbo_is_signed_with_the_warnings_that_verify_gives() {
+    let scratch = Scratch::new();
+    let related = r#"Related: [{"rel":"remix","ref":"sbo://a/b"}]"#;
+    let input = format!("{related}\n{}", sample("sbo"));
+    let signed = scratch.run("sign sbo --key test.key", input).exits(0);
+    assert_eq!(signed.stderr.matches("[unknown-relation]").count(), 1);
+    scratch.verify("", signed.stdout).says("unknown-relation");
 }

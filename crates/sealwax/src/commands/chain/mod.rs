@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use crate::failure::{Failure, Result};
 use crate::input::{self, Input};
 use crate::limits::Limits;
-use crate::output::Sink;
+use crate::sink::Sink;
 
 /// The hint for input to `append` that lacks a signature.
 const SIGN_IT: &str = "to sign it first, give --key";

@@ -22,7 +22,8 @@ use crate::finding::Finding;
 use crate::format;
 use crate::input::Input;
 use crate::limits::Limits;
-use crate::output::{self, Sink, despite_closed_pipe};
+use crate::output::{self, despite_closed_pipe};
+use crate::sink::Sink;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -20,7 +20,7 @@ use crate::format::{self, Format};
 use crate::input::Input;
 use crate::keys::SecretArgs;
 use crate::limits::Limits;
-use crate::output::Sink;
+use crate::sink::Sink;
 
 /// Sign a message
 #[derive(clap::Args)]

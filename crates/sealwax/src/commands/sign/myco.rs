@@ -75,7 +75,7 @@ pub(super) fn sign(
     let metadata;
     if let Some(field) = envelope.optional(METADATA)? {
         metadata = cbor_json::from_json(&field)?.encode_with(Profile::NoFloat, limits.cbor())?;
-        unsigned = unsigned.with_metadata(&metadata)?;
+        unsigned = unsigned.with_metadata_within(&metadata, limits.cbor())?;
     }
     let message = unsigned.sign(key)?;
     for warning in Unverified::parse_as(&message, variant, limits.cbor())?
@@ -130,14 +130,24 @@ fn time_ms(field: &Field<'_>, is_literal: bool) -> Result<i64> {
     let time: Timestamp = text.trim().parse().map_err(|_| {
         refuse("milliseconds as a number, or an RFC 3339 time with its offset, such as 2026-01-01T00:00:00Z")
     })?;
-    // The parser would move a leap second, and the envelope would drop finer digits.
-    if text.contains(":60") {
+    // The parser would move a leap second and round an offset, and the envelope would drop finer digits.
+    let (clock, offset) = clock_and_offset(&text);
+    if clock.replace(':', "").get(4..6) == Some("60") {
         Err(refuse("no leap second, which Unix time lacks"))
+    } else if offset.get(..2) > Some("23") || offset.contains(['.', ',']) {
+        Err(refuse("an offset from -23:59 to +23:59"))
     } else if time.subsec_nanosecond() % 1_000_000 != 0 {
         Err(refuse("whole milliseconds"))
     } else {
         Ok(time.as_millisecond())
     }
+}
+
+/// The time of day and the digits of the offset, in a timestamp that has parsed.
+fn clock_and_offset(timestamp: &str) -> (&str, &str) {
+    let unannotated = timestamp.trim().split('[').next().unwrap_or_default();
+    let (_, time) = unannotated.split_once(['T', 't', ' ']).unwrap_or_default();
+    time.split_once(['Z', 'z', '+', '-']).unwrap_or_default()
 }
 
 /// A number, or the same digits in a string, never passed through a float.

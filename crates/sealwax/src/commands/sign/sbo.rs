@@ -13,9 +13,9 @@ use sig_core::SecretKey;
 use crate::decode::DecodeError;
 use crate::escape::quoted;
 use crate::failure::{Failure, Result};
-use crate::fields;
 use crate::input::{self, BUFFER_BYTES, Input};
 use crate::limits::Limits;
+use crate::{fields, output};
 
 /// A piped payload larger than this waits in a temporary file.
 const PAYLOAD_IN_MEMORY: usize = 4 << 20;
@@ -137,10 +137,15 @@ pub(super) fn sign(
             .with_dialect(flags.dialect.unwrap_or_default())
             .with_hash(flags.hash.unwrap_or_default())
     };
+    let unsigned = |draft: &Draft, content| {
+        Unsigned::detached(draft, content, key.public_key()).map_err(refusal)
+    };
     let headers = |draft: &Draft, content| {
-        let signed =
-            Unsigned::detached(draft, content, key.public_key()).and_then(|it| it.sign(key));
-        signed.map_err(refusal)
+        let unsigned = unsigned(draft, content)?;
+        for warning in unsigned.warnings() {
+            output::coded_warning(warning.code(), warning);
+        }
+        unsigned.sign(key).map_err(refusal)
     };
     if let Some(draft) = from_flags.as_ref().filter(|_| path.is_none())
         && draft.get(Header::ContentType).is_none()
@@ -159,7 +164,7 @@ pub(super) fn sign(
     });
     if draft.get(Header::ContentType).is_some() {
         // A fault in the headers should not cost a pass over the payload.
-        headers(&draft, Content::of(draft.hash(), &[]))?;
+        unsigned(&draft, Content::of(draft.hash(), &[]))?;
     }
 
     // The hash goes before the payload, so that is gone through twice.

@@ -89,9 +89,7 @@ impl Checker {
                         .or_else(|refusal| self.try_others(&**claim, refusal));
                     (
                         Some(*format),
-                        outcome.map_err(|refusal| {
-                            self.explain(refusal, *format, bytes, Some(&**claim))
-                        }),
+                        outcome.map_err(|refusal| self.explain(refusal, *format, bytes)),
                     )
                 }
             };
@@ -124,9 +122,9 @@ impl Checker {
                         key,
                     };
                 }
-                Err(refusal) => self.explain(refusal, format, bytes, Some(&*claim)),
+                Err(refusal) => self.explain(refusal, format, bytes),
             },
-            Err(refusal) => self.explain(refusal, format, bytes, None),
+            Err(refusal) => self.explain(refusal, format, bytes),
         };
         Step::Refused(Some(format), refusal)
     }
@@ -148,23 +146,10 @@ impl Checker {
     }
 
     /// Adds the hint that fits, if one does.
-    fn explain(
-        &self,
-        refusal: Refusal,
-        format: Format,
-        bytes: &[u8],
-        claim: Option<&dyn Claim<'_>>,
-    ) -> Refusal {
+    fn explain(&self, refusal: Refusal, format: Format, bytes: &[u8]) -> Refusal {
         if refusal.code == Refusal::NO_KEY {
             return refusal;
         }
-        let mistaken_seed = || {
-            let key = self.trust.as_ref()?.if_it_is_a_seed(format)?;
-            claim?
-                .accept(&key, self)
-                .ok()
-                .map(|_| SECRET_AS_PUBLIC.to_owned())
-        };
         let diagnosis = || match format {
             Format::Thread => thread::hint(bytes, self),
             Format::Myco => myco::hint(bytes, self),
@@ -172,9 +157,7 @@ impl Checker {
             Format::Tc => tc::hint(bytes, self),
             Format::Sbo => None,
         };
-        let hint = mistaken_seed()
-            .or_else(diagnosis)
-            .or_else(|| packaging_hint(&refusal, format, bytes));
+        let hint = diagnosis().or_else(|| packaging_hint(&refusal, format, bytes));
         Refusal { hint, ..refusal }
     }
 
@@ -227,8 +210,6 @@ impl Checker {
             .flatten()
     }
 }
-
-pub(super) const SECRET_AS_PUBLIC: &str = "the key given is the signer's secret seed; keep it private, and get its public key with `sealwax key FILE`";
 
 enum Step<'a> {
     Refused(Option<Format>, Refusal),

@@ -8,7 +8,7 @@ use sbo_wire::{BatchStream, Diagnosis, ErrorKind, Event, Streamed};
 use serde::{Serialize, Serializer};
 use sig_core::KeyCache;
 
-use super::check::{Checker, SECRET_AS_PUBLIC};
+use super::check::Checker;
 use super::verdict::{Accepted, Notice, Refusal, Verdict};
 use crate::failure::Result;
 use crate::format::Format;
@@ -90,7 +90,7 @@ impl<'c, R: BufRead> Batch<'c, R> {
             None
         };
         let outcome = match (result, following) {
-            (Err(error), _) => Err(refusal(error, &kept, self.checker)),
+            (Err(error), _) => Err(refusal(error, &kept)),
             // No header starts so. It is no next message, but a payload longer than it claims.
             (Ok(_), Some(byte)) if !byte.is_ascii_alphabetic() => Err(Refusal {
                 offset: usize::try_from(length).ok(),
@@ -196,19 +196,11 @@ struct Message {
     is_framed: bool,
 }
 
-fn refusal(error: sbo_wire::Error, kept: &[u8], checker: &Checker) -> Refusal {
+fn refusal(error: sbo_wire::Error, kept: &[u8]) -> Refusal {
     if let ErrorKind::KeyMismatch { found, .. } | ErrorKind::UnknownSigner { found, .. } =
         error.kind()
     {
-        let derived = checker
-            .trust
-            .as_ref()
-            .and_then(|trust| trust.if_it_is_a_seed(Format::Sbo));
-        let is_seed = derived.is_some_and(|key| *found == format!("{}:{key}", key.algorithm()));
-        return Refusal {
-            hint: is_seed.then(|| SECRET_AS_PUBLIC.to_owned()),
-            ..Refusal::key_mismatch(found)
-        };
+        return Refusal::key_mismatch(found);
     }
     let hint = match kept {
         [0xef, 0xbb, 0xbf, ..] => Some(format!(

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use cose_thread::AgentId;
-use sig_core::{CachedKey, KeyCache, PublicKey, SecretKey};
+use sig_core::{CachedKey, KeyCache, PublicKey};
 use tc_envelope::{AccountId, Kid};
 
 use super::verdict::Refusal;
@@ -85,12 +85,6 @@ impl Trust {
     pub(super) fn only(&self, format: Format) -> Option<&PublicKey> {
         let mut keys = self.keyring.for_format(format);
         keys.next().filter(|_| keys.next().is_none())
-    }
-
-    /// What the only key's public half would be, were it really a secret seed. Nothing tells 32
-    /// bytes of one from 32 bytes of the other.
-    pub(super) fn if_it_is_a_seed(&self, format: Format) -> Option<PublicKey> {
-        Some(*SecretKey::ed25519(self.only(format)?.as_ed25519()?).public_key())
     }
 }
 
