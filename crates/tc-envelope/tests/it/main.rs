@@ -14,4 +14,6 @@ mod recovery;
 mod requests;
 #[cfg(feature = "sqlite")]
 mod store;
+#[cfg(feature = "sqlite")]
+mod store_files;
 mod support;
