@@ -309,6 +309,13 @@ pub enum ErrorKind {
         /// The chain's heads now.
         heads: Vec<Cid>,
     },
+    /// A store holds the same preimage, under a signature that no trusted key made.
+    #[error("{cid} is already stored, under a signature that none of the trusted keys made")]
+    #[non_exhaustive]
+    SignatureConflict {
+        /// The CID of both.
+        cid: Cid,
+    },
 }
 
 impl ErrorKind {
@@ -345,6 +352,7 @@ impl ErrorKind {
             Self::MissingParent { .. } => "missing-parent",
             Self::RefusedParent { .. } => "refused-parent",
             Self::StaleParent { .. } => "stale-parent",
+            Self::SignatureConflict { .. } => "signature-conflict",
         }
     }
 }

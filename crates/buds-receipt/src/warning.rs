@@ -4,7 +4,7 @@ use alloc::string::String;
 
 use data_encoding::HEXLOWER;
 
-use crate::Error;
+use crate::{Cid, Error};
 
 /// Something that does not stop a receipt from verifying, but that a reader should know.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -67,6 +67,16 @@ pub enum Warning {
         /// Its value.
         found: i64,
     },
+    /// An edit that is about to be stored follows a version that no trusted key signed, so the
+    /// chain will not verify under those keys alone.
+    #[error(
+        "the stored parent {parent} was signed by another key, which is not among those trusted"
+    )]
+    #[non_exhaustive]
+    UntrustedParent {
+        /// The parent that the edit names.
+        parent: Cid,
+    },
 }
 
 /// A hostile receipt could otherwise earn a warning for every few bytes.
@@ -84,6 +94,7 @@ impl Warning {
             Self::NegativeZero { .. } => "negative-zero",
             Self::DidKeyMismatch { .. } => "did-key-mismatch",
             Self::TimeInSeconds { .. } => "time-in-seconds",
+            Self::UntrustedParent { .. } => "untrusted-parent",
         }
     }
 }

@@ -1,19 +1,15 @@
-//! Opening a database: telling whose it is before anything is written to it.
+//! Opening a database. It is touched only once it is known to be ours, or nobody's.
 
-use std::format;
-use std::path::{Path, PathBuf};
-use std::string::String;
+use std::path::Path;
 use std::time::Duration;
 
-use rusqlite::config::DbConfig;
-use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
+use rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE;
+use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags, TransactionBehavior};
 
+use super::Store;
 use super::error::{OrStoreError, StoreError};
+use super::peek::{self, APPLICATION_ID, Layout, SCHEMA_VERSION, layout};
 
-/// `BUDS` in ASCII.
-const APPLICATION_ID: i32 = 0x4255_4453;
-const SCHEMA_VERSION: i32 = 1;
-const BUSY_TIMEOUT: Duration = Duration::from_secs(30);
 const RETRY_PAUSE: Duration = Duration::from_millis(10);
 const RETRIES: u32 = 500;
 
@@ -37,117 +33,69 @@ const SCHEMA: &str = "
     CREATE INDEX idx_ucr_headers_root ON ucr_headers (root_cid);
 ";
 
-/// Who made a database.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Layout {
-    /// Nobody yet, or a writer that was stopped before its first commit.
-    Empty,
-    Ours,
-    /// The Buds app: a `ucr_headers` table, and no application id.
-    App,
-}
-
-pub(super) fn for_writing(path: &Path) -> Result<Connection, StoreError> {
-    // A file that is missing, or that another writer is changing, is judged below under a lock.
-    match peek(path) {
-        Ok((_, Layout::App)) => return Err(StoreError::AppDatabase),
-        Ok(_) | Err(StoreError::Database { .. }) => {}
-        Err(refusal) => return Err(refusal),
+pub(super) fn for_writing(path: &Path) -> Result<Store, StoreError> {
+    if path.exists() && peek::identify(path)? == Layout::App {
+        return Err(StoreError::AppDatabase);
     }
-    let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE;
-    let mut connection = open(path, "", flags)?;
-    match layout(&connection)? {
+    let mut store = locked(path, OpenFlags::SQLITE_OPEN_CREATE)?
+        .ok_or_else(|| StoreError::database("the file or its folder may not be written"))?;
+    match store.layout {
         Layout::App => return Err(StoreError::AppDatabase),
-        Layout::Empty => create(&mut connection)?,
+        Layout::Empty => create(&mut store.connection)?,
         Layout::Ours => {}
     }
-    connection
-        .execute_batch("PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON")
-        .or_store_error()?;
-    Ok(connection)
+    store.layout = Layout::Ours;
+    let setup = "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON";
+    store.connection.execute_batch(setup).or_store_error()?;
+    Ok(store)
 }
 
-pub(super) fn for_reading(path: &Path) -> Result<(Connection, Layout), StoreError> {
-    // A writer that opens or closes the database moves the side files that `peek` goes by.
-    let (connection, found) = peek(path).or_else(|_| peek(path))?;
-    if found == Layout::App {
-        return Ok((connection, found));
+pub(super) fn for_reading(path: &Path) -> Result<Store, StoreError> {
+    // Our own files are opened as a writer opens them, where that is allowed: SQLite then recovers
+    // from a crash, lets writers carry on, and removes its side files on closing.
+    if peek::identify(path)? != Layout::App
+        && let Some(store) = locked(path, OpenFlags::empty())?
+    {
+        store
+            .connection
+            .execute_batch("PRAGMA query_only = ON")
+            .or_store_error()?;
+        return Ok(store);
     }
-    drop(connection);
-    // Our own files are read under SQLite's locks, so that writers can carry on. Asking for
-    // write access, which SQLite drops if it is denied, lets it remove its side files on closing.
-    let connection = open(path, "", OpenFlags::SQLITE_OPEN_READ_WRITE)?;
-    connection
-        .execute_batch("PRAGMA query_only = ON")
-        .or_store_error()?;
-    let found = layout(&connection)?;
-    Ok((connection, found))
+    // A writer that opens or closes the database moves the side files that this goes by.
+    peek::read(path).or_else(|_| peek::read(path))
 }
 
-/// Opens a database without changing or creating any file. A plain read-only connection is not
-/// enough: in WAL mode it creates `-wal` and `-shm` files, and writes to the second.
-fn peek(path: &Path) -> Result<(Connection, Layout), StoreError> {
-    // SQLite keeps the side files beside the target of a symbolic link.
-    let real_path = path.canonicalize().map_err(StoreError::database)?;
-    let has = |suffix: &str| {
-        let mut name = real_path.clone().into_os_string();
-        name.push(suffix);
-        PathBuf::from(name).exists()
+/// Opens a database under SQLite's locks, unless it or its side files may not be written.
+fn locked(path: &Path, flags: OpenFlags) -> Result<Option<Store>, StoreError> {
+    let connection = peek::open(path, "", flags | OpenFlags::SQLITE_OPEN_READ_WRITE)?;
+    // The first read would leave side files as read-only as this one, and they block later writes.
+    if connection.is_readonly(MAIN_DB).or_store_error()? {
+        return Ok(None);
+    }
+    let layout = match layout(&connection) {
+        Err(error) if is_denied(&error) => return Ok(None),
+        found => found?,
     };
-    let (query, setup) = match (has("-wal"), has("-shm"), has("-journal")) {
-        (true, true, _) => ("readonly_shm=1", ""),
-        // An exclusive connection indexes the log in memory; this one takes no real lock.
-        (true, false, _) if cfg!(windows) => ("vfs=win32-none", "PRAGMA locking_mode = EXCLUSIVE"),
-        (true, false, _) => ("vfs=unix-none", "PRAGMA locking_mode = EXCLUSIVE"),
-        (false, _, true) => ("", ""),
-        (false, _, false) => ("immutable=1", ""),
-    };
-    let connection = open(path, query, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
     connection
-        .set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)
-        .and_then(|_| connection.execute_batch(setup))
+        .set_db_config(SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, layout == Layout::App)
         .or_store_error()?;
-    let found = layout(&connection)?;
-    Ok((connection, found))
+    Ok(Some(Store {
+        connection,
+        layout,
+        unlocked: None,
+    }))
 }
 
-fn open(path: &Path, query: &str, flags: OpenFlags) -> Result<Connection, StoreError> {
-    // Made absolute and escaped, so that no file name reads as `:memory:` or as URI syntax.
-    let path = std::path::absolute(path).map_err(StoreError::database)?;
-    let mut uri = String::from("file:");
-    for &byte in path.as_os_str().as_encoded_bytes() {
-        if byte.is_ascii_alphanumeric() {
-            uri.push(byte.into());
-        } else {
-            uri.push_str(&format!("%{byte:02x}"));
-        }
-    }
-    let flags = flags | OpenFlags::SQLITE_OPEN_URI | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-    let connection =
-        Connection::open_with_flags(format!("{uri}?{query}"), flags).or_store_error()?;
-    connection.busy_timeout(BUSY_TIMEOUT).or_store_error()?;
-    Ok(connection)
-}
-
-fn layout(connection: &Connection) -> Result<Layout, StoreError> {
-    // One statement, so that all four answers describe the same moment.
-    let sql = "SELECT application_id, user_version,
-                   EXISTS (SELECT 1 FROM sqlite_schema),
-                   EXISTS (SELECT 1 FROM sqlite_schema WHERE type = 'table' AND name = 'ucr_headers')
-               FROM pragma_application_id, pragma_user_version";
-    let identity: (i32, i32, bool, bool) = connection
-        .query_row(sql, [], |row| row.try_into())
-        .or_store_error()?;
-    match identity {
-        (APPLICATION_ID, found, ..) if found > SCHEMA_VERSION => Err(StoreError::NewerSchema {
-            found,
-            supported: SCHEMA_VERSION,
-        }),
-        (APPLICATION_ID, SCHEMA_VERSION, _, true) => Ok(Layout::Ours),
-        (0, _, _, true) => Ok(Layout::App),
-        (0, 0, false, _) => Ok(Layout::Empty),
-        _ => Err(StoreError::ForeignDatabase),
-    }
+/// Whether SQLite failed for want of the right to write or create a file.
+fn is_denied(error: &StoreError) -> bool {
+    let StoreError::Database { cause } = error else {
+        return false;
+    };
+    let code = cause
+        .downcast_ref()
+        .and_then(rusqlite::Error::sqlite_error_code);
+    matches!(code, Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen))
 }
 
 fn create(connection: &mut Connection) -> Result<(), StoreError> {

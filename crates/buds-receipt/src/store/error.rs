@@ -2,6 +2,8 @@
 
 use std::boxed::Box;
 
+use rusqlite::ffi::SQLITE_READONLY_ROLLBACK;
+
 use crate::{Cid, Error};
 
 /// Why a [`Store`](crate::Store) could not do what was asked.
@@ -55,8 +57,8 @@ impl StoreError {
         }
     }
 
-    pub(super) fn database(cause: impl std::error::Error + Send + Sync + 'static) -> Self {
-        let cause = Box::new(cause);
+    pub(super) fn database(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        let cause = cause.into();
         Self::Database { cause }
     }
 }
@@ -70,6 +72,9 @@ impl<T> OrStoreError<T> for rusqlite::Result<T> {
     fn or_store_error(self) -> Result<T, StoreError> {
         self.map_err(|error| match error.sqlite_error_code() {
             Some(rusqlite::ErrorCode::NotADatabase) => StoreError::ForeignDatabase,
+            _ if error.sqlite_extended_error_code() == Some(SQLITE_READONLY_ROLLBACK) => StoreError::database(
+                "a write was cut short, and only a writer can roll its -journal file back; let the program that owns the database open it first",
+            ),
             _ => StoreError::database(error),
         })
     }

@@ -13,5 +13,7 @@ mod mutations;
 mod registry;
 #[cfg(feature = "sqlite")]
 mod store;
+#[cfg(feature = "sqlite")]
+mod store_files;
 mod support;
 mod warnings;

@@ -2,24 +2,25 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use buds_receipt::{ErrorKind, Receipt, Record, Store, StoreError, Stored};
+use buds_receipt::sig_core::{PublicKey, SecretKey, Signer};
+use buds_receipt::{Cid, ErrorKind, History, Receipt, Record, Store, StoreError, Stored};
 use data_encoding::BASE64;
 use rusqlite::{Connection, params};
 use tempfile::{TempDir, tempdir};
 
 use crate::support::*;
 
-fn record(receipt: &Receipt) -> Record {
+pub(crate) fn record(receipt: &Receipt) -> Record {
     Record::new(&verified(receipt), 1.5).unwrap()
 }
 
-fn scratch() -> (TempDir, PathBuf) {
+pub(crate) fn scratch() -> (TempDir, PathBuf) {
     let folder = tempdir().unwrap();
     let path = folder.path().join("my buds #1 100%.db");
     (folder, path)
 }
 
-fn snapshot(folder: &TempDir) -> BTreeMap<PathBuf, Vec<u8>> {
+pub(crate) fn snapshot(folder: &TempDir) -> BTreeMap<PathBuf, Vec<u8>> {
     let paths = fs::read_dir(folder)
         .unwrap()
         .map(|entry| entry.unwrap().path());
@@ -36,7 +37,7 @@ fn findings(path: &Path) -> Vec<String> {
         .collect()
 }
 
-fn execute(path: &Path, sql: &str) {
+pub(crate) fn execute(path: &Path, sql: &str) {
     let connection = Connection::open(path).unwrap();
     connection
         .execute_batch(&format!("PRAGMA foreign_keys = OFF; {sql}"))
@@ -259,55 +260,149 @@ fn an_app_receipt_is_stored_with_unscaled_decimals() {
     assert_eq!(findings(&path), [""; 0]);
 }
 
-#[test]
-fn a_newer_or_foreign_file_is_refused_untouched() {
-    let newer = |path: &Path| {
-        drop(Store::open(path).unwrap());
-        execute(path, "PRAGMA user_version = 2");
+fn record_by(key: &SecretKey, receipt: &Receipt) -> Record {
+    let resigned = Receipt::new(
+        receipt.preimage().into(),
+        &key.sign(receipt.preimage()).unwrap(),
+    );
+    Record::new(
+        &resigned.parse().unwrap().verify(key.public_key()).unwrap(),
+        1.5,
+    )
+    .unwrap()
+}
+
+/// The stored receipts that one of `keys` signed.
+fn history(path: &Path, keys: &[PublicKey]) -> (History, Vec<Cid>) {
+    let (mut history, mut cids) = (History::new(), Vec::new());
+    let visit = |row: &buds_receipt::Row| {
+        let receipt = row.receipt()?;
+        if let Some(verified) = keys
+            .iter()
+            .find_map(|key| receipt.parse().ok()?.verify(key).ok())
+        {
+            history.insert(&verified)?;
+            cids.push(verified.cid());
+        }
+        Ok::<(), StoreError>(())
     };
-    let cases: [(fn(&Path), _); 4] = [
-        (newer, "store-newer-schema"),
-        (
-            |path| execute(path, "CREATE TABLE notes (text)"),
-            "store-foreign-database",
-        ),
-        (
-            |path| {
-                execute(
-                    path,
-                    "PRAGMA application_id = 7; CREATE TABLE ucr_headers (cid)",
-                )
-            },
-            "store-foreign-database",
-        ),
-        (
-            |path| fs::write(path, "not a database").unwrap(),
-            "store-foreign-database",
-        ),
-    ];
-    for (make, code) in cases {
-        let (folder, path) = scratch();
-        make(&path);
-        let before = snapshot(&folder);
-        assert_eq!(Store::open(&path).unwrap_err().code(), code);
-        assert_eq!(Store::open_read_only(&path).unwrap_err().code(), code);
-        assert!(snapshot(&folder) == before, "{code}");
-    }
+    Store::open_read_only(path)
+        .unwrap()
+        .for_each_row(visit)
+        .unwrap();
+    (history, cids)
 }
 
 #[test]
-fn reading_creates_and_writes_nothing() {
-    let (folder, path) = scratch();
+fn a_receipt_is_present_only_under_a_trusted_signature() {
+    let (_folder, path) = scratch();
+    let (root, other) = (first(1), SecretKey::ed25519(&[0x22; 32]));
+    let mut store = Store::open(&path).unwrap();
+    let mut append = |record: Record| store.append(&record).map_err(|error| error.code());
+    assert_eq!(append(record_by(&other, &root)), Ok(Stored::Added));
+    assert_eq!(append(record(&root)), Err("signature-conflict"));
+    let trusting = record(&root).with_trusted_keys(&[other_public()]);
     assert_eq!(
-        Store::open_read_only(&path).unwrap_err().code(),
-        "store-failed"
+        append(trusting.replacing_signature()),
+        Ok(Stored::AlreadyPresent)
     );
-    assert!(snapshot(&folder).is_empty());
-    drop(Store::open(&path).unwrap());
-    let before = snapshot(&folder);
-    let written = Store::open_read_only(&path)
-        .unwrap()
-        .append(&record(&first(1)));
-    assert_eq!(written.unwrap_err().code(), "store-failed");
-    assert!(snapshot(&folder) == before);
+    assert_eq!(history(&path, &[other_public()]).1, [root.cid()]);
+    assert_eq!(
+        append(record(&root).replacing_signature()),
+        Ok(Stored::Added)
+    );
+    assert_eq!(history(&path, &[public()]).1, [root.cid()]);
+
+    execute(&path, "UPDATE ucr_headers SET signature = x'00'");
+    assert_eq!(append(record(&root)), Err("signature-conflict"));
+    assert_eq!(
+        append(record(&root).replacing_signature()),
+        Ok(Stored::Added)
+    );
+    assert_eq!(findings(&path), [""; 0]);
+}
+
+#[test]
+fn an_edit_of_what_another_key_signed_draws_a_warning() {
+    let (_folder, path) = scratch();
+    let (root, other) = (first(1), SecretKey::ed25519(&[0x22; 32]));
+    let next = record(&edit(&root, &root, 2));
+    let mut store = Store::open(&path).unwrap();
+    store.append(&record_by(&other, &root)).unwrap();
+    let warned = |records: &[Record]| -> Vec<_> {
+        let warnings = store.warnings(records).unwrap();
+        warnings
+            .iter()
+            .map(|(index, it)| (*index, it.code()))
+            .collect()
+    };
+    assert_eq!(
+        warned(&[record(&root), next.clone()]),
+        [(1, "untrusted-parent")]
+    );
+    assert_eq!(
+        warned(&[next.clone(), record(&root).replacing_signature()]),
+        []
+    );
+    assert_eq!(warned(&[next.with_trusted_keys(&[other_public()])]), []);
+    assert_eq!(warned(&[record_by(&other, &edit(&root, &root, 2))]), []);
+}
+
+#[test]
+fn whatever_is_acknowledged_verifies_from_the_store_alone() {
+    let keys = [1, 2, 3].map(|seed| SecretKey::ed25519(&[seed; 32]));
+    let everyone = keys.each_ref().map(|key| *key.public_key());
+    let mut outcomes_seen = std::collections::BTreeSet::new();
+    for seed in 0..12 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut receipts = vec![first(0), first(1)];
+        for label in 0..8 {
+            let parent = &receipts[random.usize(..receipts.len())];
+            let root = &receipts[usize::from(random.u8(..5) == 0)];
+            let did = if random.u8(..8) == 0 { "did:x" } else { DID };
+            receipts.push(edit_by(did, parent, root, label));
+        }
+        let (_folder, path) = scratch();
+        let mut store = Store::open(&path).unwrap();
+        let mut acknowledged = BTreeMap::<Vec<usize>, Vec<Cid>>::new();
+        for _ in 0..20 {
+            // The signer, and now and then a second key that the caller trusts.
+            let trusted: Vec<_> = (0..random.usize(1..3)).map(|_| random.usize(..3)).collect();
+            let records: Vec<_> = (0..random.usize(1..5))
+                .map(|_| record_by(&keys[trusted[0]], &receipts[random.usize(..receipts.len())]))
+                .map(|record| record.with_trusted_keys(trusted[1..].iter().map(|&n| &everyone[n])))
+                .collect();
+            let mut note = |index: usize, outcome: Result<Stored, &str>| {
+                outcomes_seen.insert(format!("{outcome:?}"));
+                let cids = acknowledged.entry(trusted.clone()).or_default();
+                cids.extend(outcome.map(|_| records[index].version().cid()));
+            };
+            match &records[..] {
+                [only] => note(0, store.append(only).map_err(|error| error.code())),
+                all => store
+                    .import(all, |n, it| note(n, it.map_err(|e| e.code())))
+                    .unwrap(),
+            }
+        }
+        let (whole, _) = history(&path, &everyone);
+        assert_eq!(whole.problems().count(), 0, "seed {seed}");
+        for (trusted, cids) in acknowledged {
+            let trusted: Vec<_> = trusted.iter().map(|&n| everyone[n]).collect();
+            let (_, verified) = history(&path, &trusted);
+            assert!(cids.iter().all(|cid| verified.contains(cid)), "seed {seed}");
+        }
+        assert_eq!(findings(&path), [""; 0]);
+    }
+    for outcome in [
+        "Added",
+        "AlreadyPresent",
+        "signature-conflict",
+        "missing-parent",
+        "root-mismatch",
+    ] {
+        assert!(
+            outcomes_seen.iter().any(|seen| seen.contains(outcome)),
+            "{outcome}"
+        );
+    }
 }

@@ -366,6 +366,132 @@ fn a_killed_importer_loses_nothing_that_it_acknowledged() {
         .says("33 receipts, 1 chain");
 }
 
+fn unsigned(time: i64, parent: Option<&Receipt>) -> String {
+    let cid = parent.map(|parent| parent.cid().to_string());
+    let name = if parent.is_some() {
+        "updated"
+    } else {
+        "created"
+    };
+    let receipt = json!({
+        "did": DID, "receiptType": format!("app.buds.session.{name}/v1"),
+        "parentCID": cid, "rootCID": cid, "payload": {"claimed_time_ms": time},
+    });
+    receipt.to_string()
+}
+
+#[test]
+fn a_receipt_under_a_wrong_signature_is_not_present() {
+    for action in ["append", "import"] {
+        let (scratch, good) = (Scratch::new(), lines([&first(7)]));
+        let wrong = "chain buds append --key other.key b.db";
+        scratch.run(wrong, unsigned(7, None)).exits(0);
+        let offer = |flags: &str| scratch.run(&command(action, &format!("{flags} b.db")), &good);
+        offer("")
+            .exits(1)
+            .says("[signature-conflict]")
+            .says("--replace-signature")
+            .never_says("present");
+        offer(&format!("--pubkey {OTHER_PUBLIC}"))
+            .exits(0)
+            .says("present");
+        scratch.run(&command("verify", "b.db"), "").exits(1);
+        offer("--replace-signature").exits(0).says("added");
+        scratch.run(&command("verify", "b.db"), "").exits(0);
+        offer("").exits(0).says("present");
+    }
+}
+
+#[test]
+fn an_edit_of_what_another_key_signed_draws_a_warning() {
+    let edit = Scratch::new().run("sign buds --key other.key", unsigned(8, Some(&first(7))));
+    let edit = edit.exits(0).text().to_owned();
+    for (line, input) in [
+        (
+            "append --key other.key".into(),
+            &unsigned(8, Some(&first(7))),
+        ),
+        (format!("append --pubkey {OTHER_PUBLIC}"), &edit),
+        (format!("import --pubkey {OTHER_PUBLIC}"), &edit),
+    ] {
+        let scratch = Scratch::new();
+        for name in ["d.db", "both.db"] {
+            scratch
+                .run(&command("append", name), lines([&first(7)]))
+                .exits(0);
+        }
+        let offer = |rest: &str| scratch.run(&format!("chain buds {line} {rest}"), input);
+        offer("--strict d.db")
+            .exits(1)
+            .says("[untrusted-parent]")
+            .never_says("added");
+        offer("d.db")
+            .exits(0)
+            .says("[untrusted-parent]")
+            .says("added");
+        let both = format!("--strict --pubkey {PUBLIC} --pubkey {OTHER_PUBLIC} both.db");
+        offer(&both).exits(0).says("added");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_database_that_may_not_be_written_is_read_and_left_alone() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt};
+    use std::os::unix::process::CommandExt;
+    use std::process::Command;
+
+    const NOBODY: u32 = 65534;
+    let scratch = Scratch::new();
+    let set_mode = |name, mode| {
+        fs::set_permissions(scratch.path(name), PermissionsExt::from_mode(mode)).unwrap()
+    };
+    fs::create_dir(scratch.path("kept")).unwrap();
+    scratch.write("new.json", lines([&first(2)]));
+    scratch
+        .run(&command("append", "kept/b.db"), lines([&first(1)]))
+        .exits(0);
+    // Root is not bound by modes, so it has another user run a copy that the user can reach.
+    let program = scratch.path("sealwax");
+    let copied = Command::new("cp")
+        .arg(env!("CARGO_BIN_EXE_sealwax"))
+        .arg(&program)
+        .status();
+    assert!(copied.unwrap().success());
+    for name in [".", "sealwax", "new.json"] {
+        set_mode(name, 0o755);
+    }
+    let is_root = program.metadata().unwrap().uid() == 0;
+    let run = |line: &str| {
+        let mut command = Command::new(&program);
+        if is_root {
+            command.uid(NOBODY).gid(NOBODY);
+        }
+        let output = command
+            .current_dir(scratch.path("."))
+            .args(line.split(' '))
+            .output();
+        output.map(|output| output.status.code().unwrap())
+    };
+    if run("--version").is_err() {
+        // This machine has no other user, or runs nothing from its temporary folder.
+        scratch.run("chain buds audit kept/b.db", "").exits(0);
+        return;
+    }
+    let append = command("append", "kept/b.db new.json");
+    for (file_mode, folder_mode) in [(0o444, 0o555), (0o444, 0o777), (0o666, 0o555)] {
+        set_mode("kept/b.db", file_mode);
+        set_mode("kept", folder_mode);
+        for action in ["verify", "audit"] {
+            assert_eq!(run(&command(action, "kept/b.db")).unwrap(), 0);
+        }
+        assert_eq!(run(&append).unwrap(), 2);
+        assert_eq!(fs::read_dir(scratch.path("kept")).unwrap().count(), 1);
+    }
+    set_mode("kept", 0o777);
+    assert_eq!(run(&append).unwrap(), 0);
+}
+
 #[test]
 fn every_path_gives_a_receipt_the_same_warning() {
     let mut session = Session::new(1);

@@ -81,9 +81,19 @@ struct DatabaseArgs {
 }
 
 #[derive(clap::Args)]
-struct AppendArgs {
+struct WriteArgs {
     #[command(flatten)]
     check: CheckArgs,
+
+    /// If a receipt is stored under a signature that no trusted key made, overwrite that signature
+    #[arg(long)]
+    replace_signature: bool,
+}
+
+#[derive(clap::Args)]
+struct AppendArgs {
+    #[command(flatten)]
+    write: WriteArgs,
 
     /// Take INPUT as an unsigned receipt, and sign it with the secret key in this file
     #[arg(short, long, value_name = "FILE", allow_hyphen_values = true)]
@@ -99,7 +109,7 @@ struct AppendArgs {
 #[derive(clap::Args)]
 struct ImportArgs {
     #[command(flatten)]
-    check: CheckArgs,
+    write: WriteArgs,
 
     /// The database; it is created if need be
     database: PathBuf,
@@ -133,10 +143,12 @@ pub(super) fn run(args: Args, limits: Limits) -> Result {
             .printer()
             .run(|to| check::audit(&args, to, limits)),
         Action::Append(args) => args
+            .write
             .check
             .printer()
             .run(|to| store::append(&args, to, limits)),
         Action::Import(args) => args
+            .write
             .check
             .printer()
             .run(|to| store::import(&args, to, limits)),

@@ -15,7 +15,7 @@ use crate::limits::Limits;
 const MOST_HINTS: usize = 100;
 
 pub(super) struct Reader {
-    keys: Keyring,
+    pub(super) keys: Keyring,
     cache: KeyCache,
     limits: Limits,
     pub(super) receipts: u64,

@@ -1,14 +1,15 @@
 //! `append`, `import` and `export`.
 
-use std::fmt;
+use std::collections::HashSet;
 use std::io::{BufWriter, Write};
 use std::time::SystemTime;
+use std::{fmt, slice};
 
-use buds_receipt::{Cid, ErrorKind, Record, Store, StoreError, Warning};
+use buds_receipt::{Cid, Error, ErrorKind, Record, Store, StoreError, Warning};
 use serde::Serialize;
 
 use super::reader::Reader;
-use super::{AppendArgs, ImportArgs};
+use super::{AppendArgs, ImportArgs, WriteArgs};
 use crate::commands::chain::report::{Findings, Printer, Stored};
 use crate::commands::chain::{ExportFiles, SIGN_IT, Source};
 use crate::commands::sign;
@@ -45,8 +46,31 @@ fn acknowledge(
     )
 }
 
+impl WriteArgs {
+    /// Tells the store which stored signatures are as good as the record's own.
+    fn complete(&self, record: Record, keys: &Keyring) -> Record {
+        let did = record.version().did().to_owned();
+        let record = record.with_trusted_keys(keys.for_signer(Format::Buds, &did));
+        match self.replace_signature {
+            true => record.replacing_signature(),
+            false => record,
+        }
+    }
+}
+
+fn refusal(error: &Error) -> Finding {
+    let hint = "if another of the author's keys signed it, give that key too; if the stored signature is wrong, give --replace-signature";
+    let is_conflict = matches!(error.kind(), ErrorKind::SignatureConflict { .. });
+    Finding::from(error).with_hint(is_conflict.then_some(hint))
+}
+
+fn parent_warning(warning: &Warning) -> Finding {
+    let hint = "give all of the author's keys with --keyring or --pubkey";
+    Finding::new(warning.code(), warning).with_hint(Some(hint))
+}
+
 pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Result {
-    let mut trusted = args.check.trust.load(limits)?;
+    let mut trusted = args.write.check.trust.load(limits)?;
     let key = args.key.as_deref().map(keys::secret).transpose()?;
     if let Some(key) = &key {
         trusted.get_or_insert_with(|| Keyring::new(vec![Entry::for_anything(*key.public_key())]));
@@ -75,14 +99,22 @@ pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Res
     }
     let record = reader.read_json(None, &json, |receipt| Record::new(receipt, now()));
     let (mut stored, mut findings) = (Stored::default(), reader.findings);
-    if let Some(record) = record.filter(|_| findings.pass(printer.strict)) {
-        match super::open(&args.database, Store::open)?.append(&record) {
+    let Some(record) = record.filter(|_| findings.pass(printer.strict)) else {
+        return printer.report(stored, "", findings);
+    };
+    let record = args.write.complete(record, &reader.keys);
+    let mut store = super::open(&args.database, Store::open)?;
+    for (_, warning) in store.warnings(slice::from_ref(&record))? {
+        findings.warnings.push(parent_warning(&warning));
+    }
+    if findings.pass(printer.strict) {
+        match store.append(&record) {
             Ok(status) => acknowledge(&mut stored, &record, status, printer)?,
             Err(StoreError::Refused(error)) => {
                 if let ErrorKind::StaleParent { heads, .. } = error.kind() {
                     stored.heads = heads.iter().map(Cid::to_string).collect();
                 }
-                findings.errors.push(Finding::from(&error));
+                findings.errors.push(refusal(&error));
             }
             Err(failure) => return Err(failure.into()),
         }
@@ -91,7 +123,7 @@ pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Res
 }
 
 pub(super) fn import(args: &ImportArgs, printer: Printer, limits: Limits) -> Result {
-    let mut reader = Reader::new(args.check.trust.load(limits)?, limits)?;
+    let mut reader = Reader::new(args.write.check.trust.load(limits)?, limits)?;
     let source = Source::open(args.source.as_deref())?;
     let (mut records, mut places, received_at) = (Vec::new(), Vec::new(), now());
     reader.read_all(source, |place, receipt| {
@@ -105,14 +137,26 @@ pub(super) fn import(args: &ImportArgs, printer: Printer, limits: Limits) -> Res
         return printer.report(Stored::default(), "", reader.findings);
     }
     let (mut stored, mut findings, mut printed) = (Stored::default(), reader.findings, Ok(()));
-    super::open(&args.database, Store::open)?.import(&records, |index, outcome| match outcome {
+    let mut records: Vec<_> = (records.into_iter())
+        .map(|record| args.write.complete(record, &reader.keys))
+        .collect();
+    let mut store = super::open(&args.database, Store::open)?;
+    let mut withheld = HashSet::new();
+    for (index, warning) in store.warnings(&records)? {
+        findings
+            .warnings
+            .push(parent_warning(&warning).at(places[index]));
+        withheld.extend(printer.strict.then_some(index));
+    }
+    (records, places) = (records.into_iter().zip(places).enumerate())
+        .filter_map(|(index, entry)| (!withheld.contains(&index)).then_some(entry))
+        .unzip();
+    store.import(&records, |index, outcome| match outcome {
         Ok(status) if printed.is_ok() => {
             printed = acknowledge(&mut stored, &records[index], status, printer);
         }
         Ok(_) => {}
-        Err(error) => findings
-            .errors
-            .push(Finding::from(&error).at(places[index])),
+        Err(error) => findings.errors.push(refusal(&error).at(places[index])),
     })?;
     printed.and_then(|()| printer.report(stored, "", findings))
 }

@@ -1,0 +1,160 @@
+//! What may be written. Every call that brings a receipt goes through [`insert`].
+
+use std::collections::BTreeSet;
+use std::string::{String, ToString};
+use std::vec::Vec;
+
+use data_encoding::BASE64;
+use rusqlite::{Connection, OptionalExtension, params};
+use sig_core::Signature;
+
+use super::error::{OrStoreError, StoreError};
+use super::{ANY_STORED, Record, Stored};
+use crate::error::{Error, ErrorKind};
+use crate::parse::Envelope;
+use crate::{Cid, Version, Warning, json};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Forks {
+    Allow,
+    Refuse,
+}
+
+pub(super) fn insert(db: &Connection, record: &Record, forks: Forks) -> Result<Stored, StoreError> {
+    let version = &record.version;
+    if let Some(copy) = load(db, version.cid())? {
+        return reconcile(db, record, &copy);
+    }
+    if let Some(parent) = version.parent() {
+        let missing = || Error::from(ErrorKind::MissingParent { parent });
+        version.check_follows(&load(db, parent)?.ok_or_else(missing)?.version)?;
+        let edits = "SELECT 1 FROM ucr_headers WHERE parent_cid = ?";
+        if forks == Forks::Refuse && exists(db, edits, parent)? {
+            let heads = heads(db, &version.root())?;
+            return Err(Error::from(ErrorKind::StaleParent { parent, heads }).into());
+        }
+    }
+    let values = params![
+        version.cid().to_string(),
+        version.did(),
+        record.device_id,
+        version.parent().map(|parent| parent.to_string()),
+        version.root().to_string(),
+        version.receipt_type(),
+        BASE64.encode(record.signature.as_bytes()),
+        record.raw_cbor,
+        record.payload_json,
+        record.received_at,
+    ];
+    db.prepare_cached("INSERT INTO ucr_headers VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")
+        .and_then(|mut statement| statement.execute(values))
+        .or_store_error()?;
+    Ok(Stored::Added)
+}
+
+/// A CID does not cover the signature, so the stored copy may be one that the caller would refuse.
+fn reconcile(db: &Connection, record: &Record, copy: &Held) -> Result<Stored, StoreError> {
+    let cid = copy.version.cid();
+    if copy.is_trusted_by(record) {
+        return Ok(Stored::AlreadyPresent);
+    }
+    if !record.replaces_signature {
+        return Err(Error::from(ErrorKind::SignatureConflict { cid }).into());
+    }
+    let values = [BASE64.encode(record.signature.as_bytes()), cid.to_string()];
+    db.execute("UPDATE ucr_headers SET signature = ? WHERE cid = ?", values)
+        .or_store_error()?;
+    Ok(Stored::Added)
+}
+
+pub(super) fn warnings(
+    db: &Connection,
+    records: &[Record],
+) -> Result<Vec<(usize, Warning)>, StoreError> {
+    let replacing = records.iter().filter(|record| record.replaces_signature);
+    let replaced: BTreeSet<_> = replacing.map(|record| record.version.cid()).collect();
+    // A damaged parent is for `insert` to report, after the records that come before its edit.
+    let load_undamaged = |cid| match load(db, cid) {
+        Err(StoreError::DamagedRow { .. }) => Ok(None),
+        loaded => loaded,
+    };
+    let mut warnings = Vec::new();
+    for (index, record) in records.iter().enumerate() {
+        if let Some(parent) = record.version.parent()
+            && !replaced.contains(&parent)
+            && !exists(
+                db,
+                "SELECT 1 FROM ucr_headers WHERE cid = ?",
+                record.version.cid(),
+            )?
+            && let Some(held) = load_undamaged(parent)?
+            && record.version.check_follows(&held.version).is_ok()
+            && !held.is_trusted_by(record)
+        {
+            warnings.push((index, Warning::UntrustedParent { parent }));
+        }
+    }
+    Ok(warnings)
+}
+
+/// A stored receipt.
+struct Held {
+    version: Version,
+    preimage: Vec<u8>,
+    /// `None` if the column is damaged.
+    signature: Option<Signature>,
+}
+
+impl Held {
+    fn is_trusted_by(&self, record: &Record) -> bool {
+        self.signature
+            .is_some_and(|signature| record.trusts(&self.preimage, &signature))
+    }
+}
+
+/// Reads a stored version from its preimage, since the other columns are not signed.
+fn load(db: &Connection, cid: Cid) -> Result<Option<Held>, StoreError> {
+    let read = |row: &rusqlite::Row<'_>| {
+        let signature = row.get_ref(1)?.as_str().ok();
+        let signature = signature.and_then(|text| json::read_signature(text).ok());
+        Ok((row.get::<_, Vec<u8>>(0)?, signature))
+    };
+    let row = db
+        .prepare_cached("SELECT raw_cbor, signature FROM ucr_headers WHERE cid = ?")
+        .and_then(|mut statement| statement.query_row([cid.to_string()], read))
+        .optional()
+        .or_store_error()?;
+    let Some((preimage, signature)) = row else {
+        return Ok(None);
+    };
+    let version = Envelope::parse(&preimage, ANY_STORED)
+        .and_then(|envelope| Version::new(&envelope, Cid::of_preimage(&preimage)))
+        .ok()
+        .filter(|version| version.cid() == cid)
+        .ok_or(StoreError::DamagedRow { cid })?;
+    Ok(Some(Held {
+        version,
+        preimage,
+        signature,
+    }))
+}
+
+fn exists(db: &Connection, query: &str, cid: Cid) -> Result<bool, StoreError> {
+    db.prepare_cached(query)
+        .and_then(|mut statement| statement.exists([cid.to_string()]))
+        .or_store_error()
+}
+
+pub(super) fn heads(db: &Connection, root: &Cid) -> Result<Vec<Cid>, StoreError> {
+    let sql = "SELECT cid FROM ucr_headers AS version
+               WHERE (root_cid = ?1 OR (cid = ?1 AND root_cid = 'SELF'))
+                 AND NOT EXISTS (SELECT 1 FROM ucr_headers WHERE parent_cid = version.cid)
+               ORDER BY cid";
+    let mut statement = db.prepare_cached(sql).or_store_error()?;
+    let texts = statement
+        .query_map([root.to_string()], |row| row.get::<_, String>(0))
+        .or_store_error()?;
+    texts
+        .map(|text| text.or_store_error()?.parse().map_err(StoreError::database))
+        .collect()
+}

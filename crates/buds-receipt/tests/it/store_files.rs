@@ -1,0 +1,246 @@
+//! What opening a store does to the files in its folder.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use buds_receipt::{Store, StoreError};
+use rusqlite::Connection;
+use tempfile::TempDir;
+
+use crate::store::{execute, record, scratch, snapshot};
+use crate::support::*;
+
+fn create(path: &Path) {
+    Store::open(path)
+        .unwrap()
+        .append(&record(&first(1)))
+        .unwrap();
+}
+
+fn extend(path: &Path) {
+    Store::open(path)
+        .unwrap()
+        .append(&record(&first(2)))
+        .unwrap();
+}
+
+fn count(path: &Path) -> usize {
+    let mut rows = 0;
+    let visit = |row: &buds_receipt::Row| {
+        rows += usize::from(row.audit().is_empty());
+        Ok::<(), StoreError>(())
+    };
+    Store::open_read_only(path)
+        .unwrap()
+        .for_each_row(visit)
+        .unwrap();
+    rows
+}
+
+fn beside(path: &Path, suffix: &str) -> PathBuf {
+    format!("{}{suffix}", path.display()).into()
+}
+
+/// Runs `sql`, and copies the files as a crash at that point would leave them.
+fn crashed(path: &Path, sql: &str, suffixes: &[&str]) -> (TempDir, PathBuf) {
+    let connection = Connection::open(path).unwrap();
+    connection.execute_batch(sql).unwrap();
+    let (folder, copy) = scratch();
+    for suffix in [""].iter().chain(suffixes) {
+        fs::copy(beside(path, suffix), beside(&copy, suffix)).unwrap();
+    }
+    (folder, copy)
+}
+
+/// Outgrows the cache, so that uncommitted pages reach the disk.
+const SPILL: &str = "PRAGMA cache_size = 1; CREATE TABLE filler AS SELECT zeroblob(200000)";
+
+/// The database that `sql` makes, in every journal mode and with every set of side files.
+fn every_state(prepare: fn(&Path), sql: &str) -> Vec<(TempDir, PathBuf)> {
+    let unfinished = format!("BEGIN; {SPILL}");
+    let mut states = Vec::new();
+    for (mode, then, suffixes) in [
+        ("DELETE", "", &[][..]),
+        ("PERSIST", "", &["-journal"]),
+        ("TRUNCATE", "", &["-journal"]),
+        ("DELETE", &unfinished, &["-journal"]),
+        ("WAL", "", &["-wal"]),
+        ("WAL", "", &["-wal", "-shm"]),
+        ("WAL", &unfinished, &["-wal", "-shm"]),
+    ] {
+        let (_live, path) = scratch();
+        prepare(&path);
+        let sql = format!("PRAGMA journal_mode = {mode}; {sql}; {then}");
+        states.push(crashed(&path, &sql, suffixes));
+    }
+    // All is in the main file, and the side files hold no commit.
+    let header = [
+        &[0x37, 0x7f, 0x06, 0x82, 0, 0x2d, 0xe2, 0x18, 0, 0, 0x10, 0][..],
+        &[7; 20],
+    ]
+    .concat();
+    for side_files in [
+        &[][..],
+        &[("-journal", &[][..])],
+        &[("-wal", &[]), ("-shm", &[])],
+        &[("-wal", &header), ("-shm", &[0; 32768])],
+        &[("-wal", &[7; 100]), ("-shm", &[0; 32768])],
+    ] {
+        let (folder, path) = scratch();
+        prepare(&path);
+        execute(&path, &format!("PRAGMA journal_mode = WAL; {sql}"));
+        for (suffix, content) in side_files {
+            fs::write(beside(&path, suffix), content).unwrap();
+        }
+        states.push((folder, path));
+    }
+    states
+}
+
+#[track_caller]
+fn assert_refused_untouched((folder, path): &(TempDir, PathBuf), code: &str) {
+    let before = snapshot(folder);
+    assert_eq!(Store::open(path).unwrap_err().code(), code);
+    assert_eq!(Store::open_read_only(path).unwrap_err().code(), code);
+    assert!(snapshot(folder) == before, "{:?}", before.keys());
+}
+
+#[test]
+fn a_newer_or_foreign_file_is_refused_untouched() {
+    for state in every_state(create, "PRAGMA user_version = 2") {
+        assert_refused_untouched(&state, "store-newer-schema");
+    }
+    for sql in [
+        "CREATE TABLE notes (text)",
+        "PRAGMA application_id = 7; CREATE TABLE ucr_headers (cid)",
+    ] {
+        for state in every_state(|_| {}, sql) {
+            assert_refused_untouched(&state, "store-foreign-database");
+        }
+    }
+    let text = scratch();
+    fs::write(&text.1, "not a database").unwrap();
+    assert_refused_untouched(&text, "store-foreign-database");
+}
+
+#[test]
+fn a_foreign_file_that_looks_empty_until_rolled_back_is_refused_untouched() {
+    let (_live, path) = scratch();
+    let sql = format!("CREATE TABLE notes (text); BEGIN; {SPILL}");
+    let state = crashed(&path, &sql, &["-journal"]);
+    execute(&path, "DROP TABLE notes");
+    fs::copy(&path, &state.1).unwrap();
+    assert_refused_untouched(&state, "store-foreign-database");
+}
+
+#[test]
+fn our_own_file_is_recovered_from_any_crash() {
+    for (_folder, path) in every_state(create, "PRAGMA user_version = 1") {
+        assert_eq!(count(&path), 1);
+        extend(&path);
+        assert_eq!(count(&path), 2);
+    }
+    // The crash came in the midst of deleting every row.
+    let (_live, path) = scratch();
+    create(&path);
+    let sql = format!("PRAGMA journal_mode = DELETE; BEGIN; DELETE FROM ucr_headers; {SPILL}");
+    let (folder, copy) = crashed(&path, &sql, &["-journal"]);
+    assert_eq!((count(&copy), snapshot(&folder).len()), (1, 1));
+}
+
+/// Root is not bound by the modes, and then takes the path of any other reader.
+#[test]
+#[cfg(unix)]
+fn what_may_not_be_written_is_read_and_can_be_written_later() {
+    use std::os::unix::fs::PermissionsExt;
+    let set_mode = |path: &Path, mode| fs::set_permissions(path, PermissionsExt::from_mode(mode));
+    for (file_mode, folder_mode) in [(0o444, 0o555), (0o444, 0o755), (0o644, 0o555)] {
+        for (folder, path) in every_state(create, "PRAGMA user_version = 1") {
+            let before = snapshot(&folder);
+            // Only a writer can roll a journal back.
+            let journal = before.get(&beside(&path, "-journal"));
+            let is_hot = journal.is_some_and(|it| it.starts_with(&[0xd9]));
+            before
+                .keys()
+                .for_each(|file| set_mode(file, file_mode).unwrap());
+            set_mode(folder.path(), folder_mode).unwrap();
+            let is_bound = fs::File::options().write(true).open(&path).is_err();
+            match is_hot {
+                false => assert_eq!(count(&path), 1),
+                true => assert!(Store::open_read_only(&path).is_err() || !is_bound),
+            }
+            let after = snapshot(&folder);
+            assert!(
+                after.keys().all(|file| before.contains_key(file)),
+                "{:?}",
+                after.keys()
+            );
+            assert!(after == before || !is_bound, "{:?}", before.keys());
+            set_mode(folder.path(), 0o755).unwrap();
+            after.keys().for_each(|file| set_mode(file, 0o644).unwrap());
+            extend(&path);
+            assert_eq!(count(&path), 2);
+        }
+    }
+}
+
+#[test]
+fn a_writer_killed_at_its_first_flush_leaves_an_empty_store() {
+    let (_live, path) = scratch();
+    let sql = "PRAGMA journal_mode = WAL; CREATE TABLE ucr_headers (cid)";
+    let (_folder, path) = crashed(&path, sql, &["-wal", "-shm"]);
+    let log = fs::File::options().write(true).open(beside(&path, "-wal"));
+    log.unwrap().set_len(32).unwrap();
+    assert_eq!(count(&path), 0);
+    create(&path);
+    assert_eq!(count(&path), 1);
+}
+
+const APP: &str =
+    "CREATE TABLE ucr_headers (cid, did, device_id, parent_cid, root_cid, receipt_type,
+    payload_json, signature, raw_cbor); INSERT INTO ucr_headers (cid) VALUES ('x')";
+
+#[test]
+fn the_apps_database_is_never_touched_even_to_recover_it() {
+    let mut unreadable = 0;
+    for (folder, path) in every_state(|_| {}, APP) {
+        let before = snapshot(&folder);
+        assert_eq!(Store::open(&path).unwrap_err().code(), "store-app-database");
+        match Store::open_read_only(&path) {
+            Ok(store) => assert_eq!(store.audit().unwrap().len(), 1),
+            Err(error) => {
+                assert!(error.to_string().contains("cut short"), "{error}");
+                unreadable += 1;
+            }
+        }
+        assert!(snapshot(&folder) == before, "{:?}", before.keys());
+    }
+    assert_eq!(unreadable, 1);
+}
+
+#[test]
+fn a_read_without_a_lock_fails_once_the_file_has_changed() {
+    let (_folder, path) = scratch();
+    execute(&path, APP);
+    let store = Store::open_read_only(&path).unwrap();
+    assert_eq!(store.audit().unwrap().len(), 1);
+    execute(&path, SPILL);
+    assert_eq!(store.audit().unwrap_err().code(), "store-failed");
+}
+
+#[test]
+fn reading_creates_and_writes_nothing() {
+    let (folder, path) = scratch();
+    assert_eq!(
+        Store::open_read_only(&path).unwrap_err().code(),
+        "store-failed"
+    );
+    assert!(snapshot(&folder).is_empty());
+    drop(Store::open(&path).unwrap());
+    let before = snapshot(&folder);
+    let written = Store::open_read_only(&path)
+        .unwrap()
+        .append(&record(&first(1)));
+    assert_eq!(written.unwrap_err().code(), "store-failed");
+    assert!(snapshot(&folder) == before);
+}
