@@ -17,6 +17,8 @@ mod diagnostic;
 mod error;
 mod float;
 mod head;
+#[cfg(feature = "serde")]
+mod json;
 mod limits;
 mod position;
 mod profile;
@@ -38,6 +40,8 @@ pub use check::{check, check_with};
 pub use diagnostic::{diagnostic, diagnostic_with};
 pub use error::{Error, ErrorKind};
 pub use head::Type;
+#[cfg(feature = "serde")]
+pub use json::AsJson;
 pub use limits::Limits;
 pub use profile::{Profile, ProfileError};
 pub use reader::{Container, Reader};

@@ -2,6 +2,7 @@
 
 use core::fmt;
 
+use data_encoding::HEXLOWER;
 use sig_core::{PublicKey, sha256};
 
 /// An agent's name: the SHA-256 of its public key. It displays as hex.
@@ -11,7 +12,12 @@ pub struct AgentId([u8; 32]);
 impl AgentId {
     /// The id of the agent that holds `key`.
     pub fn of(key: &PublicKey) -> Self {
-        Self::of_kid(key.as_bytes())
+        Self(sha256(key.as_bytes()))
+    }
+
+    /// The id for the 32 bytes of a key, such as a `kid`, which need not be a point of the curve.
+    pub fn of_raw_key(key: &[u8; 32]) -> Self {
+        Self(sha256(key))
     }
 
     /// An id from its 32 bytes.
@@ -22,10 +28,6 @@ impl AgentId {
     /// The 32 bytes.
     pub const fn as_bytes(&self) -> &[u8; 32] {
         &self.0
-    }
-
-    pub(crate) fn of_kid(kid: &[u8]) -> Self {
-        Self(sha256(kid))
     }
 }
 
@@ -45,6 +47,6 @@ pub(crate) struct Hex<'a>(pub(crate) &'a [u8]);
 
 impl fmt::Display for Hex<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.iter().try_for_each(|byte| write!(f, "{byte:02x}"))
+        HEXLOWER.encode_display(self.0).fmt(f)
     }
 }

@@ -3,10 +3,10 @@
 use alloc::borrow::Cow;
 use core::fmt;
 
-use canon_cbor::{ErrorKind as Cbor, Profile, Reader, Type};
+use canon_cbor::{ErrorKind as Cbor, Limits, Profile, Reader, Type};
 use sig_core::{PublicKey, Signature, Verifier};
 
-use crate::sig_structure::{Aad, byte_string};
+use crate::sig_structure::Aad;
 use crate::{AgentId, Unverified, header};
 
 const COSE_SIGN: u64 = 98;
@@ -119,6 +119,16 @@ pub fn diagnose<'k>(
     keys: impl IntoIterator<Item = &'k PublicKey>,
     aad: &[u8],
 ) -> Option<Diagnosis> {
+    diagnose_within(input, keys, aad, Limits::new())
+}
+
+/// [`diagnose`] with the caller's limits on the payload.
+pub fn diagnose_within<'k>(
+    input: &[u8],
+    keys: impl IntoIterator<Item = &'k PublicKey>,
+    aad: &[u8],
+    limits: Limits,
+) -> Option<Diagnosis> {
     let repaired = canonical(input)?;
     let parts = Parts::read(&repaired)?;
     let protected = canonical(parts.protected).unwrap_or_default();
@@ -130,7 +140,7 @@ pub fn diagnose<'k>(
         None => return Some(Diagnosis::NoTag),
         Some(COSE_SIGN) => return Some(Diagnosis::Tag98),
         Some(_) if kid.is_none() && outer_kid.is_some() => return Some(Diagnosis::KidUnprotected),
-        Some(_) if encoding_mistake(input) == Some(Diagnosis::IndefiniteLength) => {
+        Some(_) if encoding_mistake(input, Limits::new()) == Some(Diagnosis::IndefiniteLength) => {
             return Some(Diagnosis::IndefiniteLength);
         }
         Some(_) => {}
@@ -142,7 +152,7 @@ pub fn diagnose<'k>(
         Some(_) => {
             Some(*keys.find(|key| key.as_bytes() == kid || AgentId::of(key).as_bytes() == kid)?)
         }
-        None => parts.key_with_id(kid),
+        None => parts.key_with_id(kid, limits),
     };
     let key = match key {
         Some(key) if key.as_bytes() == kid => key,
@@ -160,17 +170,17 @@ pub fn diagnose<'k>(
     } else if !aad.is_empty() && parts.is_signed(&key, &[]) {
         Some(Diagnosis::AadNotSigned)
     } else {
-        let is_plausible = aad.is_empty() && Unverified::parse(input).is_ok();
+        let is_plausible = aad.is_empty() && Unverified::parse_with(input, limits).is_ok();
         return is_plausible.then_some(Diagnosis::AadPossiblyMissing);
     };
     // In the order in which verification meets them, so that the hint fits the error.
-    encoding_mistake(parts.protected)
+    encoding_mistake(parts.protected, Limits::new())
         .or_else(|| {
             lookup(&protected, header::VERSION)
                 .is_none()
                 .then_some(Diagnosis::NoVersion)
         })
-        .or_else(|| encoding_mistake(parts.payload))
+        .or_else(|| encoding_mistake(parts.payload, limits))
         .or(signature_mistake)
 }
 
@@ -181,6 +191,8 @@ struct Parts<'a> {
     unprotected: &'a [u8],
     payload: &'a [u8],
     signature: Signature,
+    /// The protected header and the payload with their byte string heads.
+    signed_items: [&'a [u8]; 2],
 }
 
 impl<'a> Parts<'a> {
@@ -188,31 +200,35 @@ impl<'a> Parts<'a> {
         let mut reader = Reader::new(envelope, Profile::Core);
         let tag = reader.tag().ok();
         let _array = reader.array().ok().filter(|array| array.len() == 4)?;
+        let mut item = || reader.skip().ok();
+        let (protected, unprotected, payload) = (item()?, item()?, item()?);
+        let content = |item| Reader::new(item, Profile::Core).bytes().ok();
         Some(Self {
             tag,
-            protected: reader.bytes().ok()?,
-            unprotected: reader.skip().ok()?,
-            payload: reader.bytes().ok()?,
+            protected: content(protected)?,
+            unprotected,
+            payload: content(payload)?,
+            signed_items: [protected, payload],
             signature: Signature::from_bytes(reader.bytes().ok()?.try_into().ok()?),
         })
     }
 
     fn is_signed(&self, key: &PublicKey, aad: &[u8]) -> bool {
-        let (protected, payload) = (byte_string(self.protected), byte_string(self.payload));
+        let [protected, payload] = self.signed_items;
         let aad = Aad::new(aad);
-        key.verify_parts(&aad.sig_structure(&protected, &payload), &self.signature)
+        key.verify_parts(&aad.sig_structure(protected, payload), &self.signature)
             .is_ok()
     }
 
     /// The key whose agent id is `id`, if the message shows it: as the unprotected `kid`, or as
     /// an Offer's `buyer_id`.
-    fn key_with_id(&self, id: &[u8; 32]) -> Option<PublicKey> {
-        let buyer = crate::Offer::decode(self.payload)
+    fn key_with_id(&self, id: &[u8; 32], limits: Limits) -> Option<PublicKey> {
+        let buyer = crate::Offer::decode_with(self.payload, limits, 0)
             .ok()
             .map(|offer| offer.buyer_id);
         let outer = lookup(self.unprotected, header::KID).and_then(header::read_kid);
         let mut candidates = outer.copied().into_iter().chain(buyer);
-        let key = candidates.find(|key| AgentId::of_kid(key).as_bytes() == id)?;
+        let key = candidates.find(|key| AgentId::of_raw_key(key).as_bytes() == id)?;
         PublicKey::ed25519(&key).ok()
     }
 }
@@ -239,8 +255,11 @@ fn lookup(map: &[u8], label: u64) -> Option<&[u8]> {
     None
 }
 
-fn encoding_mistake(cbor: &[u8]) -> Option<Diagnosis> {
-    match canon_cbor::check(cbor, Profile::Core).err()?.kind() {
+fn encoding_mistake(cbor: &[u8], limits: Limits) -> Option<Diagnosis> {
+    match canon_cbor::check_with(cbor, Profile::Core, limits)
+        .err()?
+        .kind()
+    {
         Cbor::IndefiniteLength => Some(Diagnosis::IndefiniteLength),
         Cbor::KeyOrder | Cbor::LengthFirstOrder => Some(Diagnosis::UnsortedKeys),
         _ => None,

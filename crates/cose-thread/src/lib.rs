@@ -15,6 +15,8 @@ mod diagnose;
 mod document;
 mod error;
 mod header;
+#[cfg(feature = "serde")]
+mod json;
 mod parse;
 mod payload;
 mod sig_structure;
@@ -24,7 +26,7 @@ mod warning;
 
 pub use agent_id::AgentId;
 pub use canon_cbor::{self, Limits};
-pub use diagnose::{Diagnosis, diagnose};
+pub use diagnose::{Diagnosis, diagnose, diagnose_within};
 pub use document::{DocumentType, Field, Offer, OfferType, WindDown, WindDownReason};
 pub use error::{Error, ErrorKind};
 pub use parse::Unverified;

@@ -102,7 +102,7 @@ impl<'a> Unverified<'a> {
 
     /// The agent id of the claimed key.
     pub fn claimed_agent_id(&self) -> AgentId {
-        AgentId::of_kid(self.header.kid)
+        AgentId::of_raw_key(self.header.kid)
     }
 
     /// The claimed wire version, as major and minor.

@@ -1,6 +1,6 @@
 //! What an envelope carries: a document, or the method name of a signed read.
 
-use alloc::{collections::BTreeMap, vec::Vec};
+use alloc::vec::Vec;
 
 use canon_cbor::{Limits, Profile, Reader, Type};
 
@@ -58,10 +58,10 @@ impl<'a> Payload<'a> {
     pub(crate) fn warnings(&self, kid: &[u8; 32], offset: usize) -> Vec<Warning> {
         let mut warnings = Vec::new();
         match (self.document_type(), self.tag) {
-            (Some(document), _) => match self.extra_fields(document, kid, &mut warnings) {
-                Ok(extra) => warnings.extend(
-                    (extra.into_keys().next()).map(|key| Warning::UnknownField { document, key }),
-                ),
+            (Some(document), _) => match self.first_extra_key(document, kid, &mut warnings) {
+                Ok(extra) => {
+                    warnings.extend(extra.map(|key| Warning::UnknownField { document, key }))
+                }
                 Err(cause) => {
                     let cause = cause.shifted(offset);
                     warnings.push(Warning::SchemaMismatch { document, cause });
@@ -74,25 +74,26 @@ impl<'a> Payload<'a> {
         warnings
     }
 
-    /// Checks a document against its layout, if that is published, and gives the fields beyond it.
-    fn extra_fields(
+    /// Checks a document against its layout, if that is published, and gives the lowest key beyond it.
+    fn first_extra_key(
         &self,
         document: DocumentType,
         kid: &[u8; 32],
         warnings: &mut Vec<Warning>,
-    ) -> Result<BTreeMap<u64, &'a [u8]>, Error> {
-        match document {
-            DocumentType::Offer => Ok(Offer::decode_with(self.bytes, self.limits)?.extra),
+    ) -> Result<Option<u64>, Error> {
+        let extra = match document {
+            DocumentType::Offer => Offer::decode_with(self.bytes, self.limits, 1)?.extra,
             DocumentType::WindDown => {
-                let wind_down = WindDown::decode_with(self.bytes, self.limits)?;
-                let (found, wanted) = (wind_down.agent_id, AgentId::of_kid(kid));
+                let wind_down = WindDown::decode_with(self.bytes, self.limits, 1)?;
+                let (found, wanted) = (wind_down.agent_id, AgentId::of_raw_key(kid));
                 if found != wanted {
                     warnings.push(Warning::AgentIdMismatch { found, wanted });
                 }
-                Ok(wind_down.extra)
+                wind_down.extra
             }
-            _ => Ok(BTreeMap::new()),
-        }
+            _ => return Ok(None),
+        };
+        Ok(extra.into_keys().next())
     }
 }
 

@@ -3,9 +3,8 @@
 use alloc::vec::Vec;
 
 use canon_cbor::{Profile, Value};
-use sig_core::{KeyLookup, PublicKey, Verifier};
+use sig_core::{KeyLookup, PublicKey, Signature, Verifier};
 
-use crate::payload::Payload;
 use crate::{
     AgentId, DocumentType, Error, ErrorKind, Offer, Unverified, Warning, WindDown, header,
 };
@@ -30,9 +29,8 @@ impl<'a> Unverified<'a> {
         }
         warnings.extend(self.payload.warnings(self.header.kid, self.payload_offset));
         Ok(Verified {
+            message: self.clone(),
             signer: *key.public_key(),
-            version: self.header.version,
-            payload: self.payload,
             warnings,
         })
     }
@@ -71,9 +69,8 @@ impl<'a> Unverified<'a> {
 /// A message whose signature is good. Only verification makes one.
 #[derive(Clone, Debug)]
 pub struct Verified<'a> {
+    pub(crate) message: Unverified<'a>,
     signer: PublicKey,
-    version: (u64, u64),
-    payload: Payload<'a>,
     warnings: Vec<Warning>,
 }
 
@@ -93,48 +90,64 @@ impl<'a> Verified<'a> {
         &self.warnings
     }
 
+    /// The bytes that the signature covers: the COSE Sig_structure.
+    pub fn signing_bytes(&self) -> Vec<u8> {
+        self.message.signing_bytes()
+    }
+
+    /// The signature.
+    pub fn signature(&self) -> Signature {
+        self.message.signature()
+    }
+
     /// The wire version, as major and minor.
     pub fn version(&self) -> (u64, u64) {
-        self.version
+        self.message.header.version
     }
 
     /// The payload, as it arrived.
     pub fn payload(&self) -> &'a [u8] {
-        self.payload.bytes
+        self.message.payload.bytes
     }
 
     /// The method name, if this is a signed read.
     pub fn method(&self) -> Option<&'a str> {
-        self.payload.method
+        self.message.payload.method
     }
 
     /// The unsigned integer at key 0 of the document, if there is one.
     pub fn document_tag(&self) -> Option<u64> {
-        self.payload.tag
+        self.message.payload.tag
     }
 
     /// The document's type, if its tag is a known one.
     pub fn document_type(&self) -> Option<DocumentType> {
-        self.payload.document_type()
+        self.message.payload.document_type()
     }
 
     /// The document as a generic map, unless this is a signed read.
     pub fn document(&self) -> Option<Value<'a>> {
         match self.method() {
             Some(_) => None,
-            None => Value::decode_with(self.payload(), Profile::NoFloat, self.payload.limits).ok(),
+            None => Value::decode_with(
+                self.payload(),
+                Profile::NoFloat,
+                self.message.payload.limits,
+            )
+            .ok(),
         }
     }
 
     /// The document, if it is an Offer that fits its schema. If it does not, a warning says why.
     pub fn offer(&self) -> Option<Offer<'a>> {
-        Offer::decode_with(self.payload(), self.payload.limits).ok()
+        Offer::decode_with(self.payload(), self.message.payload.limits, usize::MAX).ok()
     }
 
     /// The document, if it is a Wind-down that fits its schema and retires its own signer. If it
     /// does not, a warning says why.
     pub fn wind_down(&self) -> Option<WindDown<'a>> {
-        let wind_down = WindDown::decode_with(self.payload(), self.payload.limits).ok();
+        let wind_down =
+            WindDown::decode_with(self.payload(), self.message.payload.limits, usize::MAX).ok();
         wind_down.filter(|wind_down| wind_down.agent_id == self.agent_id())
     }
 }

@@ -1,5 +1,6 @@
 //! What is odd about a message that verifies.
 
+use crate::document::TAG_NAME;
 use crate::{AgentId, DocumentType, Error};
 
 /// The number that the specification prints beside the Offer tag, in error.
@@ -65,6 +66,27 @@ impl Warning {
             Self::SchemaMismatch { .. } => "schema-mismatch",
             Self::UnknownField { .. } => "unknown-field",
             Self::AgentIdMismatch { .. } => "agent-id-mismatch",
+        }
+    }
+
+    /// The part of the envelope, or the field of the document, as [`Error::path`] spells it.
+    pub fn path(&self) -> Option<&str> {
+        Some(match self {
+            Self::UnprotectedKid => "unprotected",
+            Self::UnknownHeader => "protected",
+            Self::MissingDocumentTag | Self::UnknownDocumentTag { .. } => TAG_NAME,
+            Self::SchemaMismatch { cause, .. } => cause.path().unwrap_or("payload"),
+            Self::UnknownField { .. } => "payload",
+            Self::AgentIdMismatch { .. } => "agent_id",
+        })
+    }
+
+    /// The offset of the byte at fault, which a `schema-mismatch` has. It counts from the start of
+    /// the message, or before signing from that of the payload.
+    pub fn offset(&self) -> Option<usize> {
+        match self {
+            Self::SchemaMismatch { cause, .. } => cause.offset(),
+            _ => None,
         }
     }
 }

@@ -8,6 +8,8 @@ use sig_core::{KeyLookup, PublicKey, Verifier, lookalike};
 use crate::{ErrorKind, Limits, Unverified, Variant};
 
 const MAX_KEYS: usize = 16;
+/// Trying BLAKE2b-512 takes a copy of the message, so a larger one is not tried.
+const MOST_COPIED: usize = 1 << 20;
 
 /// A known mistake that explains why a message fails. It prints the mistake and the fix.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +43,7 @@ pub fn diagnose<'k>(
     variant: Variant,
 ) -> Option<Diagnosis> {
     let keys: Vec<_> = keys.into_iter().take(MAX_KEYS).collect();
-    search(input, variant, |message, parts| {
+    search(input, variant, Limits::new(), |message, parts| {
         keys.iter()
             .any(|key| key.verify_parts(parts, &message.signature()).is_ok())
     })
@@ -53,7 +55,17 @@ pub fn diagnose_with(
     keys: &impl KeyLookup<str>,
     variant: Variant,
 ) -> Option<Diagnosis> {
-    search(input, variant, |message, parts| {
+    diagnose_within(input, keys, variant, Limits::new())
+}
+
+/// As [`diagnose_with`], for a message that was read within `limits`.
+pub fn diagnose_within(
+    input: &[u8],
+    keys: &impl KeyLookup<str>,
+    variant: Variant,
+    limits: Limits,
+) -> Option<Diagnosis> {
+    search(input, variant, limits, |message, parts| {
         keys.keys(message.claimed_device())
             .take(MAX_KEYS)
             .any(|key| key.verify_parts(parts, &message.signature()).is_ok())
@@ -64,15 +76,13 @@ pub fn diagnose_with(
 fn search(
     input: &[u8],
     named: Variant,
+    limits: Limits,
     signs: impl Fn(&Unverified<'_>, &[&[u8]]) -> bool,
 ) -> Option<Diagnosis> {
-    let parse = |variant| Unverified::parse_as(input, variant, Limits::default());
+    let parse = |variant| Unverified::parse_as(input, variant, limits);
     let verifies_as = |variant: Variant| {
         parse(variant).is_ok_and(|message| {
-            variant
-                .digest(message.unsigned_parts())
-                .starts_with(message.hash)
-                && signs(&message, &message.signing_parts())
+            message.hash_matches() && signs(&message, &message.signing_parts())
         })
     };
     if let Some(&variant) = Variant::ALL.iter().find(|&&variant| verifies_as(variant)) {
@@ -88,7 +98,7 @@ fn search(
     let (hash, unsigned) = (message.hash, message.unsigned_parts());
     let miscounted = [input.get(..1)?, unsigned[1]];
 
-    if named.digest(unsigned).starts_with(hash) {
+    if message.hash_matches() {
         if named.signs_hash() {
             signs(&message, &[hash]).then_some(Diagnosis::MissingPrefix)
         } else {
@@ -96,7 +106,9 @@ fn search(
         }
     } else if named.digest(miscounted).starts_with(hash) {
         Some(Diagnosis::SignedMapCount)
-    } else if lookalike::blake2b512_cut(&unsigned.concat()).starts_with(hash) {
+    } else if input.len() <= MOST_COPIED
+        && lookalike::blake2b512_cut(&unsigned.concat()).starts_with(hash)
+    {
         Some(Diagnosis::Blake2b512Cut)
     } else {
         (hash == [0xaa; 32] && message.signature().as_bytes() == &[0xbb; 64])

@@ -6,7 +6,7 @@ use canon_cbor::Type;
 use sig_core::{Algorithm, PublicKey, SignError};
 
 use crate::path::Path;
-use crate::{Decimal, Variant};
+use crate::{Decimal, Field, Variant, schema};
 
 /// A refusal: its cause and its place.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -169,6 +169,11 @@ impl Error {
     pub(crate) fn inside(mut self, name: &str) -> Self {
         self.path.prepend_name(name);
         self
+    }
+
+    /// Places the error inside a field of the envelope.
+    pub(crate) fn in_key(self, key: u8) -> Self {
+        self.inside(schema::name(Field::ENVELOPE, key))
     }
 
     /// Places the error inside an array's element.

@@ -17,6 +17,8 @@ mod decimal;
 mod diagnose;
 mod error;
 mod fields;
+#[cfg(feature = "serde")]
+mod json;
 mod parse;
 mod path;
 #[cfg(feature = "json")]
@@ -33,7 +35,7 @@ pub use canon_cbor::{self, Limits};
 pub use codebook::{Quality, Sensor, Transport, Unit};
 pub use decimal::{Decimal, DecimalError};
 #[cfg(feature = "alloc")]
-pub use diagnose::{Diagnosis, diagnose, diagnose_with};
+pub use diagnose::{Diagnosis, diagnose, diagnose_with, diagnose_within};
 pub use error::{Error, ErrorKind};
 pub use fields::{Geo, Header, MessageId, MessageIdError, Reading};
 pub use parse::{Readings, Unverified};
@@ -41,6 +43,7 @@ pub use parse::{Readings, Unverified};
 pub use registry::{RegistryError, read_registry};
 #[cfg(feature = "alloc")]
 pub use replay::{Admission, ReplayError, ReplayGuard};
+pub use schema::Field;
 pub use sig_core;
 pub use sign::Unsigned;
 pub use variant::{Variant, VariantError};

@@ -33,9 +33,6 @@ pub struct Unverified<'a> {
 }
 
 impl<'a> Unverified<'a> {
-    /// The device id follows the map's head, the version's entry and its own key.
-    pub(crate) const DEVICE_OFFSET: usize = 4;
-
     /// Reads an envelope of the default variant.
     ///
     /// # Errors
@@ -140,6 +137,25 @@ impl<'a> Unverified<'a> {
         }
     }
 
+    /// The hash that the message should carry under the variant that it was parsed as. The `direct`
+    /// variant has none.
+    #[cfg(feature = "alloc")]
+    pub fn computed_hash(&self) -> Option<Vec<u8>> {
+        let length = self.claimed_hash()?.len();
+        Some(
+            self.variant
+                .digest(self.unsigned_parts())
+                .get(..length)?
+                .into(),
+        )
+    }
+
+    pub(crate) fn hash_matches(&self) -> bool {
+        self.variant
+            .digest(self.unsigned_parts())
+            .starts_with(self.hash)
+    }
+
     pub(crate) const fn hash_offset(&self) -> usize {
         1 + self.body.len() + 1
     }
@@ -212,6 +228,37 @@ impl<'a> Unverified<'a> {
     }
 }
 
+impl Variant {
+    /// The variant that a message's hash field points to, for a tool that shows messages: `direct` for
+    /// a signature with no hash, `short-hash` for 8 bytes, `sha256` for the right SHA-256, and
+    /// otherwise `blake2b`. A malformed message is read as far as its fault.
+    ///
+    /// The sender chooses the answer, so a verifier names its variant instead.
+    pub fn of_message(input: &[u8], limits: Limits) -> Self {
+        let mut reader = Reader::new(input, Profile::NoFloat).with_limits(limits);
+        let is_map = reader.map().is_ok();
+        while is_map && let Ok(key) = reader.uint() {
+            match u8::try_from(key) {
+                Ok(key::SIGNATURE) => return Self::Direct,
+                Ok(key::HASH)
+                    if reader
+                        .bytes()
+                        .is_ok_and(|hash| hash.len() == Self::ShortHash.hash_len()) =>
+                {
+                    return Self::ShortHash;
+                }
+                Ok(key::HASH) => break,
+                _ if reader.skip().is_err() => break,
+                _ => {}
+            }
+        }
+        match Unverified::parse_as(input, Self::Sha256, limits) {
+            Ok(message) if message.hash_matches() => Self::Sha256,
+            _ => Self::Blake2b,
+        }
+    }
+}
+
 /// An envelope's readings, decoded as they are asked for.
 #[derive(Clone, Debug)]
 pub struct Readings<'a> {
@@ -251,12 +298,7 @@ fn check_readings(reader: &mut Reader<'_>) -> Result<Option<Warning>, Error> {
     for index in 0..array.len() {
         let Reading { quality, .. } =
             read_reading(reader).map_err(|error| error.in_element(index))?;
-        if quality.name().is_none() {
-            warning.get_or_insert(Warning::UnknownQuality {
-                index,
-                code: quality.0,
-            });
-        }
+        warning = warning.or_else(|| Warning::of_quality(index, quality));
     }
     reader.end(array)?;
     Ok(warning)

@@ -10,6 +10,9 @@ pub(crate) const VERSION: u64 = 1;
 /// The size of the signature's entry: its key, a two-byte head and 64 bytes.
 pub(crate) const SIGNATURE_ENTRY_LEN: usize = 67;
 
+/// The device id follows the map's head, the version's entry and its own key.
+pub(crate) const DEVICE_OFFSET: usize = 4;
+
 /// The envelope's keys.
 pub(crate) mod key {
     pub(crate) const VERSION: u8 = 0;
@@ -42,46 +45,96 @@ const CODE: &str = "an unsigned integer or a text string";
 const BYTES: &str = "a byte string";
 pub(crate) const MAP: &str = "a map";
 
+/// A key of one of the format's three maps, for tools that show messages.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Field {
+    name: &'static str,
+    title: &'static str,
+    /// Its type, in words.
+    wanted: &'static str,
+}
+
+impl Field {
+    /// The fields of the envelope, indexed by key.
+    pub const ENVELOPE: &'static [Self] = &ENVELOPE_FIELDS;
+    /// The fields of the position (`g`), indexed by key.
+    pub const GEO: &'static [Self] = &GEO_FIELDS;
+    /// The fields of a reading, indexed by key.
+    pub const READING: &'static [Self] = &READING_FIELDS;
+
+    /// Its short name in the specification, such as `vs`.
+    pub const fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// What the name stands for, such as `decimal places`.
+    pub const fn title(&self) -> &'static str {
+        self.title
+    }
+}
+
+const fn field(name: &'static str, title: &'static str, wanted: &'static str) -> Field {
+    Field {
+        name,
+        title,
+        wanted,
+    }
+}
+
+pub(crate) const ENVELOPE_FIELDS: [Field; 12] = [
+    field("v", "version", UINT),
+    field("d", "device id", "a text string"),
+    field("p", "transport", UINT),
+    field("m", "message id", BYTES),
+    field("t", "time", INT),
+    field("s", "sequence", UINT),
+    field("n", "uptime", UINT),
+    field("g", "position", MAP),
+    field("r", "readings", "an array"),
+    field("x", "metadata", MAP),
+    field("h", "hash", BYTES),
+    field("z", "signature", BYTES),
+];
+
+pub(crate) const GEO_FIELDS: [Field; 3] = [
+    field("lat_e7", "latitude", INT),
+    field("lon_e7", "longitude", INT),
+    field("acc_m", "accuracy", UINT),
+];
+
+pub(crate) const READING_FIELDS: [Field; 5] = [
+    field("id", "sensor", CODE),
+    field("vi", "digits", INT),
+    field("vs", "decimal places", UINT),
+    field("u", "unit", CODE),
+    field("q", "quality", UINT),
+];
+
+/// The short name of `key` among `fields`.
+pub(crate) fn name(fields: &[Field], key: u8) -> &'static str {
+    fields.get(usize::from(key)).map_or("", Field::name)
+}
+
 /// A map whose keys count up from 0.
 pub(crate) struct Schema {
-    /// Each key's name and type.
-    fields: &'static [(&'static str, &'static str)],
+    fields: &'static [Field],
     /// A bit for each key that may be left out.
     optional: u16,
 }
 
 pub(crate) const GEO: Schema = Schema {
-    fields: &[("lat_e7", INT), ("lon_e7", INT), ("acc_m", UINT)],
+    fields: Field::GEO,
     optional: 0,
 };
 
 pub(crate) const READING: Schema = Schema {
-    fields: &[
-        ("id", CODE),
-        ("vi", INT),
-        ("vs", UINT),
-        ("u", CODE),
-        ("q", UINT),
-    ],
+    fields: Field::READING,
     optional: 0,
 };
 
 pub(crate) const fn envelope(has_hash: bool) -> Schema {
     Schema {
-        fields: &[
-            ("v", UINT),
-            ("d", "a text string"),
-            ("p", UINT),
-            ("m", BYTES),
-            ("t", INT),
-            ("s", UINT),
-            ("n", UINT),
-            ("g", MAP),
-            ("r", "an array"),
-            ("x", MAP),
-            ("h", BYTES),
-            ("z", BYTES),
-        ],
+        fields: Field::ENVELOPE,
         optional: 1 << key::GEO | 1 << key::METADATA | if has_hash { 0 } else { 1 << key::HASH },
     }
 }
@@ -100,31 +153,31 @@ impl Schema {
             .map_err(|error| Error::from(error).wanting(MAP))?;
         let mut present = self.optional;
         for _ in 0..map.len() {
-            let (key, name, wanted) = self.read_key(reader)?;
+            let (key, field) = self.read_key(reader)?;
             let offset = reader.offset();
-            value(reader, key).map_err(|error| error.wanting(wanted).at(offset).inside(name))?;
+            value(reader, key)
+                .map_err(|error| error.wanting(field.wanted).at(offset).inside(field.name))?;
             present |= 1 << key;
         }
         reader.end(map)?;
         // Only now is it certain that a key is missing rather than out of order.
         let key = present.trailing_ones();
         match self.fields.get(key as usize) {
-            Some((name, _)) => Err(Error::from(ErrorKind::MissingField { key: key.into() })
+            Some(field) => Err(Error::from(ErrorKind::MissingField { key: key.into() })
                 .at(start)
-                .inside(name)),
+                .inside(field.name)),
             None => Ok(()),
         }
     }
 
-    fn read_key(&self, reader: &mut Reader<'_>) -> Result<(u8, &'static str, &'static str), Error> {
+    fn read_key(&self, reader: &mut Reader<'_>) -> Result<(u8, &'static Field), Error> {
         let offset = reader.offset();
         let key = reader
             .uint()
             .map_err(|error| Error::from(error).wanting("an unsigned integer as the key"))?;
-        let known = u8::try_from(key).ok().and_then(|key| {
-            let &(name, wanted) = self.fields.get(usize::from(key))?;
-            Some((key, name, wanted))
-        });
+        let known = u8::try_from(key)
+            .ok()
+            .and_then(|key| Some((key, self.fields.get(usize::from(key))?)));
         known.ok_or_else(|| {
             Error::from(ErrorKind::UnknownField {
                 key,

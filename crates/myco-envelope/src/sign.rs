@@ -10,7 +10,8 @@ use sig_core::{Signature, Signer};
 use crate::error::require_ed25519;
 use crate::schema::{self, key};
 use crate::variant::DOMAIN;
-use crate::{Error, ErrorKind, Geo, Header, Limits, Reading, Sensor, Unit, Variant};
+use crate::warning::Warnings;
+use crate::{Error, ErrorKind, Geo, Header, Limits, Reading, Sensor, Unit, Variant, Warning};
 
 /// An envelope that is ready to be signed. The methods that end in `_into` need no allocator.
 ///
@@ -59,7 +60,7 @@ impl<'a> Unsigned<'a> {
         let inside_envelope = limits.with_max_depth(limits.max_depth().saturating_sub(1));
         let mut reader = Reader::new(map, Profile::NoFloat).with_limits(inside_envelope);
         let checked = schema::any_map(&mut reader).and_then(|_| Ok(reader.finish()?));
-        checked.map_err(|error| error.at(0).inside("x"))?;
+        checked.map_err(|error| error.at(0).in_key(key::METADATA))?;
         self.metadata = Some(map);
         Ok(self)
     }
@@ -69,6 +70,13 @@ impl<'a> Unsigned<'a> {
     pub const fn with_variant(mut self, variant: Variant) -> Self {
         self.variant = variant;
         self
+    }
+
+    /// The warnings that verifying the message will give.
+    pub fn warnings(&self) -> impl ExactSizeIterator<Item = Warning> + use<> {
+        let mut readings = self.readings.iter().enumerate();
+        let quality = readings.find_map(|(index, it)| Warning::of_quality(index, it.quality));
+        Warnings::new(&self.header, quality).into_iter()
     }
 
     /// Signs the envelope, and gives the start of `buffer` that then holds the message.

@@ -1,8 +1,9 @@
 //! Checking the hash and the signature.
 
-use sig_core::{KeyLookup, PublicKey, Verifier};
+use sig_core::{KeyLookup, PublicKey, Signature, Verifier};
 
 use crate::error::require_ed25519;
+use crate::schema::{DEVICE_OFFSET, key};
 use crate::warning::Warnings;
 use crate::{
     Error, ErrorKind, Geo, Header, MessageId, Readings, Transport, Unverified, Variant, Warning,
@@ -34,8 +35,8 @@ impl<'a> Unverified<'a> {
     pub fn verify_with(&self, keys: &impl KeyLookup<str>) -> Result<Verified<'a>, Error> {
         self.check_hash()?;
         let mut failure = Error::from(ErrorKind::UnknownSigner)
-            .inside("d")
-            .at(Self::DEVICE_OFFSET);
+            .in_key(key::DEVICE)
+            .at(DEVICE_OFFSET);
         for key in keys.keys(self.header.device) {
             match self.check_signature(&key) {
                 Ok(verified) => return Ok(verified),
@@ -48,17 +49,13 @@ impl<'a> Unverified<'a> {
     }
 
     fn check_hash(&self) -> Result<(), Error> {
-        if self
-            .variant
-            .digest(self.unsigned_parts())
-            .starts_with(self.hash)
-        {
+        if self.hash_matches() {
             return Ok(());
         }
         let kind = ErrorKind::HashMismatch {
             variant: self.variant,
         };
-        Err(Error::from(kind).inside("h").at(self.hash_offset()))
+        Err(Error::from(kind).in_key(key::HASH).at(self.hash_offset()))
     }
 
     fn check_signature(&self, key: &impl Verifier) -> Result<Verified<'a>, Error> {
@@ -66,7 +63,7 @@ impl<'a> Unverified<'a> {
         key.verify_parts(&self.signing_parts(), &self.signature)
             .map_err(|_| {
                 Error::from(ErrorKind::BadSignature)
-                    .inside("z")
+                    .in_key(key::SIGNATURE)
                     .at(self.signature_offset())
             })?;
         Ok(Verified {
@@ -86,6 +83,22 @@ impl<'a> Verified<'a> {
     /// What the message does outside the specification.
     pub fn warnings(&self) -> &[Warning] {
         self.warnings.as_slice()
+    }
+
+    /// The bytes that the signature covers, in two parts to be joined.
+    pub const fn signing_parts(&self) -> [&[u8]; 2] {
+        self.message.signing_parts()
+    }
+
+    /// The [`signing_parts`](Self::signing_parts), joined.
+    #[cfg(feature = "alloc")]
+    pub fn signing_bytes(&self) -> alloc::vec::Vec<u8> {
+        self.message.signing_bytes()
+    }
+
+    /// The signature (`z`).
+    pub const fn signature(&self) -> Signature {
+        self.message.signature
     }
 
     /// The variant under which the message verified.

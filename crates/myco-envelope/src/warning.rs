@@ -1,6 +1,10 @@
 //! What is odd about a message that still verifies.
 
-use crate::Header;
+use core::fmt;
+
+use crate::path::Path;
+use crate::schema::{self, DEVICE_OFFSET, key};
+use crate::{Field, Header, Quality};
 
 /// Something that a verified message does outside the specification.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -36,6 +40,35 @@ impl Warning {
             Self::UnknownQuality { .. } => "unknown-quality",
         }
     }
+
+    /// The field, as [`Error::path`](crate::Error::path) spells it.
+    pub fn path(&self) -> Option<impl fmt::Display + use<>> {
+        let mut path = Path::EMPTY;
+        let key = match *self {
+            Self::EmptyDeviceId => key::DEVICE,
+            Self::UnknownTransport { .. } => key::TRANSPORT,
+            Self::UnknownQuality { index, .. } => {
+                path.prepend_name(schema::name(Field::READING, key::QUALITY));
+                path.prepend_index(index);
+                key::READINGS
+            }
+        };
+        path.prepend_name(schema::name(Field::ENVELOPE, key));
+        Some(path)
+    }
+
+    /// The offset of the item in the message, which is known for the device id.
+    pub const fn offset(&self) -> Option<usize> {
+        match self {
+            Self::EmptyDeviceId => Some(DEVICE_OFFSET),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn of_quality(index: usize, quality: Quality) -> Option<Self> {
+        let code = quality.0;
+        (quality.name().is_none()).then_some(Self::UnknownQuality { index, code })
+    }
 }
 
 /// A message's warnings, held with no allocator. There is at most one of each kind.
@@ -63,6 +96,10 @@ impl Warnings {
             len += 1;
         }
         Self { slots, len }
+    }
+
+    pub(crate) fn into_iter(self) -> impl ExactSizeIterator<Item = Warning> {
+        self.slots.into_iter().take(self.len)
     }
 
     pub(crate) fn as_slice(&self) -> &[Warning] {

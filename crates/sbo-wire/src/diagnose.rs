@@ -101,17 +101,26 @@ pub fn diagnose<'k>(
     input: &[u8],
     keys: impl IntoIterator<Item = &'k PublicKey>,
 ) -> Option<Diagnosis> {
+    diagnose_within(input, keys, Limits::new())
+}
+
+/// [`diagnose`], for a message that was read within `limits`.
+pub fn diagnose_within<'k>(
+    input: &[u8],
+    keys: impl IntoIterator<Item = &'k PublicKey>,
+    limits: Limits,
+) -> Option<Diagnosis> {
     let keys: BTreeSet<_> = keys.into_iter().map(PublicKey::as_bytes).collect();
     let is_trusted = |key: &[u8]| keys.is_empty() || keys.contains(key);
     let mut start = 0;
     loop {
         let rest = input.get(start..).filter(|rest| !rest.is_empty())?;
-        let Ok(message) = Unverified::parse_at(input, start, Limits::new()) else {
+        let Ok(message) = Unverified::parse_at(input, start, limits) else {
             let stray_newline = start > 0 && matches!(rest, [b'\n', ..] | [b'\r', b'\n', ..]);
             return if stray_newline {
                 Some(Diagnosis::NewlineAfterPayload)
             } else {
-                malformed(rest, is_trusted)
+                malformed(rest, limits, is_trusted)
             };
         };
         if !is_trusted(message.claimed_key()) {
@@ -177,10 +186,7 @@ fn wrong_bytes(message: &Unverified<'_>) -> Option<Diagnosis> {
             &[without_blank_line.strip_suffix(b"\n")?],
             Diagnosis::BlankLineNotSigned,
         ),
-        (
-            &[&join(block.lines.iter().copied())],
-            Diagnosis::UnknownHeaderSigned,
-        ),
+        (&[&join(block.lines())], Diagnosis::UnknownHeaderSigned),
         (
             &[&join(kept.map(|(_, line)| line))],
             Diagnosis::HeadersNotSigned,
@@ -195,17 +201,20 @@ fn wrong_bytes(message: &Unverified<'_>) -> Option<Diagnosis> {
 }
 
 /// The message could not be parsed.
-fn malformed(input: &[u8], is_trusted: impl Fn(&[u8]) -> bool) -> Option<Diagnosis> {
-    let within = input
-        .get(..Limits::new().max_header_size())
-        .unwrap_or(input);
+fn malformed(
+    input: &[u8],
+    limits: Limits,
+    is_trusted: impl Fn(&[u8]) -> bool,
+) -> Option<Diagnosis> {
+    let within = input.get(..limits.max_header_size()).unwrap_or(input);
     let end = lines::block_end(within, true)?;
     if within.get(end - 1) == Some(&b'\r') {
         return crlf(within, is_trusted);
     }
     let block = Block::read(str::from_utf8(within.get(..end)?).ok()?)
         .filter(|block| is_trusted(block.key.as_bytes()))?;
-    let mut known: Vec<_> = block.known().collect();
+    // More lines than there are headers would be repeats, which no order mends.
+    let mut known: Vec<_> = block.known().take(Header::ALL.len()).collect();
     let as_sent = join(known.iter().map(|(_, line)| *line));
     let Some(&[(before, _), (header, _)]) = known.array_windows().find(|[a, b]| a.0 > b.0) else {
         return (block.is_der && block.signs(&[&as_sent])).then_some(Diagnosis::DerSignature);
@@ -237,7 +246,7 @@ fn crlf(input: &[u8], is_trusted: impl Fn(&[u8]) -> bool) -> Option<Diagnosis> {
 
 /// Header lines, read with no rules but those needed to try a signature.
 struct Block<'a> {
-    lines: Vec<Line<'a>>,
+    text: &'a str,
     dialect: Dialect,
     key: PublicKey,
     signature: Signature,
@@ -246,16 +255,18 @@ struct Block<'a> {
 
 impl<'a> Block<'a> {
     fn read(text: &'a str) -> Option<Self> {
-        let lines: Vec<_> = lines::lines(text).collect::<Result<_, _>>().ok()?;
-        let (dialect, key) = lines
-            .iter()
+        lines::lines(text)
+            .try_for_each(|line| line.map(drop))
+            .ok()?;
+        let (dialect, key) = lines::lines(text)
+            .flatten()
             .find_map(|line| Some((Dialect::from_name(line.name)?, line.value)))?;
         let key = RawKey::parse(key).ok()?;
         let (algorithm, key) = key.parts();
         let key = PublicKey::from_bytes(algorithm, key).ok()?;
 
-        let digits = lines
-            .iter()
+        let digits = lines::lines(text)
+            .flatten()
             .find(|line| line.name == Header::Signature.name())?
             .value;
         let mut bytes = alloc::vec![0; digits.len() / 2];
@@ -264,7 +275,7 @@ impl<'a> Block<'a> {
         let signature = raw.or_else(|| Signature::from_der(&bytes))?;
         let signature = value::lowered(algorithm, &signature).unwrap_or(signature);
         Some(Self {
-            lines,
+            text,
             dialect,
             key,
             signature,
@@ -272,11 +283,14 @@ impl<'a> Block<'a> {
         })
     }
 
+    fn lines(&self) -> impl Iterator<Item = Line<'a>> {
+        lines::lines(self.text).flatten()
+    }
+
     fn known(&self) -> impl Iterator<Item = (Header, Line<'a>)> {
         let named = self
-            .lines
-            .iter()
-            .filter_map(|line| Some((Header::from_name(line.name)?, *line)));
+            .lines()
+            .filter_map(|line| Some((Header::from_name(line.name)?, line)));
         named.filter(|(header, _)| self.dialect.has(*header))
     }
 

@@ -186,8 +186,8 @@ impl<'a> Reader<'a> {
                 return Err(line.repeats(line.name));
             }
             if self.unknown.len() <= MAX_WARNINGS {
-                let name = excerpt(line.name);
-                self.warnings.push(Warning::UnknownHeader { name });
+                let (name, offset) = (excerpt(line.name), line.start);
+                self.warnings.push(Warning::UnknownHeader { name, offset });
             }
             return Ok(());
         };

@@ -155,3 +155,16 @@ impl fmt::Debug for Headers<'_> {
         f.debug_map().entries(self.iter()).finish()
     }
 }
+
+/// Writes a map from each header's name to its text, in order.
+#[cfg(feature = "serde")]
+impl serde::Serialize for Headers<'_> {
+    fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        use serde::ser::SerializeMap;
+        let mut object = to.serialize_map(Some(self.iter().count()))?;
+        for (header, value) in self.iter() {
+            object.serialize_entry(header.name(), value)?;
+        }
+        object.end()
+    }
+}

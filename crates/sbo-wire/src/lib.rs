@@ -36,7 +36,7 @@ mod warning;
 
 pub use batch::{Batch, verify_batch};
 pub use content::{Content, ContentHash, PayloadHasher};
-pub use diagnose::{Diagnosis, diagnose};
+pub use diagnose::{Diagnosis, diagnose, diagnose_within};
 pub use draft::Draft;
 pub use error::{Error, ErrorKind};
 pub use header::{Action, Dialect, Encoding, HashAlgorithm, Header, ObjectType};

@@ -2,6 +2,8 @@
 
 use alloc::string::String;
 
+use crate::header::Header;
+
 /// Something unusual in a valid message. Text quoted from it is cut short if it is long.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -10,7 +12,7 @@ pub enum Warning {
     /// A header that the dialect does not have. Anyone could have added it.
     #[error("the header {name:?} is unknown, so it is not signed and is ignored")]
     #[non_exhaustive]
-    UnknownHeader { name: String },
+    UnknownHeader { name: String, offset: usize },
     /// A `rel` in `Related` that the specification does not list. It is signed, and passed through.
     #[error("the relationship {rel:?} is not license, collection, policy or origin")]
     #[non_exhaustive]
@@ -37,6 +39,25 @@ impl Warning {
             Self::UnknownRelation { .. } => "unknown-relation",
             Self::UnknownEncoding { .. } => "unknown-encoding",
             Self::HighS => "high-s",
+        }
+    }
+
+    /// The name of the header, as [`Error::path`](crate::Error::path) spells it.
+    pub fn path(&self) -> Option<&str> {
+        Some(match self {
+            Self::UnknownHeader { name, .. } => name,
+            Self::UnknownRelation { .. } => Header::Related.name(),
+            Self::UnknownEncoding { .. } => Header::ContentEncoding.name(),
+            Self::HighS => Header::Signature.name(),
+        })
+    }
+
+    /// Where an unknown header's line is, counted from the start of its message.
+    /// [`Headers::span`](crate::Headers::span) places the known ones.
+    pub fn offset(&self) -> Option<usize> {
+        match self {
+            Self::UnknownHeader { offset, .. } => Some(*offset),
+            _ => None,
         }
     }
 }

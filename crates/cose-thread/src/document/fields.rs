@@ -4,6 +4,7 @@ use alloc::{collections::BTreeMap, vec::Vec};
 
 use canon_cbor::{Container, Limits, Profile, Reader, Writer};
 
+use super::TAG_NAME;
 use crate::{DocumentType, Error, ErrorKind};
 
 /// Reads a document's fields in key order. Each error names its field.
@@ -89,11 +90,14 @@ impl<'a> Fields<'a> {
         self.reader.clone().uint() == Ok(self.next_key)
     }
 
-    /// Ends the document, and gives the fields beyond the published ones.
-    pub(super) fn finish(mut self) -> Result<BTreeMap<u64, &'a [u8]>, Error> {
+    /// Ends the document, and gives the first `most` fields beyond the published ones.
+    pub(super) fn finish(mut self, most: usize) -> Result<BTreeMap<u64, &'a [u8]>, Error> {
         let mut extra = BTreeMap::new();
         while self.reader.has_next() {
-            extra.insert(self.reader.uint()?, self.reader.skip()?);
+            let (key, item) = (self.reader.uint()?, self.reader.skip()?);
+            if extra.len() < most {
+                extra.insert(key, item);
+            }
         }
         self.reader.end(self.map)?;
         self.reader.finish()?;
@@ -105,11 +109,7 @@ impl<'a> Fields<'a> {
         read: impl FnOnce(&mut Reader<'a>) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let (document, key, offset) = (self.document, self.next_key, self.reader.offset());
-        let name = || {
-            document
-                .field(key)
-                .map_or("document_tag", |field| field.name())
-        };
+        let name = || document.field(key).map_or(TAG_NAME, |field| field.name());
         self.next_key += 1;
         if !self.reader.has_next() || self.reader.uint()? != key {
             let name = name();

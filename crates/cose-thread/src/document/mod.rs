@@ -11,6 +11,9 @@ use canon_cbor::Type;
 pub use self::offer::{Offer, OfferType};
 pub use self::wind_down::{WindDown, WindDownReason};
 
+/// The path of key 0.
+pub(crate) const TAG_NAME: &str = "document_tag";
+
 /// A kind of THREAD document, told by the tag at key 0 of its map.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -102,6 +105,8 @@ pub struct Field {
     key: u64,
     name: &'static str,
     value_type: Type,
+    /// The names of its values, from 0 up, if they have any.
+    value_names: &'static [&'static str],
 }
 
 impl Field {
@@ -110,7 +115,13 @@ impl Field {
             key,
             name,
             value_type,
+            value_names: &[],
         }
+    }
+
+    const fn with_names(mut self, value_names: &'static [&'static str]) -> Self {
+        self.value_names = value_names;
+        self
     }
 
     /// Its key in the map.
@@ -126,5 +137,10 @@ impl Field {
     /// The CBOR type of its value.
     pub const fn value_type(&self) -> Type {
         self.value_type
+    }
+
+    /// The name of `value` in this field, such as `auction` for an `offer_type` of 2.
+    pub fn value_name(&self, value: u64) -> Option<&'static str> {
+        self.value_names.get(usize::try_from(value).ok()?).copied()
     }
 }

@@ -10,7 +10,12 @@ use crate::{AgentId, DocumentType, Error, Field};
 
 pub(super) const FIELDS: &[Field] = &[
     Field::new(1, "offer_id", Type::Bytes),
-    Field::new(2, "offer_type", Type::Unsigned),
+    Field::new(2, "offer_type", Type::Unsigned).with_names(&[
+        OfferType::Broadcast.name(),
+        OfferType::Targeted.name(),
+        OfferType::Auction.name(),
+        OfferType::Instant.name(),
+    ]),
     Field::new(3, "buyer_id", Type::Bytes),
     Field::new(4, "target_agent_id", Type::Bytes),
     Field::new(5, "target_cap_id", Type::Bytes),
@@ -142,7 +147,7 @@ impl<'a> Offer<'a> {
     ///
     /// If it is not canonical, has another tag, or misses the schema. The error names the field.
     pub fn decode(payload: &'a [u8]) -> Result<Self, Error> {
-        Self::decode_with(payload, Limits::new())
+        Self::decode_with(payload, Limits::new(), usize::MAX)
     }
 
     /// The payload that carries this offer.
@@ -175,7 +180,12 @@ impl<'a> Offer<'a> {
         Ok(payload)
     }
 
-    pub(crate) fn decode_with(payload: &'a [u8], limits: Limits) -> Result<Self, Error> {
+    /// Checks every field, and keeps the first `most_extra` of those beyond the published ones.
+    pub(crate) fn decode_with(
+        payload: &'a [u8],
+        limits: Limits,
+        most_extra: usize,
+    ) -> Result<Self, Error> {
         let mut fields = Fields::open(payload, DocumentType::Offer, limits)?;
         let offer_id = fields.id()?;
         let offer_type = fields.number("0 to 3", OfferType::from_number)?;
@@ -206,7 +216,7 @@ impl<'a> Offer<'a> {
                 .sized("no bytes unless offer_type is 3 (instant)", |bytes| {
                     (bytes.is_empty() || offer_type == OfferType::Instant).then_some(bytes)
                 })?,
-            extra: fields.finish()?,
+            extra: fields.finish(most_extra)?,
         })
     }
 }

@@ -13,7 +13,12 @@ pub(super) const FIELDS: &[Field] = &[
     Field::new(3, "wind_down_initiated_slot", Type::Unsigned),
     Field::new(4, "stop_accepting_new_slot", Type::Unsigned),
     Field::new(5, "obligations_deadline_slot", Type::Unsigned),
-    Field::new(6, "reason", Type::Unsigned),
+    Field::new(6, "reason", Type::Unsigned).with_names(&[
+        WindDownReason::Normal.name(),
+        WindDownReason::Maintenance.name(),
+        WindDownReason::Degraded.name(),
+        WindDownReason::Other.name(),
+    ]),
     Field::new(7, "successor_id", Type::Bytes),
     Field::new(8, "successor_policy", Type::Unsigned),
     Field::new(9, "delegation_bundle_hash", Type::Bytes),
@@ -119,7 +124,7 @@ impl<'a> WindDown<'a> {
     ///
     /// If it is not canonical, has another tag, or misses the schema. The error names the field.
     pub fn decode(payload: &'a [u8]) -> Result<Self, Error> {
-        Self::decode_with(payload, Limits::new())
+        Self::decode_with(payload, Limits::new(), usize::MAX)
     }
 
     /// The payload that carries this wind-down.
@@ -150,7 +155,12 @@ impl<'a> WindDown<'a> {
         Ok(payload)
     }
 
-    pub(crate) fn decode_with(payload: &'a [u8], limits: Limits) -> Result<Self, Error> {
+    /// Checks every field, and keeps the first `most_extra` of those beyond the published ones.
+    pub(crate) fn decode_with(
+        payload: &'a [u8],
+        limits: Limits,
+        most_extra: usize,
+    ) -> Result<Self, Error> {
         let mut fields = Fields::open(payload, DocumentType::WindDown, limits)?;
         Ok(Self {
             document_id: fields.id()?,
@@ -167,7 +177,7 @@ impl<'a> WindDown<'a> {
             public_notice_uri: fields.text()?,
             created_slot: fields.uint()?,
             signature_over_statement: fields.is_present().then(|| fields.bytes()).transpose()?,
-            extra: fields.finish()?,
+            extra: fields.finish(most_extra)?,
         })
     }
 }
