@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use crate::document::Document;
 use crate::error::{Error, ErrorKind, excerpt};
 use crate::limits::Limits;
-use crate::tape::{Form, Tag, Token};
+use crate::tape::{Form, Token};
 use crate::{number, string};
 
 /// Checks that `input` is exactly its own RFC 8785 form, under the default [`Limits`].
@@ -42,20 +42,18 @@ pub fn check_with(input: &[u8], limits: Limits) -> Result<(), Error> {
                 ErrorKind::UnsortedNames { name, previous },
             ));
         }
-        match (token.tag, token.form) {
+        at = token.span().end;
+        match (token.first_byte(text), token.form()) {
+            (b'[' | b'{', _) => at = start + 1,
             (_, Form::Plain | Form::Escaped) => {}
-            (Tag::Number, _) => check_number(text, token, &mut scratch)?,
-            _ => check_escapes(text, token, &mut scratch)?,
+            (b'"', _) => check_escapes(text, token, &mut scratch)?,
+            _ => check_number(text, token, &mut scratch)?,
         }
-        at = match token.tag {
-            Tag::Array | Tag::Object => start + 1,
-            _ => token.span().end,
-        };
     }
     check_gap(input, at, input.len())
 }
 
-/// Between two tokens there is at most one comma or colon; the rest is white space.
+/// Between two tokens there are only closing brackets, a comma or colon, and white space.
 fn check_gap(input: &[u8], start: usize, end: usize) -> Result<(), Error> {
     let gap = input.get(start..end).unwrap_or_default();
     match (start..)
@@ -70,7 +68,7 @@ fn check_gap(input: &[u8], start: usize, end: usize) -> Result<(), Error> {
 fn check_number(text: &str, token: Token, canonical: &mut Vec<u8>) -> Result<(), Error> {
     let literal = token.text(text);
     canonical.clear();
-    number::rewrite(literal, token.form, canonical);
+    number::rewrite(literal, token.form(), canonical);
     if canonical == literal.as_bytes() {
         return Ok(());
     }

@@ -7,14 +7,14 @@ use crate::error::{Error, ErrorKind};
 use crate::limits::Limits;
 use crate::node::Node;
 use crate::tape::Token;
-use crate::warning::Warning;
+use crate::warning::{Warning, Warnings};
 
 /// JSON text that has a canonical form, indexed for reading. It borrows the input.
 #[derive(Clone)]
 pub struct Document<'a> {
     pub(crate) text: &'a str,
     pub(crate) tape: Vec<Token>,
-    pub(crate) warnings: Vec<Warning>,
+    pub(crate) warnings: Warnings,
     pub(crate) first_unsorted: Option<(u32, u32)>,
 }
 
@@ -43,9 +43,14 @@ impl<'a> Document<'a> {
         Node::new(self, 0)
     }
 
-    /// What the canonical form would not keep, in input order.
+    /// What the canonical form would not keep, in input order: the first 32 at most.
     pub fn warnings(&self) -> &[Warning] {
-        &self.warnings
+        &self.warnings.kept
+    }
+
+    /// How many warnings the text draws, with those that [`Document::warnings`] leaves out.
+    pub fn warning_count(&self) -> usize {
+        self.warnings.count
     }
 
     /// Refuses text in which the canonical form would change an integer. Call it before signing.
@@ -54,7 +59,7 @@ impl<'a> Document<'a> {
     ///
     /// `json-unsafe-integer`, at the first such integer.
     pub fn require_exact(&self) -> Result<(), Error> {
-        match self.warnings.first().cloned() {
+        match self.warnings().first().cloned() {
             None => Ok(()),
             Some(Warning::RoundedInteger {
                 offset,
@@ -68,12 +73,8 @@ impl<'a> Document<'a> {
     }
 
     #[inline]
-    #[expect(
-        clippy::indexing_slicing,
-        reason = "every index comes from this tape, which is never empty"
-    )]
     pub(crate) fn token(&self, index: usize) -> Token {
-        self.tape[index]
+        self.tape.get(index).copied().unwrap_or_default()
     }
 }
 

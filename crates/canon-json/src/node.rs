@@ -6,7 +6,7 @@ use core::fmt;
 use core::ops::Range;
 
 use crate::document::Document;
-use crate::tape::{Tag, Token};
+use crate::tape::Token;
 use crate::{number, write};
 
 /// The six kinds of JSON value. Displays as "a string", "an object" and so on.
@@ -59,27 +59,32 @@ impl<'d, 'a> Node<'d, 'a> {
     }
 
     #[inline]
-    fn last(self) -> usize {
-        self.token().last(self.index)
+    fn after(self) -> usize {
+        self.token().after(self.index)
+    }
+
+    #[inline]
+    fn first_byte(self) -> u8 {
+        self.token().first_byte(self.document.text)
     }
 
     /// What kind of value this is.
     #[inline]
     pub fn kind(self) -> Kind {
-        match self.token().tag {
-            Tag::Null | Tag::Close => Kind::Null,
-            Tag::False | Tag::True => Kind::Bool,
-            Tag::Number => Kind::Number,
-            Tag::String | Tag::Name => Kind::String,
-            Tag::Array => Kind::Array,
-            Tag::Object => Kind::Object,
+        match self.first_byte() {
+            b'n' => Kind::Null,
+            b'f' | b't' => Kind::Bool,
+            b'"' => Kind::String,
+            b'[' => Kind::Array,
+            b'{' => Kind::Object,
+            _ => Kind::Number,
         }
     }
 
     /// Where the value is in the input, quotes and brackets included.
     #[inline]
     pub fn span(self) -> Range<usize> {
-        self.token().start as usize..self.document.token(self.last()).end as usize
+        self.token().span()
     }
 
     /// The value exactly as the input has it.
@@ -91,12 +96,12 @@ impl<'d, 'a> Node<'d, 'a> {
     /// Whether this is `null`.
     #[inline]
     pub fn is_null(self) -> bool {
-        self.token().tag == Tag::Null
+        self.kind() == Kind::Null
     }
 
     /// The value of a boolean.
     pub fn as_bool(self) -> Option<bool> {
-        (self.kind() == Kind::Bool).then(|| self.token().tag == Tag::True)
+        (self.kind() == Kind::Bool).then(|| self.first_byte() == b't')
     }
 
     /// The value of a string: borrowed from the input unless it has escapes.
@@ -143,7 +148,7 @@ impl<'d, 'a> Node<'d, 'a> {
     fn children(self) -> Items<'d, 'a> {
         Items {
             next: Self::new(self.document, self.index + 1),
-            close: self.last(),
+            end: self.after(),
         }
     }
 
@@ -156,7 +161,7 @@ impl<'d, 'a> Node<'d, 'a> {
 
     /// Appends the canonical form of this value to `out`.
     pub fn write_canonical(self, out: &mut Vec<u8>) {
-        write::tokens(self.document, self.index, self.last(), out);
+        write::value(self.document, self.index, out);
     }
 }
 
@@ -170,7 +175,7 @@ impl fmt::Debug for Node<'_, '_> {
 #[derive(Clone, Debug)]
 pub struct Items<'d, 'a> {
     next: Node<'d, 'a>,
-    close: usize,
+    end: usize,
 }
 
 impl<'d, 'a> Iterator for Items<'d, 'a> {
@@ -179,8 +184,8 @@ impl<'d, 'a> Iterator for Items<'d, 'a> {
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         let item = self.next;
-        (item.index < self.close).then(|| {
-            self.next.index = item.last() + 1;
+        (item.index < self.end).then(|| {
+            self.next.index = item.after();
             item
         })
     }
@@ -195,10 +200,10 @@ impl<'d, 'a> Iterator for Members<'d, 'a> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        Some(Member {
-            name: self.0.next()?,
-            value: self.0.next()?,
-        })
+        let name = self.0.next;
+        self.0.next.index = self.0.end.min(name.index + 1);
+        let value = self.0.next()?;
+        Some(Member { name, value })
     }
 }
 

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 
 use crate::error::{Error, ErrorKind, Place, excerpt};
 use crate::tape::{Form, ONES, word_at, zero_bytes};
-use crate::warning::Warning;
+use crate::warning::Warnings;
 
 /// No two decimals of this many significant digits share a double, so such a decimal is already
 /// the shortest way to write its double.
@@ -41,7 +41,7 @@ pub fn write_number(value: f64, out: &mut Vec<u8>) -> Result<(), Error> {
 pub(crate) fn scan(
     text: &str,
     start: usize,
-    warnings: &mut Vec<Warning>,
+    warnings: &mut Warnings,
 ) -> Result<(usize, Form), Error> {
     let bytes = text.as_bytes();
     let whole = start + usize::from(bytes.get(start) == Some(&b'-'));
@@ -73,11 +73,7 @@ pub(crate) fn scan(
     if point - whole > EXACT_DIGITS {
         let literal = refuse_overflow(text, start, end)?;
         if !has_fraction && let Some(canonical) = rounded(literal) {
-            warnings.push(Warning::RoundedInteger {
-                offset: start,
-                found: excerpt(literal),
-                canonical,
-            });
+            warnings.rounded(start, literal, canonical);
         }
         return Ok((end, Form::Loose));
     }

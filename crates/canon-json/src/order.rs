@@ -6,55 +6,41 @@ use core::cmp::Ordering;
 
 use crate::error::{Error, ErrorKind, excerpt};
 use crate::string;
-use crate::tape::{Form, ONES, Token, narrow, word_at};
+use crate::tape::{ONES, Token, narrow, word_at};
 
 /// Working space, shared by all the objects of a document.
 #[derive(Default)]
 pub(crate) struct Sorter {
     keys: Vec<Key>,
-    /// The values of the current object's names that have escapes.
+    /// The start of the value of a name that has escapes.
     unescaped: String,
     /// The earliest name that sorts before the name ahead of it, then that one, as token indices.
     pub(crate) first_unsorted: Option<(u32, u32)>,
 }
 
+/// Packed, since an object can have one for every five bytes.
+#[derive(Clone, Copy)]
+#[repr(Rust, packed(4))]
 struct Key {
     /// The name's first eight bytes, which settle most comparisons.
     prefix: u64,
-    /// Where the name is: in `unescaped` if `escaped`, otherwise in the input.
-    start: u32,
-    end: u32,
-    escaped: bool,
-    /// The member's first and last tokens.
-    first: u32,
-    last: u32,
+    /// The index of the name's token.
+    name: u32,
 }
 
 impl Sorter {
-    /// Links the members of the object between the tokens `open` and `close` in canonical order.
+    /// Notes the canonical order of the object that runs from the token `open` to the tape's end.
     pub(crate) fn sort(
         &mut self,
         text: &str,
         tape: &mut [Token],
         open: usize,
-        close: usize,
     ) -> Result<(), Error> {
-        self.collect(text, tape, open, close);
-        let name = |key: &Key| {
-            let source = if key.escaped {
-                self.unescaped.as_str()
-            } else {
-                text
-            };
-            source
-                .as_bytes()
-                .get(key.start as usize..key.end as usize)
-                .unwrap_or_default()
-        };
+        self.collect(text, tape, open);
+        let token = |name: u32| tape.get(name as usize).copied().unwrap_or_default();
         let compare = |a: &Key, b: &Key| {
-            a.prefix
-                .cmp(&b.prefix)
-                .then_with(|| utf16_order(name(a), name(b)))
+            u64::cmp(&{ a.prefix }, &{ b.prefix })
+                .then_with(|| utf16_order(text, token(a.name), token(b.name)))
         };
 
         let Some([a, b]) = self
@@ -66,69 +52,64 @@ impl Sorter {
         };
         if self
             .first_unsorted
-            .is_none_or(|(earliest, _)| b.first < earliest)
+            .is_none_or(|(earliest, _)| b.name < earliest)
         {
-            self.first_unsorted = Some((b.first, a.first));
+            self.first_unsorted = Some((b.name, a.name));
         }
         self.keys
-            .sort_unstable_by(|a, b| compare(a, b).then(a.first.cmp(&b.first)));
+            .sort_unstable_by(|a, b| compare(a, b).then(a.name.cmp(&b.name)));
 
         let repeats = self
             .keys
             .array_windows()
             .filter(|[a, b]| compare(a, b).is_eq());
-        if let Some(token) = repeats
-            .map(|[_, b]| b.first)
-            .min()
-            .and_then(|at| tape.get(at as usize))
-        {
-            let name = excerpt(&token.unescaped(text));
+        if let Some(repeat) = repeats.map(|[_, b]| b.name).min().map(token) {
+            let name = excerpt(&repeat.unescaped(text));
             return Err(Error::at(
-                token.span().start,
+                repeat.span().start,
                 ErrorKind::DuplicateName { name },
             ));
         }
 
-        let mut link = |from: usize, to: u32| {
-            if let Some(token) = tape.get_mut(from) {
-                token.next = to;
-            }
-        };
-        let mut previous = open;
+        let mut index = open + 1;
         for key in &self.keys {
-            link(previous, key.first);
-            previous = key.last as usize;
+            if let Some([name, value]) = tape.get_mut(index..index + 2) {
+                name.set_sorted_value(key.name as usize + 1);
+                index = value.after(index + 1);
+            }
         }
-        link(previous, narrow(close));
         Ok(())
     }
 
-    fn collect(&mut self, text: &str, tape: &[Token], open: usize, close: usize) {
+    fn collect(&mut self, text: &str, tape: &[Token], open: usize) {
         self.keys.clear();
-        self.keys.reserve(16);
-        self.unescaped.clear();
-        let mut first = open + 1;
-        while let Some([name, value, ..]) = tape.get(first..close) {
-            let escaped = name.form != Form::Plain;
-            let (source, start, end) = if escaped {
-                let start = self.unescaped.len();
-                string::unescape(name.quoted(text), &mut self.unescaped);
-                (self.unescaped.as_str(), start, self.unescaped.len())
+        if (tape.len() - open) / 2 > self.keys.capacity() {
+            self.keys.reserve_exact(names(tape, open).count().max(16));
+        }
+        for (index, name) in names(tape, open) {
+            let prefix = if name.has_escapes() {
+                self.unescaped.clear();
+                self.unescaped
+                    .extend(string::chars(name.quoted(text)).take(8));
+                prefix(self.unescaped.as_bytes(), 0, self.unescaped.len())
             } else {
-                (text, name.span().start + 1, name.span().end - 1)
+                prefix(text.as_bytes(), name.span().start + 1, name.span().end - 1)
             };
-            let last = value.last(first + 1);
-            self.keys.push(Key {
-                prefix: prefix(source.as_bytes(), start, end),
-                start: narrow(start),
-                end: narrow(end),
-                escaped,
-                first: narrow(first),
-                last: narrow(last),
-            });
-            first = last + 1;
+            let name = narrow(index);
+            self.keys.push(Key { prefix, name });
         }
     }
+}
+
+/// The names of the object that runs from the token `open` to the tape's end, with their indices.
+#[inline]
+fn names(tape: &[Token], open: usize) -> impl Iterator<Item = (usize, Token)> {
+    let mut next = open + 1;
+    core::iter::from_fn(move || {
+        let (index, [name, value]) = (next, tape.get(next..)?.first_chunk()?);
+        next = value.after(index + 1);
+        Some((index, *name))
+    })
 }
 
 /// The ranks of the first eight bytes of a name as one number, padded with zeros.
@@ -150,7 +131,15 @@ fn rank(byte: u8) -> u8 {
     if byte | 1 == 0xef { byte | 0x10 } else { byte }
 }
 
-fn utf16_order(a: &[u8], b: &[u8]) -> Ordering {
+#[inline(never)]
+fn utf16_order(text: &str, a: Token, b: Token) -> Ordering {
+    if a.has_escapes() || b.has_escapes() {
+        let ranked = |name: Token| {
+            string::chars(name.quoted(text)).map(|it| (matches!(it, '\u{e000}'..='\u{ffff}'), it))
+        };
+        return ranked(a).cmp(ranked(b));
+    }
+    let (a, b) = (a.quoted(text).as_bytes(), b.quoted(text).as_bytes());
     match a.iter().zip(b).find(|(a, b)| a != b) {
         Some((a, b)) => rank(*a).cmp(&rank(*b)),
         None => a.len().cmp(&b.len()),

@@ -6,8 +6,8 @@ use crate::document::Document;
 use crate::error::{Error, ErrorKind};
 use crate::limits::Limits;
 use crate::order::Sorter;
-use crate::tape::{Form, ONES, Tag, Token, narrow, word_at, zero_bytes};
-use crate::warning::Warning;
+use crate::tape::{Form, ONES, Token, word_at, zero_bytes};
+use crate::warning::Warnings;
 use crate::{number, string};
 
 pub(crate) fn parse(input: &[u8], limits: Limits) -> Result<Document<'_>, Error> {
@@ -37,7 +37,7 @@ pub(crate) fn parse(input: &[u8], limits: Limits) -> Result<Document<'_>, Error>
         depth: 0,
         max_depth: limits.max_depth(),
         sorter: Sorter::default(),
-        warnings: Vec::new(),
+        warnings: Warnings::default(),
     };
     parser.document()?;
     let Parser {
@@ -58,19 +58,19 @@ struct Parser<'a> {
     text: &'a str,
     at: usize,
     tape: Vec<Token>,
-    /// The index and tag of the innermost bracket that is still open.
+    /// The index and first byte of the innermost array or object that is still open.
     open: usize,
-    inside: Option<Tag>,
+    inside: Option<u8>,
     depth: usize,
     max_depth: usize,
     sorter: Sorter,
-    warnings: Vec<Warning>,
+    warnings: Warnings,
 }
 
 impl Parser<'_> {
     fn document(&mut self) -> Result<(), Error> {
         loop {
-            if self.inside == Some(Tag::Object) {
+            if self.inside == Some(b'{') {
                 self.name()?;
             }
             if self.value()? {
@@ -84,10 +84,8 @@ impl Parser<'_> {
                         return Err(Error::unexpected(self.text, self.at, "", trailing));
                     }
                     (_, Some(b',')) => break,
-                    (Some(Tag::Object), Some(b'}')) | (Some(Tag::Array), Some(b']')) => {
-                        self.close()?
-                    }
-                    (Some(Tag::Object), _) => return Err(self.unexpected("',' or '}'")),
+                    (Some(b'{'), Some(b'}')) | (Some(b'['), Some(b']')) => self.close()?,
+                    (Some(b'{'), _) => return Err(self.unexpected("',' or '}'")),
                     _ => return Err(self.unexpected("',' or ']'")),
                 }
             }
@@ -101,7 +99,9 @@ impl Parser<'_> {
             return Err(self.unexpected("a name in double quotes"));
         }
         let (end, form) = string::scan(self.text, self.at)?;
-        self.push(Tag::Name, end, form);
+        let mut name = Token::new(self.at, end, form);
+        name.set_sorted_value(self.tape.len() + 1);
+        self.push(name, end);
         if self.peek() != Some(b':') {
             return Err(self.unexpected("':'"));
         }
@@ -112,20 +112,17 @@ impl Parser<'_> {
     /// Reads a scalar or an opening bracket. True if the first member or item comes next.
     #[inline(always)]
     fn value(&mut self) -> Result<bool, Error> {
-        let (tag, (end, form)) = match self.peek() {
-            Some(b'"') => (Tag::String, string::scan(self.text, self.at)?),
-            Some(b'-' | b'0'..=b'9') => (
-                Tag::Number,
-                number::scan(self.text, self.at, &mut self.warnings)?,
-            ),
-            Some(b'{') => return self.open(Tag::Object, b'}'),
-            Some(b'[') => return self.open(Tag::Array, b']'),
-            Some(b't') => (Tag::True, self.literal("true")?),
-            Some(b'f') => (Tag::False, self.literal("false")?),
-            Some(b'n') => (Tag::Null, self.literal("null")?),
+        let (end, form) = match self.peek() {
+            Some(b'"') => string::scan(self.text, self.at)?,
+            Some(b'-' | b'0'..=b'9') => number::scan(self.text, self.at, &mut self.warnings)?,
+            Some(b'{') => return self.open(b'{', b'}'),
+            Some(b'[') => return self.open(b'[', b']'),
+            Some(b't') => self.literal("true")?,
+            Some(b'f') => self.literal("false")?,
+            Some(b'n') => self.literal("null")?,
             _ => return Err(self.unexpected("a JSON value")),
         };
-        self.push(tag, end, form);
+        self.push(Token::new(self.at, end, form), end);
         Ok(false)
     }
 
@@ -140,7 +137,7 @@ impl Parser<'_> {
     }
 
     #[inline(always)]
-    fn open(&mut self, tag: Tag, closer: u8) -> Result<bool, Error> {
+    fn open(&mut self, opener: u8, closer: u8) -> Result<bool, Error> {
         if self.depth == self.max_depth {
             return Err(Error::at(
                 self.at,
@@ -150,49 +147,39 @@ impl Parser<'_> {
             ));
         }
         let enclosing = core::mem::replace(&mut self.open, self.tape.len());
-        self.tape.push(Token {
-            start: narrow(self.at),
-            end: narrow(enclosing),
-            next: narrow(self.open + 1),
-            tag,
-            form: Form::Plain,
-        });
-        self.at += 1;
+        self.push(Token::new(self.at, enclosing, Form::Plain), self.at + 1);
         self.depth += 1;
-        self.inside = Some(tag);
+        self.inside = Some(opener);
         Ok(self.peek() != Some(closer))
     }
 
     #[inline(always)]
     fn close(&mut self) -> Result<(), Error> {
-        let close = self.tape.len();
-        self.push(Tag::Close, self.at + 1, Form::Plain);
-        if self.inside == Some(Tag::Object) {
-            self.sorter
-                .sort(self.text, &mut self.tape, self.open, close)?;
+        self.at += 1;
+        if self.inside == Some(b'{') {
+            self.sorter.sort(self.text, &mut self.tape, self.open)?;
         }
+        let inside = self.tape.len() - self.open - 1;
         if let Some(opener) = self.tape.get_mut(self.open) {
-            self.open = core::mem::replace(&mut opener.end, narrow(close)) as usize;
+            self.open = opener.end as usize;
+            opener.close(self.at, inside);
         }
         self.depth -= 1;
         self.inside = self
             .tape
             .get(self.open)
             .filter(|_| self.depth > 0)
-            .map(|token| token.tag);
+            .map(|token| token.first_byte(self.text));
         Ok(())
     }
 
     #[inline(always)]
-    fn push(&mut self, tag: Tag, end: usize, form: Form) {
-        let next = narrow(self.tape.len() + 1);
-        self.tape.push(Token {
-            start: narrow(self.at),
-            end: narrow(end),
-            next,
-            tag,
-            form,
-        });
+    fn push(&mut self, token: Token, end: usize) {
+        if self.tape.len() == self.tape.capacity() {
+            let rest = self.text.as_bytes().get(self.at..).unwrap_or_default();
+            self.tape.reserve_exact(most_tokens(rest));
+        }
+        self.tape.push(token);
         self.at = end;
     }
 
@@ -216,4 +203,18 @@ impl Parser<'_> {
             ErrorKind::Syntax { found, wanted }
         })
     }
+}
+
+/// How many tokens the rest of a valid text can hold, so that the tape grows once and never doubles.
+/// Each but the first follows one of four marks, and takes two bytes with its comma or bracket.
+#[cold]
+fn most_tokens(rest: &[u8]) -> usize {
+    let is_mark = |byte: &u8| u8::from(matches!(byte, b',' | b':' | b'[' | b'{'));
+    // Sums that fit a byte are vectorised.
+    let marks = |block: &[u8]| usize::from(block.iter().map(is_mark).sum::<u8>());
+    1 + rest
+        .chunks(128)
+        .map(marks)
+        .sum::<usize>()
+        .min(rest.len() / 2)
 }

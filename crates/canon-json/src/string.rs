@@ -181,6 +181,19 @@ pub(crate) fn split_escape(quoted: &str) -> Option<(&str, char, &str)> {
     Some((plain, escaped, rest.get(len..)?))
 }
 
+/// The characters that the inside of a valid string stands for. It reads no further than asked.
+#[inline]
+pub(crate) fn chars(mut quoted: &str) -> impl Iterator<Item = char> {
+    core::iter::from_fn(move || {
+        let (next, len) = match quoted.chars().next()? {
+            '\\' => read_escape(quoted.as_bytes())?,
+            plain => (plain, plain.len_utf8()),
+        };
+        quoted = quoted.get(len..)?;
+        Some(next)
+    })
+}
+
 /// Appends the value of the inside of a valid string.
 pub(crate) fn unescape(mut quoted: &str, out: &mut String) {
     while let Some((plain, escaped, rest)) = split_escape(quoted) {

@@ -1,53 +1,105 @@
-//! The index that parsing builds: one token for each name, scalar and bracket, in input order.
+//! The index that parsing builds: one token for each name and value, in input order.
 //!
-//! Each token also links to the one that follows it in the canonical form. Sorting an object only
-//! changes links, so no byte moves until it is written, once, and the writer needs no stack.
+//! A token is 12 bytes, and valid text has at most one for every two bytes. Sorting an object only
+//! changes the tokens of its names, so no byte moves until it is written, once.
 
 use alloc::borrow::Cow;
 use core::ops::Range;
 
 use crate::string;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Tag {
-    Null,
-    False,
-    True,
-    Number,
-    String,
-    Name,
-    Array,
-    Object,
-    Close,
-}
-
-/// How a token's text relates to its value and to its canonical form.
+/// How a token's text relates to its value and to its canonical form. A string's form is odd if it has
+/// escapes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Form {
     /// Canonical as it stands, with no escapes.
-    Plain,
+    Plain = 0,
     /// A string that is canonical as it stands, with escapes.
-    Escaped,
+    Escaped = 1,
     /// A number that is canonical but for zeros at the end of its fraction.
-    Padded,
+    Padded = 2,
     /// A string or number whose canonical form has to be worked out.
-    Loose,
+    Loose = 3,
 }
 
-#[derive(Clone, Copy, Debug)]
+/// The least [`Token::detail`] that is not a [`Form`].
+const NO_FORM: u32 = 4;
+
+/// A name or a value. Its first byte in the input tells its kind.
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Token {
     pub(crate) start: u32,
-    /// The offset after the token. An opening bracket has the index of its closing one instead,
-    /// and until that is read, the index of the bracket that encloses it.
+    /// The offset after the name or value. Until its closing bracket is read, an array or object
+    /// has the index of the one that encloses it instead.
     pub(crate) end: u32,
-    /// The index of the next token in canonical order.
-    pub(crate) next: u32,
-    pub(crate) tag: Tag,
-    pub(crate) form: Form,
+    /// For a scalar, its [`Form`]. For an array or object, [`NO_FORM`] plus the number of tokens
+    /// inside it. For a name, twice [`Token::sorted_value`], plus one if it has escapes.
+    detail: u32,
 }
 
 impl Token {
-    /// The bytes of a name, a scalar or a closing bracket.
+    #[inline]
+    pub(crate) fn new(start: usize, end: usize, form: Form) -> Self {
+        Self {
+            start: narrow(start),
+            end: narrow(end),
+            detail: form as u32,
+        }
+    }
+
+    /// Completes an array or object that has `inside` tokens in it.
+    #[inline]
+    pub(crate) fn close(&mut self, end: usize, inside: usize) {
+        self.end = narrow(end);
+        self.detail = narrow(inside + NO_FORM as usize);
+    }
+
+    /// The index after the value that this token, at `index`, starts.
+    #[inline]
+    pub(crate) fn after(self, index: usize) -> usize {
+        index + 1 + self.detail.saturating_sub(NO_FORM) as usize
+    }
+
+    /// For the nth name of an object, the index of its nth value in canonical order.
+    #[inline]
+    pub(crate) fn sorted_value(self) -> usize {
+        self.detail as usize >> 1
+    }
+
+    #[inline]
+    pub(crate) fn set_sorted_value(&mut self, index: usize) {
+        self.detail = narrow(index) << 1 | self.detail & 1;
+    }
+
+    /// The form of a name or a scalar.
+    #[inline]
+    pub(crate) fn form(self) -> Form {
+        match self.detail {
+            1 => Form::Escaped,
+            2 => Form::Padded,
+            _ if self.has_escapes() => Form::Loose,
+            _ => Form::Plain,
+        }
+    }
+
+    /// Whether a value is a scalar that is canonical as it stands.
+    #[inline]
+    pub(crate) fn is_verbatim(self) -> bool {
+        self.detail <= Form::Escaped as u32
+    }
+
+    /// Whether a name or a string has escapes.
+    #[inline]
+    pub(crate) fn has_escapes(self) -> bool {
+        self.detail & 1 == 1
+    }
+
+    #[inline]
+    pub(crate) fn first_byte(self, input: &str) -> u8 {
+        let first = input.as_bytes().get(self.start as usize);
+        first.copied().unwrap_or_default()
+    }
+
     #[inline]
     pub(crate) fn span(self) -> Range<usize> {
         self.start as usize..self.end as usize
@@ -70,21 +122,12 @@ impl Token {
     #[inline]
     pub(crate) fn unescaped(self, input: &str) -> Cow<'_, str> {
         let quoted = self.quoted(input);
-        if self.form == Form::Plain {
+        if !self.has_escapes() {
             return Cow::Borrowed(quoted);
         }
         let mut value = alloc::string::String::with_capacity(quoted.len());
         string::unescape(quoted, &mut value);
         Cow::Owned(value)
-    }
-
-    /// The index of the last token of the value that starts with this one, at `index`.
-    #[inline]
-    pub(crate) fn last(self, index: usize) -> usize {
-        match self.tag {
-            Tag::Array | Tag::Object => self.end as usize,
-            _ => index,
-        }
     }
 }
 

@@ -1,6 +1,12 @@
 //! What a caller should know about text that was accepted.
 
 use alloc::string::String;
+use alloc::vec::Vec;
+
+use crate::error::excerpt;
+
+/// One text can draw millions of warnings, so only this many are kept.
+const MAX_KEPT: usize = 32;
 
 /// Something that the canonical form does not keep.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -33,6 +39,26 @@ impl Warning {
     pub fn offset(&self) -> usize {
         match self {
             Self::RoundedInteger { offset, .. } => *offset,
+        }
+    }
+}
+
+/// The first warnings of a text, and how many it has in all.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Warnings {
+    pub(crate) kept: Vec<Warning>,
+    pub(crate) count: usize,
+}
+
+impl Warnings {
+    pub(crate) fn rounded(&mut self, offset: usize, literal: &str, canonical: String) {
+        self.count += 1;
+        if self.count <= MAX_KEPT {
+            self.kept.push(Warning::RoundedInteger {
+                offset,
+                found: excerpt(literal),
+                canonical,
+            });
         }
     }
 }

@@ -5,8 +5,8 @@ use alloc::vec::Vec;
 use crate::document::Document;
 use crate::error::Error;
 use crate::limits::Limits;
-use crate::tape::{Form, Tag};
-use crate::warning::Warning;
+use crate::tape::narrow;
+use crate::warning::{Warning, Warnings};
 use crate::{number, string};
 
 /// Turns JSON text into its RFC 8785 form, under the default [`Limits`].
@@ -25,7 +25,7 @@ pub fn canonicalize(input: &[u8]) -> Result<Canonical, Error> {
 /// As for [`Document::parse`].
 pub fn canonicalize_with(input: &[u8], limits: Limits) -> Result<Canonical, Error> {
     let document = Document::parse_with(input, limits)?;
-    let mut bytes = Vec::with_capacity(input.len() + SHORT);
+    let mut bytes = Vec::new();
     document.root().write_canonical(&mut bytes);
     Ok(Canonical {
         bytes,
@@ -37,7 +37,7 @@ pub fn canonicalize_with(input: &[u8], limits: Limits) -> Result<Canonical, Erro
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Canonical {
     bytes: Vec<u8>,
-    warnings: Vec<Warning>,
+    warnings: Warnings,
 }
 
 impl Canonical {
@@ -56,9 +56,14 @@ impl Canonical {
         self.bytes
     }
 
-    /// The integers that were rounded, in input order.
+    /// The integers that were rounded, in input order: the first 32 at most.
     pub fn warnings(&self) -> &[Warning] {
-        &self.warnings
+        &self.warnings.kept
+    }
+
+    /// How many integers were rounded, with those that [`Canonical::warnings`] leaves out.
+    pub fn warning_count(&self) -> usize {
+        self.warnings.count
     }
 }
 
@@ -66,31 +71,64 @@ impl Canonical {
 /// than a copy of varying length.
 const SHORT: usize = 32;
 
-/// Appends the value that runs from the token `first` to the token `last`.
-pub(crate) fn tokens(document: &Document<'_>, first: usize, last: usize, out: &mut Vec<u8>) {
+/// The length of `-0.0000012345678901234567`, the longest canonical number.
+const LONGEST_NUMBER: usize = 25;
+
+/// Appends the value whose token is at `first`.
+pub(crate) fn value(document: &Document<'_>, first: usize, out: &mut Vec<u8>) {
     let text = document.text;
-    let mut index = first;
+    // Only a number can outgrow its text. With room kept for all the rest, `out` never doubles.
+    let mut room = out.len() + document.token(first).span().len() + SHORT + LONGEST_NUMBER;
+    out.reserve(room - out.len());
+    // The tokens that are left in the innermost array or object, and its closing bracket.
+    let (mut next, mut end, mut closer) = (first, first + 1, 0);
+    let mut enclosing: Vec<(u32, u32, u8)> = Vec::new();
     loop {
+        while next >= end {
+            out.pop_if(|byte| *byte == b',');
+            let Some(outer) = enclosing.pop() else {
+                return;
+            };
+            out.extend_from_slice(&[closer, b',']);
+            (next, end, closer) = (outer.0 as usize, outer.1 as usize, outer.2);
+        }
+        let mut index = next;
+        if closer == b'}' {
+            index = document.token(next).sorted_value();
+            next += 1;
+            let name = document.token(index - 1);
+            if name.has_escapes() {
+                string::rewrite(name.quoted(text), out);
+            } else {
+                copy(text.as_bytes(), name.span(), out);
+            }
+            out.push(b':');
+        }
+        next = document.token(next).after(next);
         let token = document.token(index);
-        match (token.tag, token.form) {
-            (Tag::Array, _) => out.push(b'['),
-            (Tag::Object, _) => out.push(b'{'),
-            (tag, form) => {
-                if tag == Tag::Close {
-                    out.pop_if(|byte| *byte == b',');
+        if token.is_verbatim() {
+            copy(text.as_bytes(), token.span(), out);
+        } else {
+            match token.first_byte(text) {
+                opener @ (b'[' | b'{') => {
+                    out.push(opener);
+                    enclosing.push((narrow(next), narrow(end), closer));
+                    // In ASCII, each closing bracket is two after its opening one.
+                    (next, end, closer) = (index + 1, token.after(index), opener + 2);
+                    continue;
                 }
-                match (tag, form) {
-                    (_, Form::Plain | Form::Escaped) => copy(text.as_bytes(), token.span(), out),
-                    (Tag::Number, _) => number::rewrite(token.text(text), form, out),
-                    _ => string::rewrite(token.quoted(text), out),
+                b'"' => string::rewrite(token.quoted(text), out),
+                _ => {
+                    let as_it_stands = out.len() + token.span().len();
+                    number::rewrite(token.text(text), token.form(), out);
+                    room = room + out.len() - as_it_stands;
+                    if room > out.capacity() {
+                        out.reserve_exact(room + room / 8 - out.len());
+                    }
                 }
-                if index == last {
-                    return;
-                }
-                out.push(if tag == Tag::Name { b':' } else { b',' });
             }
         }
-        index = token.next as usize;
+        out.push(b',');
     }
 }
 

@@ -1,10 +1,10 @@
 #![allow(missing_docs)]
 
-mod boundaries;
 mod invariants;
 mod numbers;
 mod properties;
 mod refusals;
+mod resources;
 #[cfg(feature = "serde")]
 mod serialize;
 mod text;

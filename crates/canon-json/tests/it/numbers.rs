@@ -127,3 +127,20 @@ fn a_number_that_keeps_its_value_or_is_no_integer_literal_has_no_warning() {
     assert_eq!(document.warnings(), []);
     assert_eq!(document.require_exact(), Ok(()));
 }
+
+#[test]
+fn only_the_first_32_warnings_are_kept_and_all_are_counted() {
+    for count in [0, 1, 32, 33, 1000] {
+        let text = format!("[{}0]", "9007199254740993,".repeat(count));
+        let document = Document::parse(text.as_bytes()).unwrap();
+        let offsets = document.warnings().iter().map(|it| it.offset());
+        assert!(offsets.eq((0..count.min(32)).map(|n| 1 + 17 * n)));
+        assert_eq!(document.warning_count(), count);
+        assert_eq!(document.require_exact().is_ok(), count == 0);
+
+        let canonical = canonicalize(text.as_bytes()).unwrap();
+        assert_eq!(canonical.warnings(), document.warnings());
+        assert_eq!(canonical.warning_count(), count);
+        assert_eq!(canonical.as_str(), text.replace("993", "992"));
+    }
+}

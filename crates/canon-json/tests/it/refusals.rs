@@ -139,3 +139,23 @@ fn limits_are_exact_and_named() {
     );
     assert_eq!(limits.with_max_size(usize::MAX), Limits::default());
 }
+
+#[test]
+fn only_white_space_is_skipped_in_an_indentation() {
+    for spaces in 0..10 {
+        for byte in (0..=u8::MAX).filter(|byte| !b"-123456789".contains(byte)) {
+            let input = [
+                b"[\n",
+                " ".repeat(spaces).as_bytes(),
+                &[byte],
+                b"1]        ",
+            ]
+            .concat();
+            assert_eq!(
+                canonicalize(&input).is_ok(),
+                b" \t\r\n".contains(&byte),
+                "{byte:#04x} after {spaces} spaces"
+            );
+        }
+    }
+}

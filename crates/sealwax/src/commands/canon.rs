@@ -107,6 +107,14 @@ fn json(bytes: &[u8], check: bool, limits: Limits) -> Result<Option<Vec<u8>>> {
     for warning in canonical.warnings() {
         output::coded_warning(warning.code(), warning);
     }
+    let unlisted = canonical.warning_count() - canonical.warnings().len();
+    if let (1.., Some(last)) = (unlisted, canonical.warnings().last()) {
+        let rest = match unlisted {
+            1 => "1 more integer is rounded".into(),
+            _ => format!("{unlisted} more integers are rounded"),
+        };
+        output::coded_warning(last.code(), rest);
+    }
     Ok(Some(canonical.into_bytes()))
 }
 

@@ -47,6 +47,17 @@ fn json_loses_nothing_in_silence() {
 }
 
 #[test]
+fn repeated_warnings_are_summarised() {
+    let scratch = Scratch::new();
+    for (count, lines, last) in [(32, 32, "at byte 528"), (100, 33, "68 more integers")] {
+        let text = format!("[{}0]", "9007199254740993,".repeat(count));
+        let outcome = scratch.run("canon json", &text).exits(0).says(last);
+        assert_eq!(outcome.stderr.lines().count(), lines);
+        assert_eq!(outcome.text(), text.replace("993", "992"));
+    }
+}
+
+#[test]
 fn cbor_is_read_in_every_spelling() {
     let scratch = Scratch::new();
     assert_eq!(
