@@ -1,7 +1,8 @@
 //! The unsigned copies of signed fields, which a JSON header and a database row both carry.
 
+use alloc::borrow::Cow;
 use alloc::format;
-use alloc::string::{String, ToString};
+use alloc::string::ToString;
 
 use crate::error::{Error, ErrorKind, excerpt};
 use crate::parse::Envelope;
@@ -20,16 +21,16 @@ pub(crate) enum Claim {
 
 impl Claim {
     /// What the copy should hold, where `cid` is that of the envelope's preimage.
-    pub(crate) fn value(self, envelope: &Envelope<'_>, cid: Cid) -> Option<String> {
+    pub(crate) fn value<'a>(self, envelope: &Envelope<'a>, cid: Cid) -> Option<Cow<'a, str>> {
         match self {
-            Self::Cid => Some(cid.to_string()),
+            Self::Cid => Some(cid.to_string().into()),
             Self::Did => Some(envelope.did.into()),
-            Self::DeviceId => envelope.device_id.map(String::from),
-            Self::Parent => envelope.parent.map(|parent| parent.to_string()),
+            Self::DeviceId => envelope.device_id.map(Cow::from),
+            Self::Parent => envelope.parent.map(|parent| parent.to_string().into()),
             Self::Root if envelope.dialect == Dialect::Jar => None,
-            Self::Root => Some(envelope.root.unwrap_or(cid).to_string()),
+            Self::Root => Some(envelope.root.unwrap_or(cid).to_string().into()),
             Self::ReceiptType => Some(envelope.receipt_type.into()),
-            Self::JarId => envelope.jar_id.map(String::from),
+            Self::JarId => envelope.jar_id.map(Cow::from),
         }
     }
 

@@ -31,6 +31,24 @@ impl Dialect {
         }
     }
 
+    /// The decimal places and the unit, `%` or `g`, of a payload's field that this dialect writes
+    /// as a scaled integer. The app's `thc_percent` of 1989 is 19.89 %, so it gives `(2, "%")`.
+    pub fn scale_of(self, field: &str) -> Option<(u8, &'static str)> {
+        let mut fields = self.types().iter().flat_map(|known| known.fields);
+        fields.find_map(|known| match known.rule {
+            Scaled(places, unit) if known.name == field => Some((places, unit)),
+            _ => None,
+        })
+    }
+
+    const fn types(self) -> &'static [ReceiptType] {
+        match self {
+            Self::Spec => REGISTRY,
+            Self::App => APP,
+            Self::Jar => JAR,
+        }
+    }
+
     #[rustfmt::skip]
     pub(crate) const fn envelope_keys(self) -> &'static [&'static str] {
         match self {
@@ -41,10 +59,10 @@ impl Dialect {
     }
 
     pub(crate) fn find_type(self, name: &str) -> Result<&'static ReceiptType, Error> {
-        let (types, field) = match self {
-            Self::Spec => (REGISTRY, "receiptType"),
-            Self::App => (APP, "receiptType"),
-            Self::Jar => (JAR, "receipt_type"),
+        let types = self.types();
+        let field = match self {
+            Self::Spec | Self::App => "receiptType",
+            Self::Jar => "receipt_type",
         };
         types
             .iter()
@@ -98,12 +116,12 @@ const APP_SESSION: &[Field] = &[
     // The app writes 0 for "not rated".
     int("rating").obeying(Between(0, 5)),
     required("effects", List(&Text)),
-    optional("thc_percent", Int).obeying(Scaled(100)),
-    optional("cbd_percent", Int).obeying(Scaled(100)),
+    optional("thc_percent", Int).obeying(Scaled(2, "%")),
+    optional("cbd_percent", Int).obeying(Scaled(2, "%")),
     // What early builds called the two above.
-    optional("thc_percentage", Int).obeying(Scaled(100)),
-    optional("cbd_percentage", Int).obeying(Scaled(100)),
-    optional("amount_grams", Int).obeying(Scaled(1000)),
+    optional("thc_percentage", Int).obeying(Scaled(2, "%")),
+    optional("cbd_percentage", Int).obeying(Scaled(2, "%")),
+    optional("amount_grams", Int).obeying(Scaled(3, "g")),
     optional("location_cid", Text).obeying(Reference),
 ];
 

@@ -2,15 +2,20 @@
 
 use sig_core::PublicKey;
 
-use crate::Warning;
+use crate::parse::Envelope;
+use crate::{Dialect, Warning};
 
 const BASE58: &[u8; 58] = b"123456789ABCDEFGHJKLMNPQRSTUVWXYZabcdefghijkmnopqrstuvwxyz";
 
 /// The warning for a DID that names the start of another key than `signer`.
-pub(crate) fn check_signer(did: &str, signer: &PublicKey) -> Option<Warning> {
-    let named = key_start(did)?;
+pub(crate) fn check_signer(envelope: &Envelope<'_>, signer: &PublicKey) -> Option<Warning> {
+    let named = key_start(envelope.did)?;
     let found = *signer.as_bytes().first_chunk()?;
-    (found != named).then_some(Warning::DidKeyMismatch { found, named })
+    let path = match envelope.dialect {
+        Dialect::Spec | Dialect::App => "did",
+        Dialect::Jar => "sender_did",
+    };
+    (found != named).then_some(Warning::DidKeyMismatch { found, named, path })
 }
 
 /// The bytes of a DID that is `did:buds:` and the base58 of exactly 20.

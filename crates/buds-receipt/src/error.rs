@@ -60,7 +60,7 @@ impl Error {
 
     /// Puts a field's name, or an index in brackets, in front of the path.
     pub(crate) fn under(mut self, step: &str) -> Self {
-        let step = excerpt(step).escape_debug().to_string();
+        let step = path_step(step);
         let path = match self.0.path.take() {
             None => step,
             Some(rest) if rest.starts_with('[') => format!("{step}{rest}"),
@@ -360,6 +360,11 @@ impl ErrorKind {
 /// Bounds a text from the input, for a message.
 pub(crate) fn excerpt(text: &str) -> String {
     cut(text, 80)
+}
+
+/// A name from the input, as a path spells it.
+pub(crate) fn path_step(name: &str) -> String {
+    excerpt(name).escape_debug().to_string()
 }
 
 fn cut(text: &str, most: usize) -> String {

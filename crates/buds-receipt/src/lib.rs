@@ -37,9 +37,9 @@ mod warning;
 pub use canon_cbor::{self, Limits};
 pub use chain::{History, Placement, Version};
 pub use cid::Cid;
+pub use diagnose::{Diagnosis, diagnose, diagnose_within};
 #[cfg(feature = "json")]
-pub use diagnose::diagnose_json;
-pub use diagnose::{Diagnosis, diagnose};
+pub use diagnose::{diagnose_json, diagnose_json_within};
 pub use dialect::Dialect;
 pub use error::{Error, ErrorKind};
 pub use parse::Unverified;

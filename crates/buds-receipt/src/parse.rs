@@ -156,6 +156,16 @@ impl<'a> Envelope<'a> {
         }
     }
 
+    /// The blobs as a header shows them.
+    #[cfg(feature = "json")]
+    pub(crate) fn blobs_or_empty(&self) -> Part<'a> {
+        const EMPTY_ARRAY: &[u8] = &[0x80];
+        self.blobs.unwrap_or(Part {
+            bytes: EMPTY_ARRAY,
+            ..self.whole()
+        })
+    }
+
     fn read_dialect_fields(&mut self, fields: &mut Fields<'a>) -> Result<(), Error> {
         if self.dialect == Dialect::Jar {
             self.jar_id = Some(fields.required_as("jar_id", Part::text)?);

@@ -39,8 +39,9 @@ pub(crate) enum Kind {
 pub(crate) enum Rule {
     None,
     Between(i64, i64),
-    /// A decimal from 0 to this factor, which the app multiplies by the factor and truncates.
-    Scaled(u16),
+    /// A decimal with so many places, and its unit. The app multiplies it by ten to that power,
+    /// which is also the most that it may be, and truncates.
+    Scaled(u8, &'static str),
     MaxChars(usize),
     /// Usually a CID, and then in the one spelling.
     Reference,
@@ -116,7 +117,7 @@ impl Rule {
     pub(crate) fn check_number(self, number: f64) -> Result<(), Error> {
         let (min, max) = match self {
             Self::Between(min, max) => (min, max),
-            Self::Scaled(factor) => (0, i64::from(factor).pow(2)),
+            Self::Scaled(places, _) => (0, 100_i64.pow(places.into())),
             _ => return Ok(()),
         };
         if (min as f64..=max as f64).contains(&number) {

@@ -44,8 +44,8 @@ impl Envelope<'_> {
         // An app's or a jar's payload is a byte string, which a walk of the whole does not enter.
         let in_payload = || Some(self.payload.first_negative_zero()?.under("payload"));
         let found = self.whole().first_negative_zero().or_else(in_payload)?;
-        let path = found.path()?.into();
-        Some(Warning::NegativeZero { path })
+        let (path, offset) = (found.path()?.into(), found.offset()?);
+        Some(Warning::NegativeZero { path, offset })
     }
 }
 

@@ -1,5 +1,6 @@
 //! Building and signing a receipt in the specification's dialect.
 
+use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -111,7 +112,11 @@ impl Unsigned {
             let found = i64::from_value(self.payload.get(field)?)?;
             LIKELY_SECONDS
                 .contains(&found)
-                .then_some(Warning::TimeInSeconds { field, found })
+                .then(|| Warning::TimeInSeconds {
+                    field,
+                    found,
+                    path: format!("payload.{field}"),
+                })
         }));
         Ok(warnings)
     }

@@ -221,7 +221,7 @@ impl<'a> Validator<'_, 'a> {
         item: Kind,
         place: Place<'_>,
     ) -> Result<(), Error> {
-        let array = reader.array()?;
+        let (offset, array) = (self.base + reader.offset(), reader.array()?);
         if array.is_empty() && matches!(field.rule, Rule::NotEmpty) {
             self.broken(place, invalid_value("[]", "at least one item"));
         }
@@ -234,7 +234,16 @@ impl<'a> Validator<'_, 'a> {
         }
         // The app keeps its arrays in the order that the user chose.
         if !sorted && self.envelope.dialect != Dialect::App {
-            (self.report)(Warning::UnsortedArray { field: field.name });
+            // The only arrays with a schema are the blobs and fields of the payload.
+            let (field, path) = match place {
+                Place::Field(Place::Top, _) => (field.name, field.name.into()),
+                _ => (field.name, format!("payload.{}", field.name)),
+            };
+            (self.report)(Warning::UnsortedArray {
+                field,
+                path,
+                offset,
+            });
         }
         Ok(reader.end(array)?)
     }
@@ -279,7 +288,7 @@ fn find<'a>(mut reader: Reader<'a>, name: &str) -> Option<Reader<'a>> {
 /// The first [`MAX_WARNINGS`](crate::warning::MAX_WARNINGS) warnings of a received receipt.
 pub(crate) fn warnings(envelope: &Envelope<'_>, signer: &PublicKey) -> Result<Vec<Warning>, Error> {
     // These two come first, so that no flood of others can hide them.
-    let mut warnings = Vec::from_iter(did::check_signer(envelope.did, signer));
+    let mut warnings = Vec::from_iter(did::check_signer(envelope, signer));
     warnings.extend(envelope.negative_zero());
     validate(envelope, Purpose::Verifying, &mut |warning| {
         if warnings.len() < crate::warning::MAX_WARNINGS {

@@ -1,7 +1,6 @@
 //! Checking a signature, and what may be read once it holds.
 
 use alloc::vec::Vec;
-use core::any::type_name;
 
 use canon_cbor::Value;
 use sig_core::{Algorithm, KeyCache, KeyLookup, PublicKey, Signature, Verifier};
@@ -63,9 +62,9 @@ impl<'a> Unverified<'a> {
         cache: &mut KeyCache,
     ) -> Result<Verified<'a>, Error> {
         let keys = keys.keys(self.envelope.did);
-        self.verify_any(keys.map(|key| match is_plain_key(&key) {
-            true => self.verify(&cache.get(key.public_key())),
-            false => self.verify(&key),
+        self.verify_any(keys.map(|key| match key.as_plain() {
+            Some(plain) => self.verify(&cache.get(plain)),
+            None => self.verify(&key),
         }))
     }
 
@@ -177,6 +176,11 @@ impl<'a> Verified<'a> {
         self.envelope.preimage
     }
 
+    /// The [`preimage`](Self::preimage), by the name that it has before verification.
+    pub fn signing_bytes(&self) -> &'a [u8] {
+        self.preimage()
+    }
+
     /// The signature.
     pub fn signature(&self) -> Signature {
         self.signature
@@ -200,12 +204,6 @@ impl<'a> Verified<'a> {
         });
         broken || checked.is_err()
     }
-}
-
-/// Whether a verifier is a bare key, with no rules of its own. A borrowed type has no `TypeId`, so
-/// this goes by name; a name that fails to match costs only speed.
-fn is_plain_key<V: Verifier>(_: &V) -> bool {
-    [type_name::<&PublicKey>(), type_name::<PublicKey>()].contains(&type_name::<V>())
 }
 
 pub(crate) fn require_ed25519(key: &PublicKey) -> Result<(), Error> {

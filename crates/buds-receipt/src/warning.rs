@@ -20,6 +20,10 @@ pub enum Warning {
     UnsortedArray {
         /// The array's name.
         field: &'static str,
+        /// Where it is, such as `payload.effects`.
+        path: String,
+        /// Where it starts in the preimage.
+        offset: usize,
     },
     /// `blobs` is empty, so the same content has a second CID.
     #[error("blobs: found an empty array; wanted the field left out")]
@@ -37,6 +41,8 @@ pub enum Warning {
     UnsignedField {
         /// The member's name.
         name: String,
+        /// The same, escaped as a path is.
+        path: String,
     },
     /// A double is `-0.0`, so the same content has a second CID. Only the first is reported.
     #[error("{path}: found -0.0, which strict DAG-CBOR readers refuse; wanted 0.0")]
@@ -44,6 +50,8 @@ pub enum Warning {
     NegativeZero {
         /// Where it is, such as `payload.fuzzy_lon`.
         path: String,
+        /// Where it starts in the preimage.
+        offset: usize,
     },
     /// The DID is `did:buds:` and the base58 of a key's first 20 bytes, and another key signed.
     #[error(
@@ -57,6 +65,8 @@ pub enum Warning {
         found: [u8; 20],
         /// The start of the key that the DID names.
         named: [u8; 20],
+        /// The DID's field: `did`, or in a jar `sender_did`.
+        path: &'static str,
     },
     /// A time that is about to be signed looks like Unix seconds. Verification takes any time.
     #[error("payload.{field}: found {found}, which looks like seconds; wanted Unix milliseconds")]
@@ -66,6 +76,8 @@ pub enum Warning {
         field: &'static str,
         /// Its value.
         found: i64,
+        /// Where it is, such as `payload.expires_at`.
+        path: String,
     },
     /// An edit that is about to be stored follows a version that no trusted key signed, so the
     /// chain will not verify under those keys alone.
@@ -95,6 +107,30 @@ impl Warning {
             Self::DidKeyMismatch { .. } => "did-key-mismatch",
             Self::TimeInSeconds { .. } => "time-in-seconds",
             Self::UntrustedParent { .. } => "untrusted-parent",
+        }
+    }
+
+    /// The field that this is about, spelt as in [`Error::path`].
+    pub fn path(&self) -> Option<&str> {
+        match self {
+            Self::BrokenRule(error) => error.path(),
+            Self::UnsortedArray { path, .. }
+            | Self::UnsignedField { path, .. }
+            | Self::NegativeZero { path, .. }
+            | Self::TimeInSeconds { path, .. } => Some(path),
+            Self::DidKeyMismatch { path, .. } => Some(path),
+            Self::EmptyBlobs => Some("blobs"),
+            Self::StrayRoot { .. } => Some("rootCID"),
+            Self::UntrustedParent { .. } => Some("parentCID"),
+        }
+    }
+
+    /// The byte of the preimage that this is about, where that is known.
+    pub fn offset(&self) -> Option<usize> {
+        match self {
+            Self::BrokenRule(error) => error.offset(),
+            Self::UnsortedArray { offset, .. } | Self::NegativeZero { offset, .. } => Some(*offset),
+            _ => None,
         }
     }
 }

@@ -81,4 +81,12 @@ impl<V: Verifier + ?Sized> Verifier for Checked<'_, V> {
             self.key.verify_parts(parts, signature)
         }
     }
+
+    fn verify(&self, message: &[u8], signature: &Signature) -> Result<(), BadSignature> {
+        if *signature == self.signature && message == self.message {
+            self.verdict
+        } else {
+            self.key.verify(message, signature)
+        }
+    }
 }

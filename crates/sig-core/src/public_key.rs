@@ -96,6 +96,10 @@ impl Verifier for PublicKey {
             Point::Secp256k1(key) => key.verify(parts, signature),
         }
     }
+
+    fn as_plain(&self) -> Option<&PublicKey> {
+        Some(self)
+    }
 }
 
 // The algorithms' keys differ in length, so the bytes alone identify a key.

@@ -48,6 +48,12 @@ pub trait Verifier {
         self.verify_parts(&[message], signature)
     }
 
+    /// The key, if this verifier is a bare [`PublicKey`] with no rules of its own. A faster
+    /// verifier for that key may then take its place.
+    fn as_plain(&self) -> Option<&PublicKey> {
+        None
+    }
+
     /// The prepared key that gives this verifier's verdicts, if there is one.
     /// [`verify_group`](crate::verify_group) then uses it in the verifier's place.
     #[cfg(feature = "alloc")]
@@ -63,6 +69,14 @@ impl<V: Verifier + ?Sized> Verifier for &V {
 
     fn verify_parts(&self, parts: &[&[u8]], signature: &Signature) -> Result<(), BadSignature> {
         (**self).verify_parts(parts, signature)
+    }
+
+    fn verify(&self, message: &[u8], signature: &Signature) -> Result<(), BadSignature> {
+        (**self).verify(message, signature)
+    }
+
+    fn as_plain(&self) -> Option<&PublicKey> {
+        (**self).as_plain()
     }
 
     #[cfg(feature = "alloc")]

@@ -2,10 +2,12 @@
 
 use alloc::vec::Vec;
 
-use canon_cbor::{Profile, Reader, Value};
+use canon_cbor::{Profile, Reader, Value, Writer};
 
 use super::Diagnosis;
-use crate::Dialect;
+use crate::{Dialect, Limits};
+
+type Entry<'a> = (Value<'a>, Value<'a>);
 
 const BYTES: u8 = 0x40;
 const ARRAY: u8 = 0x80;
@@ -50,69 +52,104 @@ impl Mistake {
         }
     }
 
-    pub(super) fn encode(self, receipt: &Value<'_>) -> Option<Vec<u8>> {
-        let mut bytes = Vec::new();
+    pub(super) fn encode(self, receipt: &Value<'_>, limits: Limits) -> Option<Vec<u8>> {
+        let mut encoder = Encoder::new(self, limits);
         match self {
-            Self::Floats(Floats::Shortest) => return receipt.encode(Profile::Core).ok(),
-            Self::Nulls(scope) => self.write(&with_nulls(receipt, scope)?, 0, &mut bytes)?,
-            _ => self.write(receipt, 0, &mut bytes)?,
+            Self::Floats(Floats::Shortest) => {
+                let mut writer =
+                    Writer::appending(&mut encoder.out, Profile::Core).with_limits(limits);
+                writer.value(receipt);
+                writer.finish().ok()?;
+            }
+            Self::Nulls(scope) => encoder.write(&with_nulls(receipt, scope)?, 0)?,
+            _ => encoder.write(receipt, 0)?,
         }
-        Some(bytes)
+        Some(encoder.out)
+    }
+}
+
+struct Encoder {
+    mistake: Mistake,
+    limits: Limits,
+    out: Vec<u8>,
+}
+
+// The steps stay apart: unoptimised, one frame for them all would not fit the stack at the depth ceiling.
+impl Encoder {
+    fn new(mistake: Mistake, limits: Limits) -> Self {
+        let out = Vec::new();
+        Self {
+            mistake,
+            limits,
+            out,
+        }
     }
 
-    fn write(self, value: &Value<'_>, depth: usize, out: &mut Vec<u8>) -> Option<()> {
-        match (value, self) {
-            (Value::Array(items), _) => {
-                write_head(ARRAY, items.len(), out)?;
-                items
-                    .iter()
-                    .try_for_each(|item| self.write(item, depth + 1, out))?;
-            }
-            (Value::Map(entries), _) => {
-                let mut entries: Vec<_> = entries.iter().collect();
-                if matches!(self, Self::Alphabetical(scope) if scope.covers(depth)) {
-                    entries.sort_by_key(|(key, _)| key.as_text());
-                } else {
-                    entries.sort_by_key(|(key, _)| key.as_text().map(|key| (key.len(), key)));
-                }
-                write_head(MAP, entries.len(), out)?;
-                for (key, value) in entries {
-                    self.write(key, depth + 1, out)?;
-                    self.write(value, depth + 1, out)?;
+    fn write(&mut self, value: &Value<'_>, depth: usize) -> Option<()> {
+        match value {
+            Value::Array(items) => {
+                write_head(ARRAY, items.len(), &mut self.out)?;
+                for item in items {
+                    self.write(item, depth + 1)?;
                 }
             }
-            // The payload of an app or jar receipt.
-            (Value::Bytes(embedded), _) if depth == 1 => {
-                let repaired = canon_cbor::repair(embedded, Profile::DagCbor).ok()?;
-                let mut reader = Reader::new(embedded, Profile::DagCbor).allowing_negative_zero();
-                let payload =
-                    (reader.value()).or_else(|_| Value::decode(&repaired, Profile::DagCbor));
-                let mut bytes = Vec::new();
-                self.write(&payload.ok()?, 2, &mut bytes)?;
-                write_head(BYTES, bytes.len(), out)?;
-                out.extend(bytes);
-            }
-            // Not by the DAG-CBOR encoder, which would drop the sign of a zero.
-            (&Value::Float(double), _) => {
-                #[expect(clippy::cast_possible_truncation, reason = "that is the mistake")]
-                let single = double as f32;
-                let is_narrow = match self {
-                    Self::Floats(Floats::Single) => true,
-                    Self::Floats(_) => f64::from(single) == double,
-                    _ => false,
-                };
-                if is_narrow {
-                    out.push(SINGLE);
-                    out.extend(single.to_be_bytes());
-                } else {
-                    out.push(DOUBLE);
-                    out.extend(double.to_be_bytes());
+            Value::Map(entries) => {
+                write_head(MAP, entries.len(), &mut self.out)?;
+                for (key, value) in self.in_order(entries, depth) {
+                    self.write(key, depth + 1)?;
+                    self.write(value, depth + 1)?;
                 }
             }
-            _ => out.extend(value.encode(Profile::DagCbor).ok()?),
+            Value::Bytes(embedded) if depth == 1 => self.embedded(embedded)?,
+            Value::Float(double) => self.float(*double),
+            _ => self.out.extend(value.encode(Profile::DagCbor).ok()?),
         }
         Some(())
     }
+
+    fn in_order<'e, 'a>(&self, entries: &'e [Entry<'a>], depth: usize) -> Vec<&'e Entry<'a>> {
+        let mut entries: Vec<_> = entries.iter().collect();
+        if matches!(self.mistake, Mistake::Alphabetical(scope) if scope.covers(depth)) {
+            entries.sort_by_key(|(key, _)| key.as_text());
+        } else {
+            entries.sort_by_key(|(key, _)| key.as_text().map(|key| (key.len(), key)));
+        }
+        entries
+    }
+
+    /// The payload of an app or jar receipt.
+    fn embedded(&mut self, payload: &[u8]) -> Option<()> {
+        let repaired = canon_cbor::repair_with(payload, Profile::DagCbor, self.limits).ok()?;
+        let payload = decode(payload, self.limits).or_else(|| decode(&repaired, self.limits))?;
+        let mut inner = Self::new(self.mistake, self.limits);
+        inner.write(&payload, 2)?;
+        write_head(BYTES, inner.out.len(), &mut self.out)?;
+        self.out.extend(inner.out);
+        Some(())
+    }
+
+    /// Not by the DAG-CBOR encoder, which would drop the sign of a zero.
+    fn float(&mut self, double: f64) {
+        #[expect(clippy::cast_possible_truncation, reason = "that is the mistake")]
+        let single = double as f32;
+        let is_narrow = match self.mistake {
+            Mistake::Floats(Floats::Single) => true,
+            Mistake::Floats(_) => f64::from(single) == double,
+            _ => false,
+        };
+        if is_narrow {
+            self.out.push(SINGLE);
+            self.out.extend(single.to_be_bytes());
+        } else {
+            self.out.push(DOUBLE);
+            self.out.extend(double.to_be_bytes());
+        }
+    }
+}
+
+pub(super) fn decode(bytes: &[u8], limits: Limits) -> Option<Value<'_>> {
+    let reader = Reader::new(bytes, Profile::DagCbor).with_limits(limits);
+    reader.allowing_negative_zero().value().ok()
 }
 
 /// A head is its length as an unsigned integer, with the major type in the top bits.
@@ -146,7 +183,7 @@ fn with_nulls<'a>(receipt: &Value<'a>, scope: Scope) -> Option<Value<'a>> {
     Some(Value::Map(entries))
 }
 
-fn add_nulls(entries: &mut Vec<(Value<'_>, Value<'_>)>, names: impl Iterator<Item = &'static str>) {
+fn add_nulls(entries: &mut Vec<Entry<'_>>, names: impl Iterator<Item = &'static str>) {
     for name in names {
         if entries.iter().all(|(key, _)| key.as_text() != Some(name)) {
             entries.push((name.into(), Value::Null));

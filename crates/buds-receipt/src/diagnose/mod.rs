@@ -6,7 +6,7 @@ use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt;
 
-use canon_cbor::{Profile, Value};
+use canon_cbor::Profile;
 use sig_core::{PublicKey, Signature, Verifier};
 
 use self::misencode::{Floats, Mistake, Scope};
@@ -91,9 +91,19 @@ pub fn diagnose<'k>(
     signature: &Signature,
     keys: impl IntoIterator<Item = &'k PublicKey>,
 ) -> Option<Diagnosis> {
-    let envelope = match Envelope::parse(preimage, Limits::new()) {
+    diagnose_within(preimage, signature, keys, Limits::new())
+}
+
+/// [`diagnose`] with the caller's limits.
+pub fn diagnose_within<'k>(
+    preimage: &[u8],
+    signature: &Signature,
+    keys: impl IntoIterator<Item = &'k PublicKey>,
+    limits: Limits,
+) -> Option<Diagnosis> {
+    let envelope = match Envelope::parse(preimage, limits) {
         Ok(envelope) => envelope,
-        Err(error) => return in_preimage(preimage, &error),
+        Err(error) => return in_preimage(preimage, &error, limits),
     };
     let keys = candidates(keys);
     let signed = |bytes: &[u8]| is_signed(bytes, signature, &keys);
@@ -116,7 +126,7 @@ pub fn diagnose<'k>(
     mistakes
         .into_iter()
         .find(|mistake| {
-            let bytes = mistake.encode(&receipt);
+            let bytes = mistake.encode(&receipt, limits);
             bytes.is_some_and(|bytes| bytes != preimage && signed(&bytes))
         })
         .map(Mistake::diagnosis)
@@ -128,11 +138,21 @@ pub fn diagnose_json<'k>(
     json: &[u8],
     keys: impl IntoIterator<Item = &'k PublicKey>,
 ) -> Option<Diagnosis> {
+    diagnose_json_within(json, keys, Limits::new())
+}
+
+/// [`diagnose_json`] with the caller's limits.
+#[cfg(feature = "json")]
+pub fn diagnose_json_within<'k>(
+    json: &[u8],
+    keys: impl IntoIterator<Item = &'k PublicKey>,
+    limits: Limits,
+) -> Option<Diagnosis> {
     let keys = candidates(keys);
-    let receipt = crate::Receipt::from_json_ignoring_header(json, Limits::new()).ok()?;
+    let receipt = crate::Receipt::from_json_ignoring_header(json, limits).ok()?;
     let (preimage, signature) = (receipt.preimage(), receipt.signature());
-    diagnose(preimage, &signature, keys.clone()).or_else(|| {
-        let error = crate::Receipt::from_json(json).err()?;
+    diagnose_within(preimage, &signature, keys.clone(), limits).or_else(|| {
+        let error = crate::Receipt::from_json_with(json, limits).err()?;
         let differs = matches!(
             error.kind(),
             ErrorKind::HeaderMismatch { .. } | ErrorKind::HashMismatch { .. }
@@ -153,19 +173,19 @@ fn is_signed(bytes: &[u8], signature: &Signature, keys: &[&PublicKey]) -> bool {
     keys.iter().any(|key| key.verify(bytes, signature).is_ok())
 }
 
-fn in_preimage(preimage: &[u8], error: &Error) -> Option<Diagnosis> {
+fn in_preimage(preimage: &[u8], error: &Error, limits: Limits) -> Option<Diagnosis> {
     use canon_cbor::ErrorKind::{FloatWidth, KeyOrder};
 
-    let repaired = reencodable(preimage)?;
+    let repaired = reencodable(preimage, limits)?;
     match error.kind() {
         ErrorKind::NullValue if !error.path()?.ends_with(']') => Some(Diagnosis::NullForAbsent),
         ErrorKind::Cbor(FloatWidth { .. }) => Some(Diagnosis::NarrowFloats),
         ErrorKind::Cbor(KeyOrder) => {
-            let receipt = Value::decode(&repaired, Profile::DagCbor).ok()?;
+            let receipt = misencode::decode(&repaired, limits)?;
             [Scope::Everywhere, Scope::Envelope, Scope::Payload]
                 .map(Mistake::Alphabetical)
                 .into_iter()
-                .find(|mistake| mistake.encode(&receipt).as_deref() == Some(preimage))
+                .find(|mistake| mistake.encode(&receipt, limits).as_deref() == Some(preimage))
                 .map(Mistake::diagnosis)
         }
         _ => None,
@@ -173,7 +193,7 @@ fn in_preimage(preimage: &[u8], error: &Error) -> Option<Diagnosis> {
 }
 
 /// The canonical form of a preimage that is well-formed CBOR, and small enough to experiment on.
-fn reencodable(preimage: &[u8]) -> Option<Vec<u8>> {
+fn reencodable(preimage: &[u8], limits: Limits) -> Option<Vec<u8>> {
     let small = (preimage.len() <= MAX_REENCODED_LEN).then_some(preimage)?;
-    canon_cbor::repair(small, Profile::DagCbor).ok()
+    canon_cbor::repair_with(small, Profile::DagCbor, limits).ok()
 }

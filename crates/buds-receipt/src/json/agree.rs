@@ -99,9 +99,15 @@ pub(crate) fn check_payload_column(
 ) -> Result<(), Error> {
     let json = Json::parse(text.as_bytes(), envelope.limits)?;
     check_members(&json, &envelope.payload.value(), |name, json, signed| {
-        let (Some((scaled, factor)), Node::Number(copy)) =
-            (super::write::as_scaled(envelope, name, signed), &json.node)
-        else {
+        let encoded = signed
+            .as_int()
+            .and_then(|_| signed.encode(canon_cbor::Profile::DagCbor).ok())
+            .unwrap_or_default();
+        let mut reader = canon_cbor::Reader::new(&encoded, canon_cbor::Profile::DagCbor);
+        let (Some((scaled, factor)), Node::Number(copy)) = (
+            super::write::as_scaled(envelope, name, &mut reader),
+            &json.node,
+        ) else {
             return Comparison::new(envelope.dialect).check(json, signed);
         };
         // The author's row has the decimal as it was typed, and a receiver's has it divided back.

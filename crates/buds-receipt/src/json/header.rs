@@ -8,7 +8,7 @@ use sig_core::Signature;
 use super::COPIES;
 use super::agree::{Comparison, check_absent};
 use super::read::Json;
-use crate::error::{Error, ErrorKind, excerpt};
+use crate::error::{Error, ErrorKind, excerpt, path_step};
 use crate::parse::Envelope;
 use crate::schema::decode_base64;
 use crate::warning::MAX_WARNINGS;
@@ -93,8 +93,8 @@ fn check_header(header: &Json<'_>, envelope: &Envelope<'_>) -> Result<Vec<Warnin
             },
             _ => {
                 if warnings.len() < MAX_WARNINGS {
-                    let name = excerpt(name);
-                    warnings.push(Warning::UnsignedField { name });
+                    let (name, path) = (excerpt(name), path_step(name));
+                    warnings.push(Warning::UnsignedField { name, path });
                 }
                 Ok(())
             }
