@@ -1,6 +1,6 @@
 //! Why a message is refused.
 
-use alloc::string::String;
+use alloc::string::{String, ToString};
 use core::fmt;
 
 use canon_cbor::Type;
@@ -54,8 +54,13 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let kind = &self.kind;
         match (self.path, self.offset) {
-            (Some(path), Some(offset)) => write!(f, "{kind} (in {path}, at byte {offset})"),
-            (Some(path), None) => write!(f, "{kind} (in {path})"),
+            // THREAD's users search for a bridge's text, so nothing may come before it.
+            (Some(path), Some(offset)) if kind.has_bridge_text() => {
+                write!(f, "{kind} (in {path}, at byte {offset})")
+            }
+            (Some(path), None) if kind.has_bridge_text() => write!(f, "{kind} (in {path})"),
+            (Some(path), Some(offset)) => write!(f, "{path}: {kind} (at byte {offset})"),
+            (Some(path), None) => write!(f, "{path}: {kind}"),
             (None, Some(offset)) => write!(f, "{kind} (at byte {offset})"),
             (None, None) => kind.fmt(f),
         }
@@ -193,10 +198,12 @@ pub enum ErrorKind {
         wanted: &'static str,
     },
     /// The signature does not match.
-    #[error("cose: bad signature: it does not match this key, header, payload and external AAD")]
+    #[error(
+        "cose: bad signature: the signature does not match this key and message, with this external AAD"
+    )]
     BadSignature,
     /// The key in the header is not the one that was given.
-    #[error("cose: kid does not match registered pubkey: found {}; wanted {}", Hex(.found), Hex(.wanted))]
+    #[error("cose: kid does not match registered pubkey: found the key {}; wanted {}", Hex(.found), Hex(.wanted))]
     #[non_exhaustive]
     KeyMismatch {
         /// The header's `kid`.
@@ -247,6 +254,11 @@ impl ErrorKind {
             Self::WrongKeyAlgorithm { .. } => "wrong-key-algorithm",
             Self::SignerFailed(_) => "signer-failed",
         }
+    }
+
+    fn has_bridge_text(&self) -> bool {
+        let text = self.to_string();
+        text.starts_with("cose: ") || text.starts_with("cddl: ")
     }
 
     pub(crate) fn at(self, offset: usize) -> Error {

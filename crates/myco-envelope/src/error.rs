@@ -36,7 +36,7 @@ pub enum ErrorKind {
         found: u64,
     },
     /// A required key is absent.
-    #[error("required key {key} is missing")]
+    #[error("a required field is missing: key {key}")]
     #[non_exhaustive]
     MissingField {
         /// The key.
@@ -94,7 +94,7 @@ pub enum ErrorKind {
     #[error("the signature does not match this key and message")]
     BadSignature,
     /// No key is known for the device.
-    #[error("the keyring has no key for this device id")]
+    #[error("no key is known for this device id")]
     UnknownSigner,
     /// The key is not an Ed25519 key.
     #[error("found a {found} key; wanted ed25519")]

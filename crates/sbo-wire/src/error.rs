@@ -26,57 +26,57 @@ struct Details {
 #[allow(missing_docs, reason = "each message explains its fields")]
 pub enum ErrorKind {
     /// A header line holds a carriage return.
-    #[error("found a carriage return in the headers, wanted lines that end in LF alone")]
+    #[error("found a carriage return in the headers; wanted lines that end in LF alone")]
     CarriageReturn,
     /// A value to be written holds a line feed.
-    #[error("found a line feed, wanted a value on one line")]
+    #[error("found a line feed; wanted a value on one line")]
     LineFeed,
     /// The header block is not UTF-8.
-    #[error("found the byte {found:#04x} in the headers, wanted UTF-8")]
+    #[error("found the byte {found:#04x} in the headers; wanted UTF-8")]
     #[non_exhaustive]
     InvalidUtf8 { found: u8 },
     /// A line is not a name, a colon, a space and a value.
     #[error(
-        "found the line {found:?}, wanted \"Name: value\" or the blank line that ends the headers"
+        "found the line {found:?}; wanted \"Name: value\" or the blank line that ends the headers"
     )]
     #[non_exhaustive]
     MalformedHeader { found: String },
     /// A header appears twice, or both key headers appear.
-    #[error("found {name:?} after {earlier:?}, wanted only one of them")]
+    #[error("found {name:?} after {earlier:?}; wanted only one of them")]
     #[non_exhaustive]
     DuplicateHeader { name: String, earlier: String },
     /// The headers are not in canonical order.
-    #[error("found {found} after {previous}, wanted it before")]
+    #[error("found {found} after {previous}; wanted it before")]
     #[non_exhaustive]
     HeaderOrder { found: Header, previous: Header },
     /// A required header is absent.
-    #[error("the header is missing, and {needed_by}")]
+    #[error("a required field is missing: {needed_by}")]
     #[non_exhaustive]
     MissingField { needed_by: &'static str },
     /// `SBO-Version` is not 0.5.
-    #[error("found {found:?}, wanted 0.5")]
+    #[error("found version {found:?}; wanted 0.5")]
     #[non_exhaustive]
     UnsupportedVersion { found: String },
     /// `Action` is none of the four.
-    #[error("found {found:?}, wanted post, transfer, delete or import")]
+    #[error("found {found:?}; wanted post, transfer, delete or import")]
     #[non_exhaustive]
     UnknownAction { found: String },
     /// `Type` is neither of the two.
-    #[error("found {found:?}, wanted object or collection")]
+    #[error("found {found:?}; wanted object or collection")]
     #[non_exhaustive]
     UnknownType { found: String },
     /// An identifier breaks the grammar.
-    #[error("found {found:?}, wanted an identifier: 1 to 256 of A-Z a-z 0-9 - . _ ~ @ : +")]
+    #[error("found {found:?}; wanted an identifier: 1 to 256 of A-Z a-z 0-9 - . _ ~ @ : +")]
     #[non_exhaustive]
     InvalidIdentifier { found: String },
     /// A path breaks the grammar.
     #[error(
-        "found {found:?}, wanted a path such as / or /alice/art/: a slash, then identifiers that each end in a slash"
+        "found {found:?}; wanted a path such as / or /alice/art/: a slash, then identifiers that each end in a slash"
     )]
     #[non_exhaustive]
     InvalidPath { found: String },
     /// An identity reference breaks the grammar.
-    #[error("found {found:?}, wanted an identity such as alice or avail:mainnet:13/alice")]
+    #[error("found {found:?}; wanted an identity such as alice or avail:mainnet:13/alice")]
     #[non_exhaustive]
     InvalidIdentity { found: String },
     /// `Related` is not a JSON array of relationships.
@@ -86,68 +86,68 @@ pub enum ErrorKind {
     #[non_exhaustive]
     InvalidRelated { reason: String },
     /// `Content-Length` is not plain decimal.
-    #[error("found {found:?}, wanted decimal digits with no sign, padding or leading zero")]
+    #[error("found {found:?}; wanted decimal digits with no sign, padding or leading zero")]
     #[non_exhaustive]
     InvalidLength { found: String },
     /// `Content-Length` does not fit 64 bits.
-    #[error("found {found}, wanted a length within the limit of 2^64 - 1")]
+    #[error("found {found}; wanted a length within the limit of 2^64 - 1")]
     #[non_exhaustive]
     OutOfRange { found: String },
     /// A key or hash has no algorithm prefix, or an unknown one.
-    #[error("found {found:?}, wanted a value that starts with {wanted}")]
+    #[error("found {found:?}; wanted a value that starts with {wanted}")]
     #[non_exhaustive]
     UnknownAlgorithm { found: String, wanted: &'static str },
     /// A key, hash or signature is not lower-case hex.
-    #[error("found {found:?}, wanted a lower-case hex digit")]
+    #[error("found {found:?}; wanted a lower-case hex digit")]
     #[non_exhaustive]
     InvalidHex { found: char },
     /// A key, hash or signature has too many or too few digits.
-    #[error("found {found} hex digits, wanted {wanted}")]
+    #[error("found {found} hex digits; wanted {wanted}")]
     #[non_exhaustive]
     WrongLength { found: usize, wanted: usize },
     /// The input ends inside the header block.
-    #[error("found the end of the input, wanted headers and then a blank line")]
+    #[error("found the end of the input; wanted headers and then a blank line")]
     TruncatedHeaders,
     /// The input ends inside the payload.
     #[error(
-        "found {found} bytes of payload before the end of the input, wanted the Content-Length of {wanted}"
+        "found {found} bytes of payload before the end of the input; wanted the Content-Length of {wanted}"
     )]
     #[non_exhaustive]
     TruncatedPayload { found: u64, wanted: u64 },
     /// Bytes follow the payload.
-    #[error("found more bytes after the payload, wanted none past its Content-Length")]
+    #[error("found more bytes after the payload; wanted none past its Content-Length")]
     TrailingBytes,
     /// The header block passes [`Limits::max_header_size`](crate::Limits::max_header_size).
     #[error("found no blank line within the header size limit of {limit} bytes")]
     #[non_exhaustive]
     HeaderTooLarge { limit: usize },
     /// `Content-Length` passes [`Limits::max_payload_size`](crate::Limits::max_payload_size).
-    #[error("found {found}, wanted a length within the payload size limit of {limit} bytes")]
+    #[error("found {found}; wanted a length within the payload size limit of {limit} bytes")]
     #[non_exhaustive]
     PayloadTooLarge { found: u64, limit: u64 },
     /// The key in the message is no point of its curve.
     #[error("{0}")]
     InvalidKey(KeyError),
     /// The key in the message is not the key that was given.
-    #[error("found the key {found}, wanted {wanted}")]
+    #[error("found the key {found}; wanted {wanted}")]
     #[non_exhaustive]
     KeyMismatch { found: String, wanted: String },
     /// The key in the message is none of the keys that were given.
-    #[error("found the key {found}, wanted one of the trusted keys")]
+    #[error("no key is known for this signer: {found} is not among the trusted keys")]
     #[non_exhaustive]
     UnknownSigner { found: String },
     /// The signature is not this key's, over these headers.
-    #[error("the signature does not match this key and these headers")]
+    #[error("the signature does not match this key and message")]
     BadSignature,
     /// The payload is not the one that was signed.
-    #[error("found a payload that hashes to {found}, wanted {wanted}")]
+    #[error("found a payload that hashes to {found}; wanted {wanted}")]
     #[non_exhaustive]
     HashMismatch {
         found: ContentHash,
         wanted: ContentHash,
     },
     /// A draft has a header that SBO does not. [`Header::ALL`] lists those it has.
-    #[error("found the header {name:?}, wanted one that SBO defines, since no other is signed")]
+    #[error("found the header {name:?}; wanted one that SBO defines, since no other is signed")]
     #[non_exhaustive]
     UnknownField { name: String },
     /// A draft sets a header that signing works out.
@@ -159,7 +159,7 @@ pub enum ErrorKind {
     )]
     WrongDialect,
     /// A draft has a `Content-Encoding` that the specification does not list.
-    #[error("found {found:?}, wanted utf-8, gzip or base64")]
+    #[error("found {found:?}; wanted utf-8, gzip or base64")]
     #[non_exhaustive]
     UnsupportedEncoding { found: String },
     /// The signer could not sign.
@@ -273,6 +273,12 @@ impl fmt::Display for Error {
 }
 
 impl core::error::Error for Error {}
+
+impl From<ErrorKind> for Error {
+    fn from(kind: ErrorKind) -> Self {
+        Self::new(kind)
+    }
+}
 
 /// The start of `text`, to quote in a message.
 pub(crate) fn excerpt(text: &str) -> String {

@@ -1,11 +1,11 @@
-//! A message's header block: parsing it, and checking its key, signature and hash.
+//! A message's header block: parsing it.
 //!
 //! Messages in memory and streams both go through here, so they get the same verdicts.
 
 use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 
-use sig_core::{KeyError, Signature, Verifier};
+use sig_core::{KeyError, Signature};
 
 use crate::content::{Content, ContentHash};
 use crate::error::{Error, ErrorKind, excerpt};
@@ -14,7 +14,6 @@ use crate::headers::{Headers, Spans};
 use crate::limits::Limits;
 use crate::lines::{self, Line};
 use crate::value::{self, RawKey};
-use crate::verify::Signed;
 use crate::warning::{MAX_WARNINGS, Warning};
 
 #[derive(Clone, Debug)]
@@ -25,7 +24,7 @@ pub(crate) struct Head<'a> {
     pub(crate) signing_bytes: Vec<u8>,
     pub(crate) key: RawKey,
     pub(crate) signature: Signature,
-    warnings: Vec<Warning>,
+    pub(crate) warnings: Vec<Warning>,
 }
 
 impl<'a> Head<'a> {
@@ -107,38 +106,16 @@ impl<'a> Head<'a> {
         })
     }
 
-    /// Checks that the message names `key`, and that `key` signed the headers.
-    pub(crate) fn verify(&self, key: &impl Verifier) -> Result<Signed<'a>, Error> {
-        let signer = *key.public_key();
-        if self.key.parts() != (signer.algorithm(), signer.as_bytes()) {
-            return Err(self.key_mismatch(&signer));
-        }
-        let low_s = value::lowered(signer.algorithm(), &self.signature);
-        key.verify(&self.signing_bytes, &low_s.unwrap_or(self.signature))
-            .map_err(|_| self.error(Header::Signature, ErrorKind::BadSignature))?;
-        let mut warnings = self.warnings.clone();
-        warnings.extend(low_s.map(|_| Warning::HighS));
-        Ok(Signed {
-            start: self.start,
-            headers: self.headers.clone(),
-            signer,
-            warnings,
-        })
-    }
-
     pub(crate) fn payload_length(&self) -> u64 {
         self.headers.content.map_or(0, |content| content.length())
     }
 
-    fn key_mismatch(&self, wanted: &sig_core::PublicKey) -> Error {
-        self.key_error(|found| ErrorKind::KeyMismatch {
-            found,
-            wanted: value::key_text(wanted),
-        })
-    }
-
     pub(crate) fn invalid_key(&self, cause: KeyError) -> Error {
         self.key_error(|_| ErrorKind::InvalidKey(cause))
+    }
+
+    pub(crate) fn unknown_signer(&self) -> Error {
+        self.key_error(|found| ErrorKind::UnknownSigner { found })
     }
 
     /// An error in the key header, whose kind is made from that header's value.
@@ -150,7 +127,7 @@ impl<'a> Head<'a> {
         )
     }
 
-    fn error(&self, header: Header, kind: ErrorKind) -> Error {
+    pub(crate) fn error(&self, header: Header, kind: ErrorKind) -> Error {
         in_value(&self.headers.spans, header, kind).at(self.start)
     }
 }

@@ -137,9 +137,12 @@ impl Headers<'_> {
 
     /// The entries of `Related`; none if it is absent.
     pub fn related(&self) -> Vec<Relation> {
-        self.get(Header::Related)
-            .and_then(|text| related::read(text).ok())
-            .unwrap_or_default()
+        let mut relations = Vec::new();
+        if let Some(text) = self.get(Header::Related) {
+            // Parsing has read this text once already, so this cannot fail.
+            _ = related::read(text, |relation| relations.push(relation));
+        }
+        relations
     }
 
     pub(crate) fn into_owned(self) -> Headers<'static> {

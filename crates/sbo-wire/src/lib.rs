@@ -28,6 +28,7 @@ mod names;
 mod parse;
 mod related;
 mod sign;
+mod signed;
 mod stream;
 mod trust;
 mod value;

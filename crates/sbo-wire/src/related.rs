@@ -9,7 +9,7 @@ use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt;
 
-use serde::de::{Deserialize, Deserializer, Error as _, IgnoredAny, MapAccess, Visitor};
+use serde::de::{Deserialize, Deserializer, Error as _, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
 
 use crate::error::{Error, ErrorKind, excerpt};
@@ -46,13 +46,16 @@ impl Relation {
     }
 }
 
-pub(crate) fn read(text: &str) -> Result<Vec<Relation>, Error> {
-    match serde_json::from_str::<Vec<Entry>>(text) {
-        Ok(entries) => Ok(entries.into_iter().map(|entry| entry.0).collect()),
-        Err(error) => Err(Error::new(ErrorKind::InvalidRelated {
-            reason: excerpt(&error.to_string()),
-        })),
-    }
+/// Hands the entries to `each`, one at a time, so that checking them keeps none.
+pub(crate) fn read(text: &str, each: impl FnMut(Relation)) -> Result<(), Error> {
+    let mut json = serde_json::Deserializer::from_str(text);
+    let read = json
+        .deserialize_seq(Entries(each))
+        .and_then(|()| json.end());
+    read.map_err(|error| {
+        let reason = excerpt(&error.to_string());
+        Error::new(ErrorKind::InvalidRelated { reason })
+    })
 }
 
 pub(crate) fn write(relations: &[Relation]) -> String {
@@ -67,6 +70,23 @@ pub(crate) fn write(relations: &[Relation]) -> String {
         "[{}]",
         relations.iter().map(entry).collect::<Vec<_>>().join(",")
     )
+}
+
+struct Entries<F>(F);
+
+impl<'de, F: FnMut(Relation)> Visitor<'de> for Entries<F> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a sequence")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(mut self, mut entries: A) -> Result<(), A::Error> {
+        while let Some(Entry(relation)) = entries.next_element()? {
+            self.0(relation);
+        }
+        Ok(())
+    }
 }
 
 /// Keeps `serde` out of the public API.

@@ -9,8 +9,9 @@ use crate::error::{Error, ErrorKind};
 use crate::head::Head;
 use crate::limits::Limits;
 use crate::lines;
+use crate::signed::Signed;
 use crate::trust::Trust;
-use crate::verify::{Signed, Streamed};
+use crate::verify::Streamed;
 
 /// What [`BatchStream::push`] found.
 #[derive(Debug)]

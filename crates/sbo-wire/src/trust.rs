@@ -4,26 +4,44 @@ use alloc::vec::Vec;
 
 use sig_core::{KeyCache, PublicKey};
 
-use crate::error::{Error, ErrorKind};
+use crate::error::Error;
 use crate::head::Head;
-use crate::verify::Signed;
+use crate::signed::Signed;
+use crate::value::RawKey;
+
+/// A parsed key is quicker to verify with, and takes six times the room of its bytes.
+const MOST_PARSED: usize = 1024;
 
 /// The keys that may sign, with a cache that speeds up those that sign often.
 #[derive(Debug)]
 pub struct Trust {
-    /// In order of their bytes; `None` allows every key.
-    allowed: Option<Vec<PublicKey>>,
+    /// `None` allows every key.
+    allowed: Option<Allowed>,
     cache: KeyCache,
+}
+
+/// The first keys as they were given, and the rest as bytes. Each list is sorted.
+#[derive(Debug)]
+struct Allowed {
+    parsed: Vec<PublicKey>,
+    raw: Vec<RawKey>,
 }
 
 impl Trust {
     /// Only these keys may sign. Given none, no one may.
     pub fn only(keys: impl IntoIterator<Item = PublicKey>) -> Self {
-        let mut keys: Vec<_> = keys.into_iter().collect();
-        keys.sort_unstable_by(|a, b| a.as_bytes().cmp(b.as_bytes()));
-        keys.dedup();
+        let mut keys = keys.into_iter().fuse();
+        let mut parsed: Vec<_> = keys.by_ref().take(MOST_PARSED).collect();
+        parsed.sort_unstable();
+        parsed.dedup();
+        let mut raw = Vec::with_capacity(keys.size_hint().0);
+        let others = keys.filter(|key| parsed.binary_search(key).is_err());
+        raw.extend(others.filter_map(|key| RawKey::of(&key)));
+        raw.sort_unstable();
+        raw.dedup();
+        raw.shrink_to_fit();
         Self {
-            allowed: Some(keys),
+            allowed: Some(Allowed { parsed, raw }),
             cache: KeyCache::default(),
         }
     }
@@ -44,23 +62,24 @@ impl Trust {
 
     pub(crate) fn verify<'a>(&mut self, head: &Head<'a>) -> Result<Signed<'a>, Error> {
         let (algorithm, bytes) = head.key.parts();
-        let key =
-            match self.allowed.as_deref() {
-                None => self
-                    .cache
-                    .parse(algorithm, bytes)
-                    .map_err(|cause| head.invalid_key(cause))?,
-                Some([only]) => self.cache.get(only),
-                Some(keys) => {
-                    let found = keys
-                        .binary_search_by(|key| key.as_bytes().cmp(bytes))
-                        .ok()
-                        .and_then(|at| keys.get(at));
-                    self.cache.get(found.ok_or_else(|| {
-                        head.key_error(|found| ErrorKind::UnknownSigner { found })
-                    })?)
+        let parsed = match &self.allowed {
+            None => None,
+            // Verifying under the one key words any other as a mismatch.
+            Some(Allowed { parsed, raw }) if parsed.len() == 1 && raw.is_empty() => parsed.first(),
+            Some(Allowed { parsed, raw }) => {
+                match parsed.binary_search_by(|key| key.as_bytes().cmp(bytes)) {
+                    Ok(at) => parsed.get(at),
+                    Err(_) if raw.binary_search(&head.key).is_ok() => None,
+                    Err(_) => return Err(head.unknown_signer()),
                 }
-            };
-        head.verify(&key)
+            }
+        };
+        let key = match parsed {
+            Some(key) => self.cache.get(key),
+            None => {
+                (self.cache.parse(algorithm, bytes)).map_err(|cause| head.invalid_key(cause))?
+            }
+        };
+        Signed::verify(head, &key)
     }
 }

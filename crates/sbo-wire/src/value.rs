@@ -33,14 +33,13 @@ pub(crate) fn check(header: Header, value: &str, warnings: &mut Vec<Warning>) ->
             Ok(())
         }
         Header::Related => {
-            let unknown = related::read(value)?
-                .into_iter()
-                .filter(|it| !it.is_known())
-                .take(MAX_WARNINGS);
-            warnings.extend(unknown.map(|it| Warning::UnknownRelation {
-                rel: excerpt(it.rel()),
-            }));
-            Ok(())
+            let most = warnings.len() + MAX_WARNINGS;
+            related::read(value, |relation| {
+                if !relation.is_known() && warnings.len() < most {
+                    let rel = excerpt(relation.rel());
+                    warnings.push(Warning::UnknownRelation { rel });
+                }
+            })
         }
         _ => Ok(()),
     }
@@ -158,13 +157,22 @@ pub(crate) fn signature(value: &str) -> Result<Signature, Error> {
 }
 
 /// A key as a message has it: the right length, but not yet known to be a point of its curve.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum RawKey {
     Ed25519([u8; 32]),
     Secp256k1([u8; 33]),
 }
 
 impl RawKey {
+    /// `None` for an algorithm that SBO does not have.
+    pub(crate) fn of(key: &sig_core::PublicKey) -> Option<Self> {
+        match key.algorithm() {
+            Algorithm::Ed25519 => key.as_bytes().try_into().ok().map(Self::Ed25519),
+            Algorithm::Secp256k1 => key.as_bytes().try_into().ok().map(Self::Secp256k1),
+            _ => None,
+        }
+    }
+
     pub(crate) fn parse(value: &str) -> Result<Self, Error> {
         let (mut key, digits) = match value.split_once(':') {
             Some(("ed25519", digits)) => (Self::Ed25519([0; 32]), digits),

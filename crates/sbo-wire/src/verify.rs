@@ -4,14 +4,13 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::ops::Deref;
 
-use sig_core::{PublicKey, Verifier};
+use sig_core::{KeyLookup, PublicKey, Signature, Verifier};
 
-use crate::content::{Content, ContentHash};
-use crate::error::{Error, ErrorKind};
-use crate::head::in_value;
-use crate::header::Header;
+use crate::content::Content;
+use crate::error::Error;
 use crate::headers::Headers;
 use crate::parse::Unverified;
+use crate::signed::Signed;
 use crate::trust::Trust;
 use crate::warning::Warning;
 
@@ -21,7 +20,21 @@ impl<'a> Unverified<'a> {
     /// # Errors
     /// `key-mismatch`, `bad-signature` or `hash-mismatch`.
     pub fn verify(&self, key: &impl Verifier) -> Result<Verified<'a>, Error> {
-        self.with_payload(self.head.verify(key)?)
+        self.with_payload(Signed::verify(&self.head, key)?)
+    }
+
+    /// Verifies with the key that `keys` has for the [claimed key](Self::claimed_key), which is the
+    /// only name that a message gives its signer. A `Keyring<Vec<u8>>` is such a lookup.
+    ///
+    /// # Errors
+    /// `unknown-signer` if it has none; otherwise as [`verify`](Self::verify).
+    pub fn verify_with(&self, keys: &impl KeyLookup<[u8]>) -> Result<Verified<'a>, Error> {
+        let claimed = self.claimed_key();
+        // Failing the claimed key, any other words the mismatch.
+        let key = keys
+            .keys(claimed)
+            .min_by_key(|key| key.public_key().as_bytes() != claimed);
+        self.verify(&key.ok_or_else(|| self.head.unknown_signer())?)
     }
 
     /// Verifies under the key that the message carries. Anyone can make such a message, so check
@@ -56,34 +69,6 @@ impl<'a> Unverified<'a> {
     }
 }
 
-/// Headers whose signature is good. The payload's hash is still to be checked.
-#[derive(Clone, Debug)]
-pub(crate) struct Signed<'a> {
-    pub(crate) start: usize,
-    pub(crate) headers: Headers<'a>,
-    pub(crate) signer: PublicKey,
-    pub(crate) warnings: Vec<Warning>,
-}
-
-impl Signed<'_> {
-    pub(crate) fn check_hash(&self, found: ContentHash) -> Result<(), Error> {
-        match self.headers.content.map(|content| content.hash()) {
-            Some(wanted) if wanted != found => {
-                let kind = ErrorKind::HashMismatch { found, wanted };
-                Err(in_value(&self.headers.spans, Header::ContentHash, kind).at(self.start))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    pub(crate) fn into_owned(self) -> Signed<'static> {
-        Signed {
-            headers: self.headers.into_owned(),
-            ..self
-        }
-    }
-}
-
 /// A message whose signature and payload hash are good. It dereferences to its [`Headers`].
 #[derive(Clone, Debug)]
 pub struct Verified<'a> {
@@ -100,6 +85,16 @@ impl<'a> Verified<'a> {
     /// What is unusual about the message: at most 32 warnings of each kind.
     pub fn warnings(&self) -> &[Warning] {
         &self.signed.warnings
+    }
+
+    /// What the signature covers: the known header lines but `Signature`, and the blank line.
+    pub fn signing_bytes(&self) -> Vec<u8> {
+        self.signed.signing_bytes()
+    }
+
+    /// The signature, as received.
+    pub fn signature(&self) -> Signature {
+        self.signed.signature
     }
 
     /// The payload as it was sent, if there is one.
@@ -130,6 +125,16 @@ impl Streamed {
     /// What is unusual about the message: at most 32 warnings of each kind.
     pub fn warnings(&self) -> &[Warning] {
         &self.0.warnings
+    }
+
+    /// What the signature covers: the known header lines but `Signature`, and the blank line.
+    pub fn signing_bytes(&self) -> Vec<u8> {
+        self.0.signing_bytes()
+    }
+
+    /// The signature, as received.
+    pub fn signature(&self) -> Signature {
+        self.0.signature
     }
 }
 

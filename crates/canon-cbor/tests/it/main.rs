@@ -3,6 +3,8 @@
 mod boundaries;
 mod floats;
 mod invariants;
+#[cfg(feature = "serde")]
+mod json;
 mod notation;
 mod peer_reports;
 mod properties;

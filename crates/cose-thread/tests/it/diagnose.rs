@@ -1,7 +1,7 @@
 //! Each faulty message is built by really making the mistake.
 
 use cose_thread::sig_core::{PublicKey, SecretKey};
-use cose_thread::{AgentId, Offer, Unverified, diagnose};
+use cose_thread::{AgentId, Limits, Offer, Unverified, diagnose, diagnose_within};
 
 use crate::draft::{draft, hex, public, signed};
 
@@ -139,10 +139,22 @@ fn nothing_unconfirmed_is_named() {
 #[test]
 fn a_diagnosis_gives_the_fix() {
     let message = signed(|it| it.protected = hex("a2 0127 04KEY"));
-    assert!(
-        diagnose(&message, None, b"")
-            .unwrap()
-            .to_string()
-            .ends_with("add [0, 7] at label 16")
-    );
+    let found = diagnose(&message, None, b"").unwrap();
+    assert_eq!(found.id(), "no-version");
+    assert!(found.to_string().ends_with("add [0, 7] at label 16"));
+}
+
+#[test]
+fn a_deep_payload_is_examined_under_the_callers_limit() {
+    let deep = "81".repeat(200);
+    for (core, aad, id) in [
+        ("00", "eu-1", "aad-possibly-missing"),
+        ("9fff", "", "indefinite-length"),
+    ] {
+        let payload = hex(&format!("a1 00 {deep} {core}"));
+        let message = signed(|it| (it.payload, it.aad) = (payload, aad.as_bytes()));
+        assert_eq!(diagnose(&message, None, b""), None);
+        let found = diagnose_within(&message, None, b"", Limits::new().with_max_depth(202));
+        assert_eq!(found.map(|it| it.id()), Some(id));
+    }
 }

@@ -162,7 +162,7 @@ fn lengths_and_ranges_are_enforced() {
 #[test]
 fn a_schema_fault_is_placed_in_the_message() {
     let message = signed(|draft| draft.payload = hex("a2 001a54485202 0100"));
-    let text = "the offer misses its schema: found an unsigned integer; wanted a byte string (in offer_id, at byte 56)";
+    let text = "the offer misses its schema: offer_id: found an unsigned integer; wanted a byte string (at byte 56)";
     assert_eq!(verdict(&message).unwrap()[0].to_string(), text);
 }
 
@@ -242,4 +242,23 @@ fn the_tags_are_the_published_numbers() {
         ("wind-down", 1_414_025_873),
     ];
     assert_eq!(tags, published);
+}
+
+#[test]
+fn only_coded_fields_name_their_values() {
+    let names = |document: DocumentType, key| {
+        let field = document.field(key).unwrap();
+        [0, 1, 2, 3, 4, u64::MAX]
+            .map(|value| field.value_name(value).unwrap_or("-"))
+            .join(" ")
+    };
+    assert_eq!(
+        names(DocumentType::Offer, 2),
+        "broadcast targeted auction instant - -"
+    );
+    assert_eq!(
+        names(DocumentType::WindDown, 6),
+        "normal maintenance degraded other - -"
+    );
+    assert_eq!(names(DocumentType::Offer, 6), "- - - - - -");
 }

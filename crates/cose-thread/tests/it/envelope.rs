@@ -207,3 +207,42 @@ fn the_depth_limit_is_the_callers() {
         .unwrap();
     assert!(verified.document().is_some());
 }
+
+#[test]
+fn the_claimed_payload_is_the_one_that_was_signed() {
+    let message = signed(|_| ());
+    let parsed = Unverified::parse(&message).unwrap();
+    assert_eq!(parsed.claimed_payload(), draft(|_| ()).payload);
+}
+
+#[test]
+fn a_verified_message_gives_what_was_signed() {
+    let with_aad = |it: &mut crate::draft::Draft| it.aad = b"eu-1";
+    let message = signed(with_aad);
+    let parsed = Unverified::parse(&message).unwrap().with_aad(b"eu-1");
+    let verified = parsed.verify(&public()).unwrap();
+    assert_eq!(verified.signing_bytes(), draft(with_aad).sig_structure());
+    assert!(message.ends_with(verified.signature().as_bytes()));
+}
+
+#[test]
+fn a_warning_has_its_place() {
+    let with_payload = |payload| signed(|it| it.payload = hex(payload));
+    for (message, path, offset) in [
+        (
+            signed(|it| it.unprotected = hex("a1 04KEY")),
+            "unprotected",
+            None,
+        ),
+        (
+            with_header("a4 0127 04KEY 10820007 1100"),
+            "protected",
+            None,
+        ),
+        (with_payload("a0"), "document_tag", None),
+        (with_payload("a2 001a54485202 0100"), "offer_id", Some(56)),
+    ] {
+        let warning = &verdict(&message).unwrap()[0];
+        assert_eq!((warning.path(), warning.offset()), (Some(path), offset));
+    }
+}

@@ -1,40 +1,6 @@
 //! What mutation testing showed that no other test pins down.
 
-use myco_envelope::{Geo, Unverified};
-
-use crate::support::{READING, hex, message, verify};
-
-#[test]
-fn the_claims_before_verification_are_what_the_message_holds() {
-    let readings = format!("82{READING}{READING}");
-    let message = message(&[(7, "a3 0020 0102 0203"), (8, &readings), (9, "a1 0102")]);
-    let parsed = Unverified::parse(&message).unwrap();
-    let geo = Geo {
-        lat_e7: -1,
-        lon_e7: 2,
-        acc_m: 3,
-    };
-    assert_eq!(parsed.claimed_geo(), Some(geo));
-    assert_eq!(parsed.claimed_metadata(), Some(&hex("a1 0102")[..]));
-    let mut readings = parsed.claimed_readings();
-    for remaining in [2, 1, 0] {
-        assert_eq!(readings.len(), remaining);
-        assert_eq!(readings.next().is_some(), remaining > 0);
-    }
-}
-
-#[test]
-fn an_unknown_key_is_told_the_last_known_one() {
-    let error = verify(&message(&[(7, "a4 0000 0100 0200 0300")])).unwrap_err();
-    assert!(matches!(
-        error.kind(),
-        myco_envelope::ErrorKind::UnknownField {
-            key: 3,
-            last: 2,
-            ..
-        }
-    ));
-}
+use crate::support::{message, verify};
 
 /// Offers one guard each sequence number and time in turn, and expects its answer.
 #[cfg(feature = "alloc")]

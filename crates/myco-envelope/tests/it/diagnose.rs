@@ -1,5 +1,5 @@
 use myco_envelope::sig_core::{Keyring, blake2b256, lookalike, sha256};
-use myco_envelope::{Diagnosis, Variant, diagnose, diagnose_with};
+use myco_envelope::{Diagnosis, Limits, Variant, diagnose, diagnose_with, diagnose_within};
 
 use crate::support::{key, message, other_key, seal, seal_hash, seal_with, unsigned, verify_as};
 
@@ -14,6 +14,10 @@ fn explain(message: &[u8], variant: Variant) -> Option<Diagnosis> {
     found
 }
 
+fn id(message: &[u8], variant: Variant) -> Option<&'static str> {
+    explain(message, variant).map(|found| found.id())
+}
+
 #[test]
 fn another_variant() {
     for &signed in Variant::ALL {
@@ -26,6 +30,7 @@ fn another_variant() {
             }
             let found = explain(&message, named).unwrap();
             assert!(matches!(found, Diagnosis::OtherVariant { variant, .. } if variant == signed));
+            assert_eq!(found.id(), "other-variant");
             assert!(found.to_string().contains(signed.name()));
         }
     }
@@ -36,12 +41,12 @@ fn blake2b_512_cut_short() {
     let u = unsigned(&[]);
     let hash = lookalike::blake2b512_cut(&u);
     assert_eq!(
-        explain(&seal_hash(&u, &hash), Variant::Blake2b),
-        Some(Diagnosis::Blake2b512Cut)
+        id(&seal_hash(&u, &hash), Variant::Blake2b),
+        Some("blake2b-512-cut")
     );
     assert_eq!(
-        explain(&seal_with(&u, &hash[..8], &u), Variant::ShortHash),
-        Some(Diagnosis::Blake2b512Cut)
+        id(&seal_with(&u, &hash[..8], &u), Variant::ShortHash),
+        Some("blake2b-512-cut")
     );
 }
 
@@ -53,7 +58,7 @@ fn no_prefix() {
         (Variant::Sha256, sha256(&u)),
     ] {
         let message = seal_with(&u, &hash, &hash);
-        assert_eq!(explain(&message, variant), Some(Diagnosis::MissingPrefix));
+        assert_eq!(id(&message, variant), Some("missing-prefix"));
         assert_eq!(
             diagnose(&message, [other_key().public_key()], variant),
             None
@@ -74,11 +79,7 @@ fn the_signed_maps_count() {
             seal_with(&u, &blake2b256(&counting(2))[..8], &counting(2)),
         ),
     ] {
-        assert_eq!(
-            explain(&message, variant),
-            Some(Diagnosis::SignedMapCount),
-            "{variant}"
-        );
+        assert_eq!(id(&message, variant), Some("signed-map-count"), "{variant}");
     }
 }
 
@@ -91,8 +92,8 @@ fn floats() {
         (9, "a1 00 81 f93e00"),
     ] {
         assert_eq!(
-            explain(&message(&[change]), Variant::Blake2b),
-            Some(Diagnosis::Float),
+            id(&message(&[change]), Variant::Blake2b),
+            Some("float"),
             "{change:?}"
         );
     }
@@ -101,10 +102,10 @@ fn floats() {
 #[test]
 fn upstreams_filler() {
     let mut message = seal_hash(&unsigned(&[]), &[0xaa; 32]);
-    assert_eq!(explain(&message, Variant::Blake2b), None);
+    assert_eq!(id(&message, Variant::Blake2b), None);
     let signature = message.len() - 64;
     message[signature..].fill(0xbb);
-    assert_eq!(explain(&message, Variant::Blake2b), Some(Diagnosis::Filler));
+    assert_eq!(id(&message, Variant::Blake2b), Some("filler"));
 }
 
 #[test]
@@ -114,8 +115,21 @@ fn damage_is_not_a_known_mistake() {
         for at in [5, message.len() - 1] {
             let mut damaged = message.clone();
             damaged[at] ^= 2;
-            assert_eq!(explain(&damaged, variant), None);
+            assert_eq!(id(&damaged, variant), None);
         }
-        assert_eq!(explain(&message[..20], variant), None);
+        assert_eq!(id(&message[..20], variant), None);
     }
+}
+
+#[test]
+fn deep_metadata_is_examined_under_the_callers_limit() {
+    let message = seal(
+        &unsigned(&[(9, &("a100".repeat(200) + "00"))]),
+        Variant::Sha256,
+    );
+    let keyring = Keyring::from_iter([("a".to_owned(), *key().public_key())]);
+    assert_eq!(diagnose_with(&message, &keyring, Variant::Blake2b), None);
+    let limits = Limits::new().with_max_depth(201);
+    let found = diagnose_within(&message, &keyring, Variant::Blake2b, limits);
+    assert_eq!(found.map(|it| it.id()), Some("other-variant"));
 }

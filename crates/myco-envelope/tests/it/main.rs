@@ -7,6 +7,9 @@ mod decimal;
 mod diagnose;
 mod interop;
 mod invariants;
+#[cfg(feature = "serde")]
+mod json;
+mod memory;
 mod parse;
 #[cfg(feature = "json")]
 mod registry;

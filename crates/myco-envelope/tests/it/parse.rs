@@ -1,4 +1,4 @@
-use myco_envelope::{Limits, Unverified, Variant};
+use myco_envelope::{Field, Geo, Limits, Unverified, Variant};
 
 use crate::support::{READING, hex, message, seal, seal_with, unsigned, verify, verify_as};
 
@@ -181,4 +181,81 @@ fn upstreams_json_envelope_is_named() {
         Unverified::parse(&hex("80")).unwrap_err().code(),
         "wrong-type"
     );
+}
+
+#[test]
+fn the_claims_before_verification_are_what_the_message_holds() {
+    let readings = format!("82{READING}{READING}");
+    let message = message(&[(7, "a3 0020 0102 0203"), (8, &readings), (9, "a1 0102")]);
+    let parsed = Unverified::parse(&message).unwrap();
+    let geo = Geo {
+        lat_e7: -1,
+        lon_e7: 2,
+        acc_m: 3,
+    };
+    assert_eq!(parsed.claimed_geo(), Some(geo));
+    assert_eq!(parsed.claimed_metadata(), Some(&hex("a1 0102")[..]));
+    let mut readings = parsed.claimed_readings();
+    for remaining in [2, 1, 0] {
+        assert_eq!(readings.len(), remaining);
+        assert_eq!(readings.next().is_some(), remaining > 0);
+    }
+}
+
+#[test]
+fn an_unknown_key_is_told_the_last_known_one() {
+    let error = verify(&message(&[(7, "a4 0000 0100 0200 0300")])).unwrap_err();
+    assert!(matches!(
+        error.kind(),
+        myco_envelope::ErrorKind::UnknownField {
+            key: 3,
+            last: 2,
+            ..
+        }
+    ));
+}
+
+#[test]
+fn the_hash_field_points_to_the_variant() {
+    let of = |message: &[u8]| Variant::of_message(message, Limits::new());
+    for &variant in Variant::ALL {
+        let mut message = seal(&unsigned(&[]), variant);
+        assert_eq!(of(&message), variant);
+        // Once the message is damaged, only the hash's size is left to go by.
+        let shaped = if variant == Variant::Sha256 {
+            Variant::Blake2b
+        } else {
+            variant
+        };
+        assert_eq!(of(&message[..message.len() - 1]), shaped);
+        message[5] = b'b';
+        assert_eq!(of(&message), shaped);
+    }
+    for other in [&b""[..], b"\x0b", b"\x81\x0b", &unsigned(&[])] {
+        assert_eq!(of(other), Variant::Blake2b);
+    }
+}
+
+#[cfg(feature = "alloc")]
+#[test]
+fn the_computed_hash_is_the_one_that_the_content_should_have() {
+    for &variant in Variant::ALL {
+        let mut altered = seal(&unsigned(&[]), variant);
+        altered[5] = b'b';
+        let honest = seal(&unsigned(&[(1, "6162")]), variant);
+        let parse = |message| Unverified::parse_as(message, variant, Limits::new()).unwrap();
+        assert_eq!(
+            parse(&altered).computed_hash().as_deref(),
+            parse(&honest).claimed_hash()
+        );
+    }
+}
+
+#[test]
+fn the_tables_are_indexed_by_key() {
+    let names = |fields: &[Field]| fields.iter().map(Field::name).collect::<Vec<_>>().join(" ");
+    assert_eq!(names(Field::ENVELOPE), "v d p m t s n g r x h z");
+    assert_eq!(names(Field::GEO), "lat_e7 lon_e7 acc_m");
+    assert_eq!(names(Field::READING), "id vi vs u q");
+    assert_eq!(Field::READING[2].title(), "decimal places");
 }

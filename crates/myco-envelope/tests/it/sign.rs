@@ -173,3 +173,29 @@ fn metadata_may_nest_as_deep_as_the_callers_limit() {
     let verified = parsed.unwrap().verify(key().public_key()).unwrap();
     assert_eq!(verified.metadata(), Some(&metadata[..]));
 }
+
+#[test]
+fn the_warnings_before_signing_are_those_after() {
+    let reading = Reading::new(Sensor::CO2, Decimal::from(1), Unit::PPM);
+    let readings = [0, 3, 4].map(|code| Reading {
+        quality: Quality(code),
+        ..reading
+    });
+    assert_eq!(Unsigned::new(header(), &readings[..1]).warnings().len(), 0);
+
+    let mut header = header();
+    (header.device, header.transport.0) = ("", 6);
+    let envelope = Unsigned::new(header, &readings);
+    let mut buffer = [0; 256];
+    let message = envelope.sign_into(&key(), &mut buffer).unwrap();
+    let warnings: Vec<_> = envelope.warnings().collect();
+    assert_eq!(
+        warnings,
+        verify_as(message, Variant::Blake2b).unwrap().warnings()
+    );
+    let places = warnings
+        .iter()
+        .map(|it| (it.path().unwrap().to_string(), it.offset()));
+    let wanted = [("d", Some(4)), ("p", None), ("r[1].q", None)];
+    assert!(places.eq(wanted.map(|(path, offset)| (path.to_owned(), offset))));
+}

@@ -172,3 +172,21 @@ fn mutated_seeds_keep_the_invariants() {
         }
     }
 }
+
+#[test]
+fn a_verified_message_gives_what_was_signed() {
+    let unsigned = unsigned(&[]);
+    let prefixed = [
+        &b"MYCO1"[..],
+        &myco_envelope::sig_core::blake2b256(&unsigned),
+    ]
+    .concat();
+    for (variant, signed) in [(Variant::Blake2b, &prefixed), (Variant::Direct, &unsigned)] {
+        let message = seal(&unsigned, variant);
+        let verified = verify_as(&message, variant).unwrap();
+        assert_eq!(&verified.signing_parts().concat(), signed);
+        #[cfg(feature = "alloc")]
+        assert_eq!(&verified.signing_bytes(), signed);
+        assert!(message.ends_with(verified.signature().as_bytes()));
+    }
+}

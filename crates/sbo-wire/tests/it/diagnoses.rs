@@ -173,3 +173,21 @@ fn nothing_is_guessed() {
         assert_eq!(diagnose(input.as_bytes(), None), None, "{input:?}");
     }
 }
+
+#[test]
+fn a_large_header_is_examined_under_the_callers_limit() {
+    let key = ed25519(1);
+    let headers = with(&post(&key), &format!("Proof: {}", "a".repeat(1 << 20)));
+    let limits = sbo_wire::Limits::new().with_max_header_size(2 << 20);
+    for (message, id) in [
+        (seal_over(&key, &headers, &headers), "blank-line-not-signed"),
+        (
+            seal(&key, &(headers.clone() + "Owner: alice\n")),
+            "headers-out-of-order",
+        ),
+    ] {
+        assert_eq!(diagnose(message.as_bytes(), None), None);
+        let found = sbo_wire::diagnose_within(message.as_bytes(), None, limits);
+        assert_eq!(found.map(|it| it.id()), Some(id));
+    }
+}

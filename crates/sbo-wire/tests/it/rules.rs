@@ -92,7 +92,7 @@ fn an_error_says_what_and_where() {
     let error = verdict(changed("post", "mo\u{1b}ve")).unwrap_err();
     assert_eq!(
         error.to_string(),
-        r#"Action: found "mo\u{1b}ve", wanted post, transfer, delete or import (at byte 25)"#
+        r#"Action: found "mo\u{1b}ve"; wanted post, transfer, delete or import (at byte 25)"#
     );
     assert!(
         verdict(changed("sunset", &"é".repeat(5000)))
@@ -398,4 +398,11 @@ fn a_flood_of_one_warning_is_cut_short_and_hides_no_other() {
     let message = unknown + &signed(&with(&post(&key()), &related));
     let wanted = [["unknown-header"; 32], ["unknown-relation"; 32]].concat();
     assert_eq!(verdict(message), Ok(wanted));
+}
+
+#[test]
+fn a_missing_header_is_placed_at_the_blank_line() {
+    let message = seal(&ed25519(1), &without(&post(&ed25519(1)), "Path"));
+    let blank_line = message.find("\n\n").unwrap() + 1;
+    assert_eq!(verdict(&message).unwrap_err().offset(), Some(blank_line));
 }

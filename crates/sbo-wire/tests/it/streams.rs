@@ -113,3 +113,17 @@ fn a_header_that_never_ends_stops_the_stream_at_the_limit() {
     assert_eq!(stream.position(), (1 << 20) + 1);
     assert_eq!(stream.finish().unwrap_err().code(), "header-too-large");
 }
+
+#[test]
+fn finishing_a_stream_gives_a_verdict_that_was_not_yet_taken() {
+    let finish = |message: &str| {
+        let mut trust = Trust::anyone();
+        let mut stream = BatchStream::new(&mut trust);
+        let event = stream.push(&mut message.as_bytes());
+        assert!(matches!(event, Some(Event::UnverifiedPayload(_))));
+        stream.finish().map_err(|error| error.code())
+    };
+    let good = seal(&ed25519(1), &post(&ed25519(1)));
+    assert_eq!(finish(&good), Ok(()));
+    assert_eq!(finish(&good.replace("gold", "mold")), Err("hash-mismatch"));
+}

@@ -1,7 +1,7 @@
 //! Messages built from raw parts, so that a test can break any rule.
 
 use data_encoding::HEXLOWER;
-use sbo_wire::sig_core::{Algorithm, SecretKey, Signer, sha256};
+use sbo_wire::sig_core::{Algorithm, PublicKey, SecretKey, Signer, sha256};
 use sbo_wire::{Error, Unverified, Warning};
 
 pub(crate) const PAYLOAD: &str = "red\nand gold";
@@ -12,6 +12,15 @@ pub(crate) fn ed25519(byte: u8) -> SecretKey {
 
 pub(crate) fn secp256k1() -> SecretKey {
     SecretKey::from_bytes(Algorithm::Secp256k1, &[1; 32]).unwrap()
+}
+
+/// Keys whose secrets no one has.
+pub(crate) fn many_keys(count: usize) -> Vec<PublicKey> {
+    let bytes = (0u32..).map(|index| sha256(&index.to_le_bytes()));
+    bytes
+        .filter_map(|bytes| PublicKey::ed25519(&bytes).ok())
+        .take(count)
+        .collect()
 }
 
 pub(crate) fn hex(bytes: &[u8]) -> String {

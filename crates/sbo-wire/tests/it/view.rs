@@ -114,3 +114,58 @@ fn identities() {
         assert!(Identity::parse(text).is_err(), "{text}");
     }
 }
+
+#[test]
+fn a_verified_message_gives_what_was_signed_without_unknown_headers() {
+    let key = ed25519(1);
+    let signed = post(&key) + "\n";
+    let message = seal_over(&key, &with(&post(&key), "HLC: 1"), &signed);
+    let parsed = Unverified::parse(message.as_bytes()).unwrap();
+    let wanted = (signed.clone().into_bytes(), parsed.signature());
+    let verified = parsed.verify(key.public_key()).unwrap();
+    assert_eq!((verified.signing_bytes(), verified.signature()), wanted);
+
+    let mut trust = sbo_wire::Trust::anyone();
+    let mut stream = sbo_wire::MessageStream::new(&mut trust);
+    stream.push(message.as_bytes()).unwrap();
+    let streamed = stream.finish().unwrap();
+    assert_eq!((streamed.signing_bytes(), streamed.signature()), wanted);
+}
+
+#[test]
+fn a_warning_has_its_place() {
+    let key = ed25519(1);
+    let headers = with(&post(&key), r#"Related: [{"rel":"a","ref":"b"}]"#);
+    let message = seal(&key, &headers).replace("Action", "X-Note: hi\nAction");
+    let verified = Unverified::parse(message.as_bytes())
+        .unwrap()
+        .verify_unpinned()
+        .unwrap();
+    let places: Vec<_> = verified
+        .warnings()
+        .iter()
+        .map(|it| (it.path(), it.offset()))
+        .collect();
+    assert_eq!(
+        places,
+        [(Some("X-Note"), Some(17)), (Some("Related"), None)]
+    );
+}
+
+#[cfg(feature = "serde")]
+#[test]
+fn the_known_headers_serialise_in_order() {
+    let key = ed25519(1);
+    let message = seal(&key, &post(&key));
+    let block = message.split_once("\n\n").unwrap().0;
+    let wanted = format!(
+        r#"{{"{}"}}"#,
+        block.replace(": ", r#"":""#).replace('\n', r#"",""#)
+    );
+    let message = format!("X-Note: hi\n{message}");
+    let verified = Unverified::parse(message.as_bytes())
+        .unwrap()
+        .verify_unpinned()
+        .unwrap();
+    assert_eq!(serde_json::to_string(&*verified).unwrap(), wanted);
+}
