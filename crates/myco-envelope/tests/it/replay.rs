@@ -189,6 +189,97 @@ fn a_clock_set_back_does_not_turn_a_replay_into_a_restart() {
     );
 }
 
+const NOW: i64 = 1_790_000_000_000;
+const MINUTE: i64 = 60_000;
+const DAY: i64 = 24 * 60 * MINUTE;
+const YEAR: i64 = 365 * DAY;
+
+#[test]
+fn a_restart_dated_a_year_ahead_does_not_silence_the_device() {
+    expect(
+        1024,
+        &[
+            (500, NOW, "first"),
+            (0, NOW + YEAR, "restart"),
+            (1, NOW + MINUTE, "in-order"),
+            (2, NOW + 2 * MINUTE, "in-order"),
+            (501, NOW + DAY, "gap"),
+            (500, NOW, "replay-before-restart"),
+            (0, NOW + YEAR, "replay-duplicate"),
+            (1, NOW + MINUTE, "replay-duplicate"),
+            (0, NOW + 2 * DAY, "restart"),
+            (1, NOW + 2 * DAY + 1, "in-order"),
+            (0, NOW + YEAR, "replay-before-restart"),
+            (501, NOW + DAY, "replay-before-restart"),
+            // The year passes.
+            (2, NOW + YEAR - 1, "in-order"),
+            (3, NOW + YEAR + 1, "in-order"),
+        ],
+    );
+}
+
+#[test]
+fn a_fast_clock_may_be_set_right_by_a_restart_or_outlast_one() {
+    let fast = [
+        (500, NOW, "first"),
+        (0, NOW + YEAR, "restart"),
+        (1, NOW + YEAR + 1, "in-order"),
+    ];
+    for next in [
+        &[(0, NOW + MINUTE, "restart")][..],
+        &[(1, NOW + MINUTE, "restart")],
+        &[
+            (0, NOW + YEAR + 2, "restart"),
+            (1, NOW + MINUTE, "in-order"),
+        ],
+    ] {
+        let replay = [(1, NOW + YEAR + 1, "replay-before-restart")];
+        expect(8, &[&fast, next, &replay].concat());
+    }
+}
+
+#[test]
+fn a_straggler_from_a_long_silence_is_no_restart() {
+    expect(
+        8,
+        &[
+            (1, NOW, "first"),
+            (100, NOW + YEAR, "gap"),
+            (50, NOW + DAY, "replay-too-old"),
+            (99, NOW + DAY, "late"),
+            (0, NOW - YEAR, "replay-too-old"),
+        ],
+    );
+}
+
+/// A device that restarts at will, and now and then dates one message years ahead.
+#[test]
+fn wrong_dates_cost_no_rightly_dated_message_and_let_none_in_twice() {
+    let mut rng = fastrand::Rng::with_seed(4);
+    for _ in 0..60 {
+        let mut gateway = Gateway::new(1, rng.u16(0..70));
+        let (mut now, mut next, mut admitted) = (NOW, 0, Vec::new());
+        let period = [10, MINUTE, DAY / 8][rng.usize(..3)];
+        for step in 0..100 {
+            now += rng.i64(1..period);
+            if rng.u8(..8) == 0 {
+                next = 0;
+            }
+            let is_fast = step > 0 && rng.u8(..10) == 0;
+            let time_ms = now + i64::from(is_fast) * rng.i64(1..3) * YEAR;
+            match gateway.admit("a", next, time_ms) {
+                Ok(_) => admitted.push((next, time_ms)),
+                Err(error) => assert!(is_fast, "step {step}: {error}"),
+            }
+            next += 1;
+            for _ in 0..3 {
+                let (sequence, time_ms) = admitted[rng.usize(..admitted.len())];
+                gateway.admit("a", sequence, time_ms).unwrap_err();
+            }
+        }
+    }
+}
+
 #[test]
 fn a_full_guard_refuses_new_devices_and_keeps_the_old() {
     let mut gateway = Gateway::new(2, 8);
@@ -216,14 +307,15 @@ fn a_full_guard_refuses_new_devices_and_keeps_the_old() {
 fn nothing_is_ever_admitted_twice() {
     let mut rng = fastrand::Rng::with_seed(2);
     let mut outcomes = BTreeSet::new();
-    for _ in 0..100 {
+    for _ in 0..200 {
         let mut gateway = Gateway::new(2, rng.u16(0..70));
         let (mut sent, mut admitted) = (Vec::new(), BTreeSet::new());
+        let (tick, eras) = ([1, MINUTE, DAY][rng.usize(..3)], rng.i64(1..8));
         for now in 0..100 {
             sent.push((
                 ["a", "b", "c"][rng.usize(..3)],
                 rng.u64(..200),
-                now + rng.i64(..).rem_euclid(40),
+                (now + rng.i64(0..40)) * tick + rng.i64(0..eras) * YEAR,
             ));
             for message in [sent[sent.len() - 1], sent[rng.usize(..sent.len())]] {
                 let outcome = gateway.outcome(message.0, message.1, message.2);

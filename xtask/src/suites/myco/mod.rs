@@ -61,5 +61,5 @@ const RULES: &[(&str, &str)] = &[
     ("myco.json", "The JSON envelope is another format."),
     ("myco.replay-duplicate", "A replay guard admits a device's sequence number once."),
     ("myco.replay-window", "It admits gaps, and late messages up to 1024 numbers below the highest."),
-    ("myco.replay-restart", "A counter may go back only in a message dated after all admitted ones, which bars all earlier messages."),
+    ("myco.replay-restart", "A counter may go back only in a message of a new date, which bars all earlier messages. One date far ahead bars no date before it."),
 ];

@@ -8,6 +8,18 @@ use crate::suites::support::{Case, hex};
 /// A device id, a sequence number and a time.
 type Stamp = (&'static str, u64, i64);
 
+const NOW: i64 = 1_790_000_000_000;
+const DAY: i64 = 86_400_000;
+
+/// A device restarts with its clock a year ahead, and then sets it right.
+const FAST_CLOCK: [Stamp; 5] = [
+    ("d", 500, NOW),
+    ("d", 0, NOW + 365 * DAY),
+    ("d", 1, NOW + 60_000),
+    ("d", 2, NOW + 120_000),
+    ("d", 501, NOW + DAY),
+];
+
 pub(super) fn cases() -> Vec<Case> {
     let (duplicate, window, restart) = (
         "myco.replay-duplicate",
@@ -30,6 +42,18 @@ pub(super) fn cases() -> Vec<Case> {
             "restart",
             restart,
             &[("a", 7, 10), ("a", 1, 20), ("a", 2, 30)],
+        ),
+        admitted("restart-dated-a-year-ahead", restart, &FAST_CLOCK),
+        admitted(
+            "restart-after-a-fast-clock",
+            restart,
+            &[&FAST_CLOCK[..], &[("d", 0, NOW + 2 * DAY)]].concat(),
+        ),
+        last_refused(
+            "replay-of-a-fast-clock",
+            restart,
+            "replay-before-restart",
+            &[&FAST_CLOCK[..], &[("d", 0, NOW + 2 * DAY), FAST_CLOCK[1]]].concat(),
         ),
         last_refused(
             "duplicate",

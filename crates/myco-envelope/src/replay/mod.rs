@@ -3,24 +3,27 @@
 //! A device's messages fall into runs, each with its own counter. No message is admitted twice because:
 //!
 //! - within a run, a sequence number is admitted once;
-//! - only a message dated later than every admitted one starts a run, and no admitted message is;
-//! - starting a run bars every date up to the latest admitted one, which covers all earlier runs;
+//! - the dates of all admitted messages stay covered, and no message of a covered date starts a run;
+//! - starting a run bars every date covered until then, and so all earlier runs;
 //! - a device is never dropped to make room.
 
-use alloc::boxed::Box;
+mod dates;
+mod device;
+
 use alloc::collections::BTreeMap;
-use alloc::vec;
 use core::fmt;
 
+use self::device::{Device, Stamp};
 use crate::Verified;
 
 /// Admits each verified message at most once.
 ///
 /// It has no clock and does no I/O, and knows only what it has admitted since it was made.
-/// A device takes about `150 + window / 8` bytes, however long its id.
+/// A device takes about `330 + window / 8` bytes, however long its id.
 ///
-/// A counter that goes back is a restart only if the message's time (`t`) is later than that of every
-/// message admitted from the device. A device that loses both its counter and its clock looks exactly
+/// A counter that goes back is a restart only if no message admitted from the device can have had the
+/// same time (`t`). A date far ahead is remembered apart from the others, so the device is still heard once
+/// its clock is set right. A device that loses both its counter and its clock looks exactly
 /// like a replay, and is refused until one of the two passes its old value or you [`forget`](Self::forget) it.
 #[derive(Clone, Debug)]
 pub struct ReplayGuard {
@@ -62,7 +65,7 @@ pub enum Admission {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum ReplayError {
-    /// The sequence number was admitted before, and the message is not dated late enough to be a restart.
+    /// The sequence number was admitted before, and the message is not dated as a restart would be.
     #[error("sequence number {sequence} was already admitted from this device")]
     #[non_exhaustive]
     Duplicate {
@@ -80,9 +83,9 @@ pub enum ReplayError {
         /// The lowest number still tracked.
         oldest: u64,
     },
-    /// The message dates from before the device's counter last restarted.
+    /// By its date, the message was sent before the device's counter last restarted.
     #[error(
-        "the message is dated {time_ms} ms, before the device's restart seen at {restart_ms} ms"
+        "the message is dated {time_ms} ms, like those before the device's restart seen at {restart_ms} ms"
     )]
     #[non_exhaustive]
     BeforeRestart {
@@ -134,8 +137,7 @@ impl ReplayGuard {
                 max_devices: self.max_devices,
             });
         }
-        self.devices
-            .insert(id, Device::new(stamp, self.window, None));
+        self.devices.insert(id, Device::new(stamp, self.window));
         Ok(Admission::First)
     }
 
@@ -194,118 +196,5 @@ impl ReplayError {
             Self::BeforeRestart { .. } => "replay-before-restart",
             Self::Full { .. } => "replay-guard-full",
         }
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Stamp {
-    sequence: u64,
-    time_ms: i64,
-}
-
-/// The line between a device's current run and all before it.
-#[derive(Clone, Copy, Debug)]
-struct Restart {
-    /// The latest time admitted before the restart.
-    barred_ms: i64,
-    /// The message that showed the restart.
-    first: Stamp,
-}
-
-impl Restart {
-    fn follows(&self, message: Stamp) -> bool {
-        // The second case is the old run's tail, sent before the restart and still on its way.
-        // Its high number would drag the new run's window along.
-        message.time_ms <= self.barred_ms
-            || (message.time_ms < self.first.time_ms && message.sequence > self.first.sequence)
-    }
-}
-
-#[derive(Clone, Debug)]
-struct Device {
-    highest: u64,
-    latest_ms: i64,
-    restart: Option<Restart>,
-    seen: Ring,
-}
-
-impl Device {
-    fn new(first: Stamp, window: u16, restart: Option<Restart>) -> Self {
-        let mut seen = Ring::new(window);
-        seen.replace(first.sequence, true);
-        Self {
-            highest: first.sequence,
-            latest_ms: first.time_ms,
-            restart,
-            seen,
-        }
-    }
-
-    fn admit(&mut self, message: Stamp, window: u16) -> Result<Admission, ReplayError> {
-        let Stamp { sequence, time_ms } = message;
-        if let Some(restart) = self.restart.filter(|restart| restart.follows(message)) {
-            return Err(ReplayError::BeforeRestart {
-                time_ms,
-                restart_ms: restart.first.time_ms,
-            });
-        }
-        if sequence > self.highest {
-            return Ok(self.advance(message, window));
-        }
-        if time_ms > self.latest_ms {
-            let previous = self.highest;
-            let restart = Restart {
-                barred_ms: self.latest_ms,
-                first: message,
-            };
-            *self = Self::new(message, window, Some(restart));
-            return Ok(Admission::Restart { previous });
-        }
-        let oldest = self.highest.saturating_sub(window.into());
-        if sequence < oldest {
-            return Err(ReplayError::TooOld { sequence, oldest });
-        }
-        if self.seen.replace(sequence, true) {
-            return Err(ReplayError::Duplicate { sequence });
-        }
-        Ok(Admission::Late {
-            behind: self.highest - sequence,
-        })
-    }
-
-    fn advance(&mut self, Stamp { sequence, time_ms }: Stamp, window: u16) -> Admission {
-        let missed = sequence - self.highest - 1;
-        for skipped in sequence - missed.min(window.into())..sequence {
-            self.seen.replace(skipped, false);
-        }
-        self.seen.replace(sequence, true);
-        self.highest = sequence;
-        self.latest_ms = self.latest_ms.max(time_ms);
-        match missed {
-            0 => Admission::InOrder,
-            _ => Admission::Gap { missed },
-        }
-    }
-}
-
-/// One bit for each sequence number from the highest down to the window's start, reused in a circle.
-#[derive(Clone, Debug)]
-struct Ring(Box<[u64]>);
-
-impl Ring {
-    fn new(window: u16) -> Self {
-        Self(vec![0; usize::from(window) / 64 + 1].into())
-    }
-
-    /// Sets the number's bit and returns what it was.
-    fn replace(&mut self, sequence: u64, seen: bool) -> bool {
-        let index = usize::try_from(sequence / 64 % self.0.len() as u64).ok();
-        let Some(word) = index.and_then(|index| self.0.get_mut(index)) else {
-            return true;
-        };
-        let bit = 1 << (sequence % 64);
-        let was = *word & bit != 0;
-        *word = if seen { *word | bit } else { *word & !bit };
-        was
     }
 }

@@ -1,0 +1,142 @@
+//! What the guard knows of one device.
+
+use alloc::boxed::Box;
+use alloc::vec;
+
+use super::dates::Dates;
+use super::{Admission, ReplayError};
+
+/// How long before a restart the old run's last messages are taken to have been sent. A restart
+/// that is dated ahead can cost the device no more than this.
+const TAIL_MS: u64 = 60_000;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Stamp {
+    pub(super) sequence: u64,
+    pub(super) time_ms: i64,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Device {
+    /// The message that started the current run.
+    first: Stamp,
+    /// The run's message with the highest number, whose date stands for the device's clock.
+    highest: Stamp,
+    seen: Ring,
+    /// The dates of all runs.
+    dates: Dates,
+    /// The dates of the runs before this one.
+    barred: Option<Dates>,
+}
+
+impl Device {
+    pub(super) fn new(first: Stamp, window: u16) -> Self {
+        let mut seen = Ring::new(window);
+        seen.set(first.sequence, true);
+        Self {
+            first,
+            highest: first,
+            seen,
+            dates: Dates::new(first.time_ms),
+            barred: None,
+        }
+    }
+
+    pub(super) fn admit(&mut self, message: Stamp, window: u16) -> Result<Admission, ReplayError> {
+        let admission = self.judge(message, window)?;
+        match admission {
+            Admission::Restart { .. } => {
+                *self = Self {
+                    dates: self.dates,
+                    barred: Some(self.dates),
+                    ..Self::new(message, window)
+                };
+            }
+            Admission::Gap { missed } => {
+                for skipped in message.sequence - missed.min(window.into())..message.sequence {
+                    self.seen.set(skipped, false);
+                }
+            }
+            _ => {}
+        }
+        if message.sequence > self.highest.sequence {
+            self.highest = message;
+        }
+        self.seen.set(message.sequence, true);
+        self.dates.add(message.time_ms);
+        Ok(admission)
+    }
+
+    fn judge(&self, message: Stamp, window: u16) -> Result<Admission, ReplayError> {
+        let (Stamp { sequence, time_ms }, highest) = (message, self.highest.sequence);
+        if self.is_from_an_earlier_run(message) {
+            return Err(ReplayError::BeforeRestart {
+                time_ms,
+                restart_ms: self.first.time_ms,
+            });
+        }
+        if sequence > highest {
+            return Ok(match sequence - highest - 1 {
+                0 => Admission::InOrder,
+                missed => Admission::Gap { missed },
+            });
+        }
+        let oldest = highest.saturating_sub(window.into());
+        let is_awaited = sequence >= oldest && !self.seen.get(sequence);
+        if is_awaited && time_ms <= self.dates.latest_ms() {
+            let behind = highest - sequence;
+            Ok(Admission::Late { behind })
+        } else if self.starts_a_run(message) {
+            Ok(Admission::Restart { previous: highest })
+        } else if sequence < oldest {
+            Err(ReplayError::TooOld { sequence, oldest })
+        } else {
+            Err(ReplayError::Duplicate { sequence })
+        }
+    }
+
+    fn is_from_an_earlier_run(&self, message: Stamp) -> bool {
+        let (first, clock_ms) = (self.first, self.highest.time_ms);
+        // The old run's tail was never admitted, but its high number would drag the window along.
+        let is_tail = message.sequence > first.sequence
+            && message.time_ms < first.time_ms
+            && first.time_ms.abs_diff(message.time_ms) < TAIL_MS
+            && clock_ms >= first.time_ms;
+        self.barred
+            .is_some_and(|barred| is_tail || barred.include(message.time_ms, clock_ms))
+    }
+
+    /// Whether a message whose number has gone back is surely new, and no straggler of this run.
+    fn starts_a_run(&self, message: Stamp) -> bool {
+        let fits_this_run = message.sequence > self.first.sequence
+            && (self.first.time_ms..=self.highest.time_ms).contains(&message.time_ms);
+        !fits_this_run && !self.dates.include(message.time_ms, self.highest.time_ms)
+    }
+}
+
+/// One bit for each sequence number from the highest down to the window's start, reused in a circle.
+#[derive(Clone, Debug)]
+struct Ring(Box<[u64]>);
+
+impl Ring {
+    fn new(window: u16) -> Self {
+        Self(vec![0; usize::from(window) / 64 + 1].into())
+    }
+
+    fn get(&self, sequence: u64) -> bool {
+        let (index, bit) = self.place(sequence);
+        self.0.get(index).is_none_or(|word| word & bit != 0)
+    }
+
+    fn set(&mut self, sequence: u64, seen: bool) {
+        let (index, bit) = self.place(sequence);
+        if let Some(word) = self.0.get_mut(index) {
+            *word = if seen { *word | bit } else { *word & !bit };
+        }
+    }
+
+    fn place(&self, sequence: u64) -> (usize, u64) {
+        let index = usize::try_from(sequence / 64 % self.0.len() as u64);
+        (index.unwrap_or(usize::MAX), 1 << (sequence % 64))
+    }
+}
