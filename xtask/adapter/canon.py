@@ -5,7 +5,7 @@ import json
 import math
 import re
 import struct
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 import cbor2
@@ -28,8 +28,38 @@ class KeepTags(dict[int, Any]):
         return lambda value, _immutable: cbor2.CBORTag(tag, value)
 
 
+def identity(stream: io.BytesIO) -> Hashable:
+    """Reads an item as RFC 8949 §5.6.1 compares keys, and refuses a map with two equal ones."""
+    start = stream.tell()
+    major, low = divmod(stream.read(1)[0], 32)
+    argument = int.from_bytes(stream.read(1 << (low - 24))) if 24 <= low <= 27 else low
+    if major == 6:
+        return ("tag", argument, identity(stream))
+    if major in (4, 5):
+        items: list[Hashable] = []
+        while len(items) < argument * (major - 3) or low == 31:
+            if low == 31 and stream.getbuffer()[stream.tell()] == 0xFF:
+                stream.read(1)
+                break
+            items.append(identity(stream))
+        if major == 4:
+            return ("array", *items)
+        require(len(set(items[::2])) == len(items[::2]), "two keys are equal")
+        return frozenset(zip(items[::2], items[1::2], strict=True))
+    stream.seek(start)
+    value = cbor2.load(stream)
+    if isinstance(value, float) and math.isnan(value):
+        bits = {25: 10, 26: 23, 27: 52}[low]
+        return ("NaN", argument % (1 << bits) << (52 - bits))
+    return (type(value), value)  # Python holds 0.0 and -0.0 to be equal.
+
+
 def read_items(data: bytes) -> list[Any]:
     stream = io.BytesIO(data)
+    if re.search(rb"[\xf9-\xfb][\x80\xfc-\xff]", data):  # There may be a negative zero or NaN.
+        while stream.tell() < len(data):
+            identity(stream)
+        stream.seek(0)
     decoder = cbor2.CBORDecoder(
         stream, semantic_decoders=KeepTags(), max_depth=MAX_DEPTH, allow_duplicate_keys=False
     )

@@ -1,9 +1,12 @@
 //! The checker: is this input canonical?
 
 use crate::head::{self, Head, between};
-use crate::{Error, ErrorKind, Limits, Profile, rules};
+use crate::{Error, ErrorKind, Limits, Profile, equal_keys, rules};
 
-/// Checks that `input` is exactly one canonical item. Allocates nothing.
+/// Checks that `input` is exactly one canonical item.
+///
+/// It needs no allocator. If there is one, it is used only for a `core` map of over 1 KiB whose
+/// keys hold `-0.0` or negative NaNs inside maps, or in many patterns inside arrays and tags.
 ///
 /// # Errors
 ///
@@ -18,7 +21,7 @@ pub fn check(input: &[u8], profile: Profile) -> Result<(), Error> {
 ///
 /// As for [`check`].
 pub fn check_with(input: &[u8], profile: Profile, limits: Limits) -> Result<(), Error> {
-    let source = Source::new(input, profile, limits);
+    let mut source = Source::new(input, profile, limits);
     rules::trailing(input, source.skip(0, 0)?)
 }
 
@@ -29,6 +32,8 @@ pub(crate) struct Source<'a> {
     pub(crate) profile: Profile,
     pub(crate) limits: Limits,
     pub(crate) allows_negative_zero: bool,
+    /// The end of the last float read that [has an idle sign](equal_keys::has_idle_sign), or 0.
+    pub(crate) idle_sign_end: usize,
 }
 
 // The steps of a walk are inlined into the loops over arrays and maps, so that only a container
@@ -41,22 +46,27 @@ impl<'a> Source<'a> {
             profile,
             limits,
             allows_negative_zero: false,
+            idle_sign_end: 0,
         }
     }
 
     /// The value of the float at `head`, if it may be written so.
     #[inline]
-    pub(crate) fn float(&self, head: Head) -> Result<f64, Error> {
+    pub(crate) fn float(&mut self, head: Head) -> Result<f64, Error> {
         match self.profile.read_float(head) {
             Err(error) if self.allows_negative_zero && *error.kind() == ErrorKind::NegativeZero => {
                 Ok(-0.0)
+            }
+            Ok(value) if equal_keys::has_idle_sign(value) => {
+                self.idle_sign_end = head.end;
+                Ok(value)
             }
             read => read,
         }
     }
 
     /// Checks the item at `start`, which lies at `depth`, and gives its end.
-    pub(crate) fn skip(&self, start: usize, depth: usize) -> Result<usize, Error> {
+    pub(crate) fn skip(&mut self, start: usize, depth: usize) -> Result<usize, Error> {
         self.item(start, depth)
     }
 
@@ -89,7 +99,7 @@ impl<'a> Source<'a> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn item(&self, start: usize, depth: usize) -> Result<usize, Error> {
+    fn item(&mut self, start: usize, depth: usize) -> Result<usize, Error> {
         let head = Head::strict(self.input, start)?;
         match head.major() {
             head::ARRAY => self.array(head, depth),
@@ -100,7 +110,7 @@ impl<'a> Source<'a> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn leaf(&self, head: Head) -> Result<usize, Error> {
+    fn leaf(&mut self, head: Head) -> Result<usize, Error> {
         let input = self.input;
         match head.major() {
             head::UNSIGNED | head::NEGATIVE => Ok(head.end),
@@ -118,7 +128,7 @@ impl<'a> Source<'a> {
     }
 
     #[inline(never)]
-    fn array(&self, head: Head, depth: usize) -> Result<usize, Error> {
+    fn array(&mut self, head: Head, depth: usize) -> Result<usize, Error> {
         let (length, depth) = self.open(head, depth)?;
         let mut offset = head.end;
         for _ in 0..length {
@@ -128,20 +138,25 @@ impl<'a> Source<'a> {
     }
 
     #[inline(never)]
-    fn map(&self, head: Head, depth: usize) -> Result<usize, Error> {
+    fn map(&mut self, head: Head, depth: usize) -> Result<usize, Error> {
         let (length, depth) = self.open(head, depth)?;
         let mut offset = head.end;
         let mut previous: &[u8] = &[];
+        let (mut key_end, mut has_idle_sign) = (offset, false);
         for _ in 0..length {
-            let key_end = self.item(offset, depth)?;
+            key_end = self.item(offset, depth)?;
             previous = self.key(previous, offset, key_end)?;
+            has_idle_sign |= self.idle_sign_end > offset;
             offset = self.item(key_end, depth)?;
+        }
+        if has_idle_sign {
+            equal_keys::check(self.input, head.end, key_end)?;
         }
         Ok(offset)
     }
 
     #[inline(never)]
-    fn tag(&self, head: Head, depth: usize) -> Result<usize, Error> {
+    fn tag(&mut self, head: Head, depth: usize) -> Result<usize, Error> {
         self.skip(head.end, self.open_tag(head, depth)?)
     }
 }

@@ -14,6 +14,7 @@ extern crate alloc;
 mod check;
 #[cfg(feature = "alloc")]
 mod diagnostic;
+mod equal_keys;
 mod error;
 mod float;
 mod head;

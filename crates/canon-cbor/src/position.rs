@@ -1,7 +1,7 @@
 //! Where a reader or a writer stands in the innermost open array or map.
 
 use crate::head::between;
-use crate::{Error, Profile, rules};
+use crate::{Error, Profile, equal_keys, rules};
 
 /// The state of one level. Whoever opens a container keeps the outer level on the call stack,
 /// which is how any depth is tracked without an allocator.
@@ -14,6 +14,8 @@ pub(crate) struct Position {
     /// Where the next item starts, or started if its tags have been passed.
     pub(crate) item_start: usize,
     is_map: bool,
+    has_idle_sign: bool,
+    first_item: usize,
     previous_key: (usize, usize),
 }
 
@@ -32,18 +34,31 @@ impl Position {
             depth,
             item_start: offset,
             is_map,
+            has_idle_sign: false,
+            first_item: offset,
             previous_key: (0, 0),
         }
     }
 
-    /// Moves past the item that ends at `end`, or stays if it is a key that may not stand here.
+    /// Moves past the item that ends at `end`, or stays if it is a key that may not stand here,
+    /// or completes a map that has equal keys. `idle_sign_end` is the end of the last float with
+    /// [an idle sign](equal_keys::has_idle_sign).
     #[inline]
-    pub(crate) fn pass(&mut self, bytes: &[u8], end: usize, profile: Profile) -> Result<(), Error> {
+    pub(crate) fn pass(
+        &mut self,
+        bytes: &[u8],
+        end: usize,
+        profile: Profile,
+        idle_sign_end: usize,
+    ) -> Result<(), Error> {
         if self.is_map && self.remaining.is_multiple_of(2) {
             let previous = between(bytes, self.previous_key.0, self.previous_key.1);
-            rules::key(profile, previous, between(bytes, self.item_start, end))
-                .map_err(|kind| kind.at(self.item_start))?;
+            let key = between(bytes, self.item_start, end);
+            rules::key(profile, previous, key).map_err(|kind| kind.at(self.item_start))?;
+            self.has_idle_sign |= idle_sign_end > self.item_start;
             self.previous_key = (self.item_start, end);
+        } else if self.has_idle_sign && self.remaining == 1 {
+            equal_keys::check(bytes, self.first_item, self.previous_key.1)?;
         }
         self.remaining = self.remaining.saturating_sub(1);
         self.item_start = end;

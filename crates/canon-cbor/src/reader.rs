@@ -5,11 +5,14 @@ use crate::head::{self, Head, between};
 use crate::position::Position;
 use crate::{Error, ErrorKind, Limits, Profile, Type, rules};
 
-/// A cursor over one item that enforces canonical form as it reads. It allocates nothing.
+/// A cursor over one item that enforces canonical form as it reads. Like
+/// [`check`](crate::check), it needs no allocator.
 ///
 /// Inside a map, read keys and values in turn. A call that fails does not move past the fault,
 /// so nothing after it can be read. If [`finish`](Self::finish) succeeds, the whole input has
 /// passed every rule of [`check`](crate::check). Clone the reader to look ahead.
+///
+/// Keys that differ only in the sign of a zero or a NaN are refused with their map's last value.
 ///
 /// ```
 /// use canon_cbor::{Profile, Reader};
@@ -240,7 +243,13 @@ impl<'a> Reader<'a> {
             self.skip()?;
         }
         let mut outer = container.outer;
-        outer.pass(self.source.input, self.offset, self.source.profile)?;
+        let Source {
+            input,
+            profile,
+            idle_sign_end,
+            ..
+        } = self.source;
+        outer.pass(input, self.offset, profile, idle_sign_end)?;
         (self.position, self.depth) = (outer, outer.depth);
         Ok(())
     }
@@ -263,7 +272,8 @@ impl<'a> Reader<'a> {
     /// As for [`skip`](Self::skip).
     #[cfg(feature = "alloc")]
     pub fn value(&mut self) -> Result<crate::Value<'a>, Error> {
-        let (value, end) = crate::value::decode(self.source, self.head()?.start, self.depth)?;
+        let start = self.head()?.start;
+        let (value, end) = crate::value::decode(&mut self.source, start, self.depth)?;
         self.pass(end, value)
     }
 
@@ -330,8 +340,13 @@ impl<'a> Reader<'a> {
     /// Moves past the item that ends at `end`, and hands on its value.
     #[inline]
     fn pass<T>(&mut self, end: usize, value: T) -> Result<T, Error> {
-        self.position
-            .pass(self.source.input, end, self.source.profile)?;
+        let Source {
+            input,
+            profile,
+            idle_sign_end,
+            ..
+        } = self.source;
+        self.position.pass(input, end, profile, idle_sign_end)?;
         (self.offset, self.depth) = (end, self.position.depth);
         Ok(value)
     }

@@ -5,11 +5,12 @@
 //! encoded ahead, to be sorted.
 
 use alloc::vec::Vec;
+use core::cell::Cell;
 
 use crate::head::{self, Head, between};
 use crate::tokenizer::span_at;
 use crate::writer::encode_head;
-use crate::{Error, Limits, Profile, Span, Token, Tokenizer, Writer, rules};
+use crate::{Error, ErrorKind, Limits, Profile, Span, Token, Tokenizer, Writer, equal_keys, rules};
 
 /// Gives the canonical encoding of one well-formed item.
 ///
@@ -67,6 +68,7 @@ fn repair_next(
         input,
         profile,
         extents,
+        idle_signs: Cell::new(0),
     }
     .item(start, output)
 }
@@ -118,6 +120,8 @@ struct Repair<'a> {
     input: &'a [u8],
     profile: Profile,
     extents: Vec<Extent>,
+    /// How many floats with [an idle sign](equal_keys::has_idle_sign) have been written.
+    idle_signs: Cell<usize>,
 }
 
 /// A map entry: its repaired key in the scratch buffer, and both its halves in the input.
@@ -180,7 +184,11 @@ impl Repair<'_> {
             Token::Bool(value) => writer.bool(value),
             Token::Null => writer.null(),
             Token::Simple(value) => writer.simple(value),
-            Token::Float(value) => writer.float(value),
+            Token::Float(value) => {
+                let found = usize::from(equal_keys::has_idle_sign(value));
+                self.idle_signs.update(|count| count + found);
+                writer.float(value)
+            }
             _ => return Err(head::STRAY_BREAK.at(span.offset())),
         };
         writer
@@ -215,6 +223,7 @@ impl Repair<'_> {
     fn map(&self, mut offset: usize, length: u64, output: &mut Vec<u8>) -> Result<(), Error> {
         let mut keys = Vec::new();
         let mut entries = Vec::new();
+        let idle_signs = self.idle_signs.get();
         for _ in 0..length {
             let start = keys.len();
             let value_offset = self.item(offset, &mut keys)?;
@@ -226,6 +235,12 @@ impl Repair<'_> {
             offset = self.end_of(value_offset)?;
         }
         self.sort(&mut entries, &keys)?;
+        if self.idle_signs.get() > idle_signs {
+            let keys = entries.iter().map(|it| (it.key_offset, it.key(&keys)));
+            if let Some(offset) = equal_keys::by_sorting(keys) {
+                return Err(ErrorKind::DuplicateKey.at(offset));
+            }
+        }
         push_head(output, head::MAP, length);
         for entry in &entries {
             output.extend_from_slice(entry.key(&keys));

@@ -7,7 +7,7 @@ use crate::{Error, ErrorKind, Profile, Type, float};
 
 pub(crate) const POSITIVE_BIGNUM: u64 = 2;
 pub(crate) const NEGATIVE_BIGNUM: u64 = 3;
-const LINK: u64 = 42;
+pub(crate) const LINK: u64 = 42;
 const NEGATIVE_ZERO: u64 = 1 << 63;
 
 /// Whether the encoded `key` may be one, and may follow `previous`, which is empty at the start of a map.

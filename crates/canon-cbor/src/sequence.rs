@@ -6,8 +6,8 @@ use crate::check::Source;
 use crate::head::between;
 use crate::{Error, Limits, Profile};
 
-/// Splits a CBOR sequence into the encodings of its items, checking each. It allocates nothing,
-/// and ends after the first error, whose offset counts from the start of the sequence.
+/// Splits a CBOR sequence into the encodings of its items, checking each. It needs no
+/// allocator, and ends after the first error, whose offset counts from the start of the sequence.
 ///
 /// ```
 /// use canon_cbor::{Profile, Sequence};

@@ -1,10 +1,10 @@
-//! Collecting the parts of a sequence, map, struct or variant.
+//! Collecting the parts of a sequence, map, struct, variant or tag.
 
 use alloc::vec::Vec;
 
 use serde::ser::{self, Serialize};
 
-use super::{Serialized, Serializer, in_variant, number};
+use super::{Serialized, Serializer, in_variant, number, tags};
 use crate::{Error, ErrorKind, Value};
 
 pub(super) struct Compound {
@@ -12,28 +12,39 @@ pub(super) struct Compound {
     inner: Serializer,
     /// Elements, or keys and values in turn.
     items: Vec<Value<'static>>,
-    variant: Option<&'static str>,
-    is_json_number: bool,
+    shape: Shape,
+}
+
+/// What the parts add up to.
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    Plain,
+    Variant(&'static str),
+    JsonNumber,
+    Tag,
 }
 
 impl Compound {
     pub(super) fn open(outer: Serializer, variant: Option<&'static str>) -> Result<Self, Error> {
-        let inner = outer.descend()?;
-        Ok(Self {
-            inner,
-            items: Vec::new(),
-            variant,
-            is_json_number: false,
-        })
+        let shape = variant.map_or(Shape::Plain, Shape::Variant);
+        Ok(Self::new(outer.descend()?, shape))
+    }
+
+    pub(super) fn tag(outer: Serializer) -> Result<Self, Error> {
+        Ok(Self::new(outer.descend()?, Shape::Tag))
     }
 
     /// A number is no level of nesting, whatever it poses as.
     pub(super) fn json_number(inner: Serializer) -> Self {
+        Self::new(inner, Shape::JsonNumber)
+    }
+
+    fn new(inner: Serializer, shape: Shape) -> Self {
+        let items = Vec::new();
         Self {
             inner,
-            items: Vec::new(),
-            variant: None,
-            is_json_number: true,
+            items,
+            shape,
         }
     }
 
@@ -43,25 +54,30 @@ impl Compound {
     }
 
     fn into_array(self) -> Serialized {
-        Ok(wrap(self.variant, Value::Array(self.items)))
+        match self.shape {
+            Shape::Tag => tags::tagged(self.items),
+            shape => Ok(wrap(shape, Value::Array(self.items))),
+        }
     }
 
     fn into_map(self) -> Serialized {
         match self.items.as_slice() {
-            [_, Value::Text(text)] if self.is_json_number => return number::from_json(text),
+            [_, Value::Text(text)] if self.shape == Shape::JsonNumber => {
+                return number::from_json(text);
+            }
             items if !items.len().is_multiple_of(2) => return Err(ErrorKind::WrongCount.into()),
             _ => {}
         }
         let mut items = self.items.into_iter();
         let entries = core::iter::from_fn(|| items.next().zip(items.next()));
-        Ok(wrap(self.variant, Value::Map(entries.collect())))
+        Ok(wrap(self.shape, Value::Map(entries.collect())))
     }
 }
 
-fn wrap(variant: Option<&'static str>, content: Value<'static>) -> Value<'static> {
-    match variant {
-        Some(variant) => in_variant(variant, content),
-        None => content,
+fn wrap(shape: Shape, content: Value<'static>) -> Value<'static> {
+    match shape {
+        Shape::Variant(variant) => in_variant(variant, content),
+        _ => content,
     }
 }
 

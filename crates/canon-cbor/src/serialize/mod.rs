@@ -2,6 +2,7 @@
 
 mod compound;
 mod number;
+mod tags;
 
 use alloc::{borrow::ToOwned, string::ToString, vec, vec::Vec};
 use core::fmt;
@@ -17,6 +18,9 @@ use crate::{Error, ErrorKind, Limits, Profile, Value, float};
 /// variant is its name, and any other variant a map from its name to its content. A 128-bit
 /// integer becomes a bignum only if it must. `Vec<u8>` is an array, as everywhere in serde, unless
 /// it is marked as bytes.
+///
+/// A `cid::Cid` is a link: tag 42 around `00` and the CID. The tags of ciborium and minicbor-serde
+/// are written as tags. Those of serde_cbor are refused, since it hides their numbers.
 ///
 /// # Errors
 ///
@@ -161,19 +165,28 @@ impl ser::Serializer for Serializer {
 
     fn serialize_newtype_struct<T: Serialize + ?Sized>(
         self,
-        _: &'static str,
+        name: &'static str,
         value: &T,
     ) -> Serialized {
-        value.serialize(self)
+        match name {
+            tags::CID => tags::link(value.serialize(self.descend()?)?),
+            tags::SERDE_CBOR => Err(ser::Error::custom(
+                "serde_cbor hides its tag numbers from other serializers; use ciborium's tags",
+            )),
+            _ => value.serialize(self),
+        }
     }
 
     fn serialize_newtype_variant<T: Serialize + ?Sized>(
         self,
-        _: &'static str,
+        name: &'static str,
         _: u32,
         variant: &'static str,
         value: &T,
     ) -> Serialized {
+        if tags::is_untagged(name, variant) {
+            return value.serialize(self);
+        }
         Ok(in_variant(variant, value.serialize(self.descend()?)?))
     }
 
@@ -191,11 +204,14 @@ impl ser::Serializer for Serializer {
 
     fn serialize_tuple_variant(
         self,
-        _: &'static str,
+        name: &'static str,
         _: u32,
         variant: &'static str,
         _: usize,
     ) -> Result<Compound, Error> {
+        if tags::is_tagged(name, variant) {
+            return Compound::tag(self);
+        }
         Compound::open(self.descend()?, Some(variant))
     }
 

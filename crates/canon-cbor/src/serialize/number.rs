@@ -1,6 +1,6 @@
 //! Numbers that serde does not hand over as 64 bits.
 
-use alloc::{boxed::Box, vec::Vec};
+use alloc::boxed::Box;
 
 use crate::{Error, ErrorKind, Value, rules};
 
@@ -9,24 +9,31 @@ use crate::{Error, ErrorKind, Value, rules};
 pub(super) const JSON_NUMBER: &str = "$serde_json::private::Number";
 
 pub(super) fn unsigned(value: u128) -> Value<'static> {
-    u64::try_from(value).map_or_else(|_| bignum(rules::POSITIVE_BIGNUM, value), Value::Unsigned)
+    from_bignum(rules::POSITIVE_BIGNUM, &value.to_be_bytes())
 }
 
 pub(super) fn signed(value: i128) -> Value<'static> {
-    if let Ok(value) = u128::try_from(value) {
-        return unsigned(value);
+    match u128::try_from(value) {
+        Ok(value) => unsigned(value),
+        Err(_) => from_bignum(rules::NEGATIVE_BIGNUM, &(!value).to_be_bytes()),
     }
-    let argument = (!value).cast_unsigned();
-    u64::try_from(argument).map_or_else(
-        |_| bignum(rules::NEGATIVE_BIGNUM, argument),
-        Value::Negative,
-    )
 }
 
-fn bignum(tag: u64, argument: u128) -> Value<'static> {
-    let digits = argument.to_be_bytes().into_iter();
-    let digits: Vec<u8> = digits.skip_while(|&digit| digit == 0).collect();
-    Value::Tag(tag, Box::new(digits.into()))
+/// The shortest form of the integer that tag 2 or 3 makes of these digits.
+pub(super) fn from_bignum(tag: u64, mut digits: &[u8]) -> Value<'static> {
+    while let [0, rest @ ..] = digits {
+        digits = rest;
+    }
+    if digits.len() > 8 {
+        return Value::Tag(tag, Box::new(digits.to_vec().into()));
+    }
+    let argument = digits
+        .iter()
+        .fold(0, |high, &digit| high << 8 | u64::from(digit));
+    match tag {
+        rules::POSITIVE_BIGNUM => Value::Unsigned(argument),
+        _ => Value::Negative(argument),
+    }
 }
 
 /// The number that serde_json would have passed for this text without `arbitrary_precision`: an

@@ -4,19 +4,23 @@ use alloc::{boxed::Box, vec::Vec};
 
 use crate::check::Source;
 use crate::head::{self, Head};
-use crate::{Error, Value};
+use crate::{Error, Value, equal_keys};
 
 /// Room is made ahead for no more elements than this, whatever length is declared.
 const MOST_RESERVED: usize = 64;
 
 /// Decodes the item at `offset`, which lies at `depth`, and gives its end.
-pub(crate) fn decode(
-    source: Source<'_>,
+pub(crate) fn decode<'a>(
+    source: &mut Source<'a>,
     offset: usize,
     depth: usize,
-) -> Result<(Value<'_>, usize), Error> {
-    let mut decoder = Decoder { source, offset };
+) -> Result<(Value<'a>, usize), Error> {
+    let mut decoder = Decoder {
+        source: *source,
+        offset,
+    };
     let value = decoder.item(depth)?;
+    *source = decoder.source;
     Ok((value, decoder.offset))
 }
 
@@ -79,11 +83,17 @@ impl<'a> Decoder<'a> {
         let (length, depth) = self.source.open(head, depth)?;
         let mut entries = Vec::with_capacity(length.min(MOST_RESERVED));
         let mut previous: &[u8] = &[];
+        let (mut key_end, mut has_idle_sign) = (self.offset, false);
         for _ in 0..length {
             let start = self.offset;
             let key = self.item(depth)?;
-            previous = self.source.key(previous, start, self.offset)?;
+            key_end = self.offset;
+            previous = self.source.key(previous, start, key_end)?;
+            has_idle_sign |= self.source.idle_sign_end > start;
             entries.push((key, self.item(depth)?));
+        }
+        if has_idle_sign {
+            equal_keys::check(self.source.input, head.end, key_end)?;
         }
         Ok(Value::Map(entries))
     }

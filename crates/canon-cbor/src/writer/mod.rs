@@ -11,7 +11,7 @@ use self::output::Output;
 use crate::check::Source;
 use crate::head::{self, Head, between};
 use crate::position::Position;
-use crate::{Error, ErrorKind, Limits, Profile, rules};
+use crate::{Error, ErrorKind, Limits, Profile, equal_keys, rules};
 
 /// Writes one item into a new vector.
 ///
@@ -51,11 +51,13 @@ pub struct Writer<'b> {
     profile: Profile,
     limits: Limits,
     position: Position,
+    /// The end of the last item written that holds [an idle sign](equal_keys::has_idle_sign), or 0.
+    idle_sign_end: usize,
     error: Option<Error>,
 }
 
 impl<'b> Writer<'b> {
-    /// Writes from the start of `buffer`, allocating nothing.
+    /// Writes from the start of `buffer`. Like [`check`](crate::check), it needs no allocator.
     pub fn new(buffer: &'b mut [u8], profile: Profile) -> Self {
         Self::to(Output::Slice { buffer, length: 0 }, profile)
     }
@@ -138,6 +140,9 @@ impl<'b> Writer<'b> {
                     _ => 0xfb,
                 };
                 self.begin(&[initial], between(&bits.to_be_bytes(), 8 - width, 8));
+                if equal_keys::has_idle_sign(value) {
+                    self.idle_sign_end = self.offset();
+                }
                 self.complete()
             }
             Err(kind) => self.refuse(kind),
@@ -177,14 +182,13 @@ impl<'b> Writer<'b> {
 
     /// Copies in an item that is already encoded, after checking that it is canonical.
     pub fn raw(&mut self, item: &[u8]) -> &mut Self {
-        let source = Source::new(item, self.profile, self.limits);
+        let mut source = Source::new(item, self.profile, self.limits);
         let start = self.offset();
         let checked = source
             .skip(0, self.position.depth)
             .and_then(|end| rules::trailing(item, end));
         self.note(checked.map_err(|error| error.shifted(start)));
-        self.begin(item, &[]);
-        self.complete()
+        self.copy(item, source.idle_sign_end > 0)
     }
 
     /// Writes a value, sorting its maps.
@@ -217,6 +221,7 @@ impl<'b> Writer<'b> {
             profile,
             limits: Limits::new(),
             position: Position::TOP,
+            idle_sign_end: 0,
             error: None,
         }
     }
@@ -228,6 +233,21 @@ impl<'b> Writer<'b> {
         let mut writer = Writer::appending(scratch, self.profile).with_limits(self.limits);
         writer.position = Position::inside(false, count, self.position.depth, 0);
         writer
+    }
+
+    /// Whether what has been written since `start` holds an idle sign.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn has_idle_sign_since(&self, start: usize) -> bool {
+        self.idle_sign_end > start
+    }
+
+    /// Copies in an item that is known to be canonical at this depth.
+    pub(crate) fn copy(&mut self, item: &[u8], has_idle_sign: bool) -> &mut Self {
+        self.begin(item, &[]);
+        if has_idle_sign {
+            self.idle_sign_end = self.offset();
+        }
+        self.complete()
     }
 
     /// Keeps the first error.
@@ -273,7 +293,7 @@ impl<'b> Writer<'b> {
             let written = self.output.written();
             self.error = self
                 .position
-                .pass(written, written.len(), self.profile)
+                .pass(written, written.len(), self.profile, self.idle_sign_end)
                 .err();
         }
         self

@@ -1,6 +1,7 @@
 #![allow(missing_docs)]
 
 mod boundaries;
+mod equal_keys;
 mod floats;
 mod invariants;
 #[cfg(feature = "serde")]
@@ -14,6 +15,8 @@ mod repair;
 mod resources;
 #[cfg(feature = "serde")]
 mod serialize;
+#[cfg(feature = "serde")]
+mod tags;
 mod value;
 mod writer;
 

@@ -45,10 +45,8 @@ fn keys_that_encode_alike_are_duplicates() {
         .encode(Core)
         .unwrap_err();
     assert_eq!((error.code(), error.offset()), ("cbor-duplicate-key", None));
-    assert_eq!(
-        map([(-0.0).into(), 0.0.into()]).encode(Core).unwrap(),
-        hex("a2f90000f6f98000f6")
-    );
+    let error = map([(-0.0).into(), 0.0.into()]).encode(Core).unwrap_err();
+    assert_eq!(error.code(), "cbor-duplicate-key");
     let error = map(["a".into(), 1.into()]).encode(DagCbor).unwrap_err();
     assert_eq!(error.code(), "cbor-key-not-text");
     let error = map(["a".into(), Value::Simple(24)])

@@ -2,6 +2,7 @@
 
 mod cose;
 mod ecdsa;
+mod serde_tags;
 
 use fastrand::Rng;
 

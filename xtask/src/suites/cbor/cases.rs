@@ -180,6 +180,42 @@ pub(super) fn maps() -> Vec<Case> {
                 duplicate,
                 "a3 0100 0200 180100",
             ),
+        rule("cbor.equal-floats", "core")
+            .canonical("integer-zero-is-no-float-zero", "a2 0000 f9800000")
+            .canonical(
+                "other-floats-keep-their-sign",
+                "a3 f93c0000 f9800000 f9bc0000",
+            )
+            .canonical("zeros-in-different-keys", "a2 82f900000100 82f980000000")
+            .canonical("nans-with-different-payloads", "a2 f97e0000 f9fe0100")
+            .refused("both-zeros", duplicate, "a2 f9000000 f9800000")
+            .refused(
+                "both-zeros-apart",
+                duplicate,
+                "a3 f9000000 f93c0000 f9800000",
+            )
+            .refused(
+                "nans-of-both-signs",
+                duplicate,
+                "a3 f97e0000 f9bc0000 f9fe0000",
+            )
+            .refused(
+                "wide-nans-of-both-signs",
+                duplicate,
+                "a2 fb7ff800000000000100 fbfff800000000000100",
+            )
+            .refused(
+                "zeros-in-arrays",
+                duplicate,
+                "a2 82f90000f9800000 82f98000f9000000",
+            )
+            .refused("zeros-in-tags", duplicate, "a2 c1f9000000 c1f9800000")
+            .refused(
+                "zeros-reorder-a-map",
+                duplicate,
+                "a2 a2f9000001f93c000200 a2f93c0002f980000100",
+            )
+            .unwritable("zeros-of-two-widths", duplicate, "a2 fa8000000000 f9000000"),
     ])
 }
 

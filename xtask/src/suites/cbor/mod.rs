@@ -36,6 +36,10 @@ pub(super) const SUITE: Suite = Suite {
             "cbor.unique-keys",
             "No two keys of a map have the same canonical encoding.",
         ),
+        (
+            "cbor.equal-floats",
+            "Nor do two keys differ only in the signs of zeros and NaNs, at any depth.",
+        ),
         ("cbor.utf8", "Text is valid UTF-8, and is never normalised."),
         (
             "cbor.depth",
