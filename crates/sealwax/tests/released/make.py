@@ -219,10 +219,11 @@ def cases() -> None:
             for case in json.loads(path.read_text()).get("cases", []):
                 # The release is wrong to refuse -0.0 in a Buds receipt.
                 wrong = suite == "buds" and "zero" in case["name"]
-                if member in case and "kind" not in case.get("options", {}) and not wrong:
-                    if 0 < len(data := content(case[member])) < 1500:
-                        line = f"{case['name']} {data.hex()}\n"
-                        chosen.setdefault(outcome(case, member, suite), line)
+                if member not in case or "kind" in case.get("options", {}) or wrong:
+                    continue
+                if 0 < len(data := content(case[member])) < 1500:
+                    line = f"{case['name']} {data.hex()}\n"
+                    chosen.setdefault(outcome(case, member, suite), line)
         save(f"cases/{suite}-{member}s.txt", "".join(chosen.values()).encode())
         if member == "message" and suite != "sbo":
             lines = [line.split()[1] + "\n" for line in chosen.values()]
