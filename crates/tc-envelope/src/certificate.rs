@@ -26,18 +26,24 @@ impl UnsignedCertificate {
     ///
     /// # Errors
     ///
-    /// `wrong-key-algorithm` unless `device` is an Ed25519 key.
+    /// `wrong-key-algorithm` unless `device` is an Ed25519 key, or `weak-key`.
     pub fn signup(device: &PublicKey) -> Result<Self, Error> {
-        Ok(Self::new(NamedKey::new(device)?, None))
+        Self::to_sign(device, None)
     }
 
     /// The form for logging in: the key and a time in Unix seconds are signed.
     ///
     /// # Errors
     ///
-    /// `wrong-key-algorithm` unless `device` is an Ed25519 key.
+    /// `wrong-key-algorithm` unless `device` is an Ed25519 key, or `weak-key`.
     pub fn login(device: &PublicKey, timestamp: i64) -> Result<Self, Error> {
-        Ok(Self::new(NamedKey::new(device)?, Some(timestamp)))
+        Self::to_sign(device, Some(timestamp))
+    }
+
+    fn to_sign(device: &PublicKey, timestamp: Option<i64>) -> Result<Self, Error> {
+        let device = NamedKey::new(device)?;
+        device.check_strong()?;
+        Ok(Self::new(device, timestamp))
     }
 
     fn new(device: NamedKey, timestamp: Option<i64>) -> Self {

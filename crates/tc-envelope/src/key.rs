@@ -24,6 +24,14 @@ impl NamedKey {
         })
     }
 
+    /// Refuses a key of small order, which is nobody's own.
+    pub(crate) fn check_strong(&self) -> Result<(), Error> {
+        match self.key.is_weak() {
+            true => Err(ErrorKind::WeakKey { kid: self.kid }.into()),
+            false => Ok(()),
+        }
+    }
+
     pub(crate) fn base64url(&self) -> String {
         base64url::encode(self.key.as_bytes())
     }

@@ -32,7 +32,7 @@ mod verify;
 mod warning;
 
 pub use certificate::{Certificate, UnsignedCertificate};
-pub use chain::{Accounts, Approval, Chain, Device, Directory, PrototypeChain};
+pub use chain::{Accounts, Approval, Caution, Chain, Device, Directory, PrototypeChain};
 pub use diagnose::{Diagnosis, diagnose};
 pub use error::{Error, ErrorKind};
 pub use ids::{AccountId, Head, Kid, LinkHash};
@@ -44,7 +44,7 @@ pub use payload::{
 };
 pub use sign::Unsigned;
 #[cfg(feature = "sqlite")]
-pub use store::{Store, StoreError};
+pub use store::{Import, ImportError, Status, Store, StoreError, Stored};
 pub use verify::Verified;
 pub use warning::Warning;
 pub use {canon_json, sig_core};

@@ -143,6 +143,12 @@ impl<'a> Unverified<'a> {
             .transpose()
     }
 
+    /// The helper, if this is an approval.
+    pub(crate) fn claimed_helper(&self) -> Option<AccountId> {
+        let is_approval = self.claimed_payload_type() == PayloadType::RecoveryApproval.name();
+        self.claimed_account_id().filter(|_| is_approval)
+    }
+
     pub(crate) fn claimed_helper_head(&self) -> Option<LinkHash> {
         self.payload_object().ok()?.get("helper_head")?.parse().ok()
     }

@@ -8,11 +8,11 @@ use sig_core::{PublicKey, Signature, Signer};
 use crate::body::Body;
 use crate::error::{Error, ErrorKind};
 use crate::ids::{AccountId, Kid, LinkHash};
-use crate::json::{self, Field, quoted, quoted_or_null};
-use crate::key::sign_as;
+use crate::json::{self, Field, Object, quoted, quoted_or_null};
+use crate::key::{NamedKey, sign_as};
 use crate::limits::Limits;
 use crate::parse::{SIGNER_MEMBERS, check_version, signer_account};
-use crate::payload::Payload;
+use crate::payload::{Payload, PayloadType};
 
 /// An envelope that lacks only its signature. The kid is signed, so it is made for one key.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,15 +27,26 @@ impl Unsigned {
     ///
     /// # Errors
     ///
-    /// `wrong-key-algorithm`, or `wrong-account` for an approval whose helper is not `account_id`.
+    /// `wrong-key-algorithm`, `weak-key` for a new device or root of small order, or
+    /// `wrong-account` for an approval whose helper is not `account_id`.
     pub fn new(
         payload: impl Into<Payload>,
         prev_hash: Option<LinkHash>,
         account_id: Option<AccountId>,
         key: &PublicKey,
     ) -> Result<Self, Error> {
-        let payload = payload.into();
-        let account_id = match (&payload, account_id) {
+        Self::with_member(&payload.into(), None, prev_hash, account_id, key)
+    }
+
+    /// `member` is a name, and the JSON text of a value, for the payload to have besides its own.
+    pub(crate) fn with_member(
+        payload: &Payload,
+        member: Option<(&'static str, String)>,
+        prev_hash: Option<LinkHash>,
+        account_id: Option<AccountId>,
+        key: &PublicKey,
+    ) -> Result<Self, Error> {
+        let account_id = match (payload, account_id) {
             (Payload::RecoveryApproval(approval), Some(found)) if found != approval.helper() => {
                 return Err(ErrorKind::WrongAccount {
                     found,
@@ -46,7 +57,7 @@ impl Unsigned {
             (Payload::RecoveryApproval(approval), _) => Some(approval.helper()),
             _ => account_id,
         };
-        let members = payload.members().into_iter();
+        let members = payload.members().into_iter().chain(member);
         let text = json::object([
             ("payload_type", quoted(payload.payload_type())),
             (
@@ -70,7 +81,8 @@ impl Unsigned {
     /// # Errors
     ///
     /// `unknown-field` for any other member, `json-unsafe-integer` for an integer that signing
-    /// would change, `key-mismatch`, `wrong-key-algorithm`, or a missing or malformed member.
+    /// would change, `key-mismatch`, `wrong-key-algorithm`, `weak-key`, or a missing or malformed
+    /// member.
     pub fn from_json(input: &[u8], key: &PublicKey) -> Result<Self, Error> {
         Self::from_json_with(input, key, Limits::new())
     }
@@ -88,8 +100,9 @@ impl Unsigned {
         envelope.only(&["v", "payload_type", "payload", "signer"])?;
         envelope.get("v").map(check_version).transpose()?;
         let payload_type = envelope.required("payload_type")?;
-        payload_type.text()?;
+        let known_type = PayloadType::from_name(&payload_type.text()?);
         let payload = envelope.required("payload")?.object("payload")?;
+        check_new_key(known_type, payload)?;
         let signer = envelope
             .required("signer")?
             .object("signer")?
@@ -138,5 +151,20 @@ impl Unsigned {
     /// made for, or `signer-failed`.
     pub fn sign(&self, signer: &impl Signer) -> Result<String, Error> {
         Ok(self.attach(&sign_as(self.kid, signer, self.signing_bytes())?))
+    }
+}
+
+/// Refuses to give a role to a key of small order. A payload's other faults are a chain's to find.
+fn check_new_key(payload_type: Option<PayloadType>, payload: Object<'_, '_>) -> Result<(), Error> {
+    let field = match payload_type {
+        Some(PayloadType::DeviceDelegation) => payload.get("device_pubkey"),
+        Some(PayloadType::RecoveryApproval | PayloadType::RootRotation) => {
+            payload.get("new_root_pubkey")
+        }
+        _ => None,
+    };
+    match field.map(|field| (field, field.parse::<NamedKey>())) {
+        Some((field, Ok(key))) => key.check_strong().map_err(|error| field.error(error)),
+        _ => Ok(()),
     }
 }

@@ -1,6 +1,8 @@
 //! An account's sigchain: the state that its links add up to.
 
 mod accounts;
+mod caution;
+mod certified;
 mod directory;
 mod prototype;
 mod recovery;
@@ -15,13 +17,13 @@ use sig_core::{KeyCache, PublicKey, Signer};
 
 pub use self::accounts::Accounts;
 #[cfg(feature = "sqlite")]
-pub(crate) use self::accounts::Source;
+pub(crate) use self::accounts::{Source, helpers_of};
+pub use self::caution::Caution;
 pub use self::directory::Directory;
 pub use self::prototype::PrototypeChain;
 use self::recovery::Recovery;
 pub(crate) use self::rules::Mode;
 pub use self::state::{Approval, Device};
-use crate::certificate::Certificate;
 use crate::error::{Error, ErrorKind};
 use crate::ids::{AccountId, Head, Kid, LinkHash};
 use crate::key::NamedKey;
@@ -47,6 +49,10 @@ pub struct Chain {
     active: BTreeSet<Kid>,
     endorsements: BTreeMap<LinkHash, Endorsement>,
     recovery: Recovery,
+    /// Link 1's list of certified devices.
+    listed: Option<BTreeSet<Kid>>,
+    /// What was let pass because it is history.
+    cautions: Vec<Caution>,
     pub(crate) limits: Limits,
 }
 
@@ -72,6 +78,8 @@ impl Chain {
             active: BTreeSet::new(),
             endorsements: BTreeMap::new(),
             recovery: Recovery::default(),
+            listed: None,
+            cautions: Vec::new(),
             limits: Limits::new(),
         }
     }
@@ -80,24 +88,6 @@ impl Chain {
     #[must_use]
     pub fn with_limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
-    }
-
-    /// Admits the device of an existing certificate, before the first link.
-    ///
-    /// A certificate does not show whether its device has since been revoked. Admit such a device
-    /// too and revoke it on the chain, so that nobody can bring its certificate back.
-    ///
-    /// # Errors
-    ///
-    /// `late-certificate`, `bad-signature` unless the root signed it, or `kid-reused`.
-    pub fn admit(&mut self, certificate: &Certificate) -> Result<(), Error> {
-        if self.head().is_some() {
-            return Err(ErrorKind::LateCertificate.into());
-        }
-        let device = NamedKey::new(&certificate.verify(&self.root.key)?)?;
-        self.check_unused(device.kid)?;
-        self.add_device(device, None);
-        Ok(())
     }
 
     /// Builds the next link, signs it and appends it. Returns the link, as one line of JSON.
@@ -117,10 +107,11 @@ impl Chain {
     }
 
     /// The link that would follow the head, for `signer` to sign elsewhere. No rule is checked.
+    /// If certificates have been admitted, link 1 lists them, so that no other can be added.
     ///
     /// # Errors
     ///
-    /// `wrong-key-algorithm` unless `signer` is an Ed25519 key.
+    /// Those of [`Unsigned::new`].
     pub fn next_link(
         &self,
         payload: impl Into<Payload>,
@@ -131,7 +122,14 @@ impl Chain {
             Payload::RecoveryApproval(approval) => approval.helper(),
             _ => self.account,
         };
-        Unsigned::new(payload, self.hashes.last().copied(), Some(account), signer)
+        let prev_hash = self.hashes.last().copied();
+        Unsigned::with_member(
+            &payload,
+            self.list_to_sign(),
+            prev_hash,
+            Some(account),
+            signer,
+        )
     }
 
     /// Appends a link that is offered now: an approval's device must still be active.
@@ -146,7 +144,8 @@ impl Chain {
     }
 
     /// Adds links that were accepted in the past. An approval's device must have been active at
-    /// the head that it names, so a later revocation does not undo history.
+    /// the head that it names, so a later revocation does not undo history. What an append would
+    /// refuse is reported by [`cautions`](Self::cautions).
     ///
     /// For accounts that help each other, use [`Accounts`].
     ///
@@ -231,6 +230,12 @@ impl Chain {
     /// Every approval on the chain in order, used, replaced and pending alike.
     pub fn approval_history(&self) -> impl Iterator<Item = &Approval> {
         self.recovery.history()
+    }
+
+    /// The same account before its certificates and its first link.
+    #[cfg(feature = "sqlite")]
+    pub(crate) fn emptied(&self) -> Self {
+        Self::empty(self.account, *self.root_at(0)).with_limits(self.limits)
     }
 
     pub(crate) fn length(&self) -> u64 {

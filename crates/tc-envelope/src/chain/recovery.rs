@@ -1,6 +1,6 @@
 //! The recovery policy and the count of approvals under it.
 
-use alloc::collections::BTreeMap;
+use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
 use core::mem;
 
@@ -16,9 +16,14 @@ pub(super) struct Recovery {
     helpers: BTreeMap<AccountId, Option<Kid>>,
     /// Keyed by helper, so that none can count twice.
     pending: BTreeMap<AccountId, Approval>,
-    /// Why the approvals that a key once had count no longer. It only chooses among refusals.
-    lapsed: BTreeMap<Kid, Lapse>,
+    /// Why a key last lost approvals, and the helpers who have not given theirs again. It only
+    /// chooses among refusals.
+    lapsed: BTreeMap<Kid, (Lapse, BTreeSet<AccountId>)>,
     history: Vec<Approval>,
+    /// The link of each approval that a rotation counted, and that rotation's.
+    counted_at: BTreeMap<u64, u64>,
+    /// The furthest head that has been named for each helper, under any policy.
+    furthest_heads: BTreeMap<AccountId, LinkHash>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,6 +43,14 @@ impl Recovery {
 
     pub(super) fn history(&self) -> impl Iterator<Item = &Approval> {
         self.history.iter()
+    }
+
+    pub(super) fn counted_at(&self, approval: u64) -> Option<u64> {
+        self.counted_at.get(&approval).copied()
+    }
+
+    pub(super) fn furthest_head(&self, helper: AccountId) -> Option<LinkHash> {
+        self.furthest_heads.get(&helper).copied()
     }
 
     /// The current policy, if it is the one named.
@@ -80,7 +93,10 @@ impl Recovery {
         if found >= threshold {
             return Ok(());
         }
-        Err(Error::from(match self.lapsed.get(&new_root) {
+        // A lapse is the cause only if the approvals that it took would have been enough.
+        let lapsed = self.lapsed.get(&new_root);
+        let lapsed = lapsed.filter(|(_, helpers)| found + helpers.len() >= threshold);
+        Err(Error::from(match lapsed.map(|(why, _)| why) {
             Some(&Lapse::UsedAt(rotated_at)) => ErrorKind::ApprovalsUsed { rotated_at },
             Some(&Lapse::UnderPolicy(found)) => ErrorKind::StalePolicy {
                 found,
@@ -104,18 +120,28 @@ impl Recovery {
     }
 
     /// A helper's approval replaces their earlier one, so a mistake cannot strand the account.
-    pub(super) fn approve(&mut self, approval: Approval) {
+    pub(super) fn approve(&mut self, approval: Approval, furthest_head: LinkHash) {
+        if let Some((_, helpers)) = self.lapsed.get_mut(&approval.new_root) {
+            helpers.remove(&approval.helper);
+        }
+        self.furthest_heads.insert(approval.helper, furthest_head);
         self.history.push(approval.clone());
         self.pending.insert(approval.helper, approval);
     }
 
-    pub(super) fn use_up(&mut self, rotated_at: u64) {
+    pub(super) fn use_up(&mut self, new_root: Kid, rotated_at: u64) {
+        let counted = self.pending.values().filter(|it| it.new_root == new_root);
+        self.counted_at
+            .extend(counted.map(|approval| (approval.seqno, rotated_at)));
         self.lapse(Lapse::UsedAt(rotated_at));
     }
 
     fn lapse(&mut self, why: Lapse) {
-        let pending = mem::take(&mut self.pending).into_values();
-        self.lapsed
-            .extend(pending.map(|approval| (approval.new_root, why)));
+        for (helper, approval) in mem::take(&mut self.pending) {
+            let lapsed = self.lapsed.entry(approval.new_root);
+            let (latest, helpers) = lapsed.or_insert((why, BTreeSet::new()));
+            *latest = why;
+            helpers.insert(helper);
+        }
     }
 }

@@ -3,13 +3,14 @@
 //! `check` reads and may refuse; `commit` writes and cannot fail. That is why a refused link
 //! changes nothing, with no copy of the state.
 
+use alloc::collections::BTreeSet;
 use core::mem;
 
 use sig_core::KeyCache;
 
-use super::{Approval, Chain, Device, Directory, check_follows};
+use super::{Approval, Caution, Chain, Device, Directory, check_follows};
 use crate::error::{Error, ErrorKind};
-use crate::ids::{Head, Kid, LinkHash};
+use crate::ids::{AccountId, Head, Kid, LinkHash};
 use crate::key::NamedKey;
 use crate::parse::Unverified;
 use crate::payload::{
@@ -20,13 +21,32 @@ use crate::payload::{
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mode {
     Append,
+    /// An append whose helper cannot be replayed to its end yet. The caller checks the rest later.
+    #[cfg(feature = "sqlite")]
+    AppendSoFar,
     Replay,
+}
+
+impl Mode {
+    /// Applies a rule that history may break: an append is refused, and a replay draws `caution`.
+    pub(super) fn excuse(
+        self,
+        verdict: Result<(), Error>,
+        caution: Caution,
+    ) -> Result<Option<Caution>, Error> {
+        match verdict {
+            Err(_) if self == Self::Replay => Ok(Some(caution)),
+            verdict => verdict.map(|()| None),
+        }
+    }
 }
 
 /// A link that has passed every rule, for the chain that checked it to commit next.
 pub(crate) struct Step {
     hash: LinkHash,
     change: Change,
+    listed: Option<BTreeSet<Kid>>,
+    cautions: [Option<Caution>; 2],
 }
 
 enum Change {
@@ -35,7 +55,8 @@ enum Change {
     Endorse(Endorsement),
     RevokeEndorsement(LinkHash),
     SetPolicy(RecoveryPolicySet),
-    Approve(Approval),
+    /// With the furthest head that has been named for its helper.
+    Approve(Approval, LinkHash),
     Rotate(NamedKey),
 }
 
@@ -54,15 +75,15 @@ impl Chain {
                 Some(cache) => link.check_signature(&cache.get(&signer.key)),
                 None => link.check_signature(&signer.key),
             }?;
-            self.change(payload, signer.kid, directory)
-        });
-        match checked {
-            Ok(change) => Ok(Step {
+            let mut cautions = [None, None];
+            Ok(Step {
                 hash: link.claimed_hash(),
-                change,
-            }),
-            Err(error) => Err(self.in_next_link(error)),
-        }
+                listed: self.check_list(link, mode)?,
+                change: self.change(payload, signer.kid, mode, directory, &mut cautions)?,
+                cautions,
+            })
+        });
+        checked.map_err(|error| self.in_next_link(error))
     }
 
     /// Whether the link belongs on this chain, after this head.
@@ -109,6 +130,8 @@ impl Chain {
             }
             Payload::RootRotation(rotation) => {
                 if kid == rotation.new_root.kid {
+                    // No signature verifies under such a key, so no history has one.
+                    rotation.new_root.check_strong()?;
                     return Ok(rotation.new_root);
                 }
                 Err(self.wrong_signer(kid, "the new root key"))
@@ -124,7 +147,7 @@ impl Chain {
     }
 
     /// The key of a device that was active once link `seqno` had been added.
-    fn device_at(&self, kid: Kid, seqno: u64) -> Result<NamedKey, Error> {
+    pub(crate) fn device_at(&self, kid: Kid, seqno: u64) -> Result<NamedKey, Error> {
         let added = |device: &&Device| device.added_at.is_none_or(|added_at| added_at <= seqno);
         let Some(device) = self.devices.get(&kid).filter(added) else {
             return Err(self.wrong_signer(kid, "an active device of the signer's account"));
@@ -148,20 +171,7 @@ impl Chain {
         let pinned = self
             .recovery
             .pinned_root(approval.rotation().policy_id(), helper)?;
-        let chain = if helper == self.account {
-            self
-        } else {
-            directory
-                .helper_chain(&helper)
-                .ok_or(ErrorKind::UnknownHelperChain { helper })?
-        };
-        if chain.account != helper {
-            return Err(ErrorKind::WrongHelperChain {
-                helper,
-                found: chain.account,
-            }
-            .into());
-        }
+        let chain = self.helper_chain(helper, directory)?;
         let device_at = |seqno| match (pinned, chain.root_at(seqno).kid) {
             (Some(pinned), found) if found != pinned => {
                 Err(ErrorKind::HelperRootChanged { found, pinned }.into())
@@ -169,16 +179,37 @@ impl Chain {
             _ => chain.device_at(kid, seqno),
         };
         // An append checks the named head as well: what is appended must replay.
-        let key = device_at(
-            chain
-                .seqno(&head)
-                .ok_or(ErrorKind::UnknownHelperHead { helper, head })?,
-        )?;
+        let key = device_at(chain.named_head(head)?.seqno())?;
         // On the account's own chain the order of events is known, even in a replay.
-        if mode == Mode::Append || helper == self.account {
+        if mode != Mode::Replay || helper == self.account {
             device_at(chain.length())?;
         }
         Ok(key)
+    }
+
+    fn helper_chain<'a>(
+        &'a self,
+        helper: AccountId,
+        directory: &'a impl Directory,
+    ) -> Result<&'a Self, Error> {
+        if helper == self.account {
+            return Ok(self);
+        }
+        match directory.helper_chain(&helper) {
+            Some(chain) if chain.account == helper => Ok(chain),
+            Some(&Self { account: found, .. }) => {
+                Err(ErrorKind::WrongHelperChain { helper, found }.into())
+            }
+            None => Err(ErrorKind::UnknownHelperChain { helper }.into()),
+        }
+    }
+
+    /// The link of this chain, a helper's, that an approval names.
+    fn named_head(&self, head: LinkHash) -> Result<Head, Error> {
+        let helper = self.account;
+        let seqno = self.seqno(&head);
+        let seqno = seqno.ok_or(ErrorKind::UnknownHelperHead { helper, head })?;
+        Ok(Head::new(seqno, head))
     }
 
     /// What an authorised payload changes, if the state allows it.
@@ -186,12 +217,21 @@ impl Chain {
         &self,
         payload: Payload,
         signer: Kid,
+        mode: Mode,
         directory: &impl Directory,
+        [weak_key, moved_back]: &mut [Option<Caution>; 2],
     ) -> Result<Change, Error> {
+        let seqno = self.length() + 1;
+        let check_strong = |key: NamedKey| {
+            let kid = key.kid;
+            mode.excuse(key.check_strong(), Caution::WeakKey { seqno, kid })
+        };
         Ok(match payload {
             Payload::DeviceDelegation(delegation) => {
                 self.check_unused(delegation.device_kid())?;
-                Change::AddDevice(delegated_key(&delegation, directory)?)
+                let key = delegated_key(&delegation, directory)?;
+                *weak_key = check_strong(key)?;
+                Change::AddDevice(key)
             }
             Payload::DeviceRevocation(revocation) => {
                 let kid = revocation.device_kid();
@@ -213,13 +253,29 @@ impl Chain {
                 let (helper, new_root) = (approval.helper(), approval.rotation().new_root_kid());
                 self.check_unused(new_root)?;
                 self.recovery.check_approval(helper, new_root)?;
-                let seqno = self.length() + 1;
-                Change::Approve(Approval {
+                *weak_key = check_strong(approval.rotation().new_root)?;
+                let chain = self.helper_chain(helper, directory)?;
+                let found = chain.named_head(approval.helper_head())?;
+                let earlier = self.recovery.furthest_head(helper);
+                let earlier = earlier.map_or(Ok(found), |head| chain.named_head(head))?;
+                let (furthest, verdict) = if found.seqno() < earlier.seqno() {
+                    let fault = ErrorKind::HelperHeadMovedBack { found, earlier };
+                    (
+                        earlier,
+                        Err(Error::from(fault).in_field("payload.helper_head")),
+                    )
+                } else {
+                    (found, Ok(()))
+                };
+                *moved_back =
+                    mode.excuse(verdict, Caution::HelperHeadMovedBack { seqno, helper })?;
+                let approval = Approval {
                     seqno,
                     helper,
                     device: signer,
                     new_root,
-                })
+                };
+                Change::Approve(approval, furthest.hash())
             }
             Payload::RootRotation(rotation) => {
                 self.recovery
@@ -241,7 +297,10 @@ impl Chain {
         Ok(())
     }
 
-    pub(super) fn commit(&mut self, Step { hash, change }: Step) -> Head {
+    pub(super) fn commit(&mut self, step: Step) -> Head {
+        let Step { hash, change, .. } = step;
+        self.listed = self.listed.take().or(step.listed);
+        self.cautions.extend(step.cautions.into_iter().flatten());
         self.hashes.push(hash);
         let seqno = self.length();
         self.seqnos.insert(hash, seqno);
@@ -251,7 +310,7 @@ impl Chain {
             Change::Endorse(endorsement) => drop(self.endorsements.insert(hash, endorsement)),
             Change::RevokeEndorsement(id) => drop(self.endorsements.remove(&id)),
             Change::SetPolicy(policy) => self.recovery.set_policy(hash, policy),
-            Change::Approve(approval) => self.recovery.approve(approval),
+            Change::Approve(approval, head) => self.recovery.approve(approval, head),
             Change::Rotate(new_root) => {
                 let old_root = mem::replace(&mut self.root, new_root);
                 self.retired_roots.insert(seqno, old_root);
@@ -259,7 +318,7 @@ impl Chain {
                 for kid in mem::take(&mut self.active) {
                     self.revoke_device(kid, seqno);
                 }
-                self.recovery.use_up(seqno);
+                self.recovery.use_up(new_root.kid, seqno);
             }
         }
         Head::new(seqno, hash)

@@ -378,6 +378,62 @@ pub enum ErrorKind {
         /// Whether it is the limit in all or for one key.
         scope: &'static str,
     },
+    /// A new device or root is a key of small order.
+    #[error("{kid} is a key of small order, which is nobody's own; wanted a key made from a seed")]
+    #[non_exhaustive]
+    WeakKey {
+        /// The key.
+        kid: Kid,
+    },
+    /// An approval names an earlier head of its helper than another did before it.
+    #[error("found the helper's link {found}, but an earlier approval names {earlier}")]
+    #[non_exhaustive]
+    HelperHeadMovedBack {
+        /// The head that this approval names.
+        found: Head,
+        /// The furthest head named before.
+        earlier: Head,
+    },
+    /// Link 1 lists the account's certificates, and another has been admitted.
+    #[error("a certificate admits device {kid}, which is not on this list")]
+    #[non_exhaustive]
+    UnlistedCertificate {
+        /// The device.
+        kid: Kid,
+    },
+    /// Link 1 lists a certificate that the store lacks, and could not take later.
+    #[error("lists device {kid}, whose certificate must be stored first")]
+    #[non_exhaustive]
+    MissingCertificate {
+        /// The device.
+        kid: Kid,
+    },
+    /// The store holds the helper, and an approval needs what only another copy of them has.
+    #[error(
+        "relies on a link or a certificate that was supplied for helper {helper}, and is not in \
+         the database's own chain of that account"
+    )]
+    #[non_exhaustive]
+    HelperNotStored {
+        /// The helper.
+        helper: AccountId,
+    },
+    /// A helper's chain is new to the store, and lacks what a stored approval relies on.
+    #[error(
+        "link {seqno} of account {account} is a stored approval by device {device} at link {head} \
+         of this account; wanted a chain that has both"
+    )]
+    #[non_exhaustive]
+    ApprovalStranded {
+        /// The account that was helped.
+        account: AccountId,
+        /// The approval's link.
+        seqno: u64,
+        /// The device that signed it.
+        device: Kid,
+        /// The head that it names.
+        head: LinkHash,
+    },
 }
 
 impl ErrorKind {
@@ -433,6 +489,12 @@ impl ErrorKind {
             Self::StaleTimestamp { .. } => "stale-timestamp",
             Self::ReplayedNonce { .. } => "replayed-nonce",
             Self::NonceGuardFull { .. } => "nonce-guard-full",
+            Self::WeakKey { .. } => "weak-key",
+            Self::HelperHeadMovedBack { .. } => "helper-head-moved-back",
+            Self::UnlistedCertificate { .. } => "unlisted-certificate",
+            Self::MissingCertificate { .. } => "missing-certificate",
+            Self::HelperNotStored { .. } => "helper-not-stored",
+            Self::ApprovalStranded { .. } => "approval-stranded",
         }
     }
 

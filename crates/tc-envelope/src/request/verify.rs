@@ -142,17 +142,28 @@ impl<'a> Unverified<'a> {
         now: i64,
         nonces: &mut NonceGuard,
     ) -> Result<Verified, Error> {
+        self.verify_device_signature(chain)?.accept(now, nonces)
+    }
+
+    /// The first half of [`verify_device`](Self::verify_device), for a server that shares one
+    /// guard among threads and should not hold its lock while a signature is checked.
+    ///
+    /// # Errors
+    ///
+    /// `unknown-signer`, `bad-signature`, and `revoked-device`, which only the holder of that key
+    /// is told.
+    pub fn verify_device_signature(&self, chain: &Chain) -> Result<Signed<'_>, Error> {
         let kid = self.kid;
         let device = chain.device(&kid).ok_or(ErrorKind::UnknownSigner { kid })?;
         let signed = self.verify_signature(device.key())?;
         match device.revoked_at() {
             Some(revoked_at) => Err(ErrorKind::RevokedDevice { kid, revoked_at }.into()),
-            None => signed.accept(now, nonces),
+            None => Ok(signed),
         }
     }
 
-    /// The first half of [`verify`](Self::verify), for a server that shares one guard among
-    /// threads and should not hold its lock while a signature is checked.
+    /// The first half of [`verify`](Self::verify). A bare key does not show whether its device is
+    /// revoked: with a chain, use [`verify_device_signature`](Self::verify_device_signature).
     ///
     /// # Errors
     ///

@@ -55,6 +55,20 @@ impl StoreError {
             Self::Database { .. } => "store-failed",
         }
     }
+
+    /// Whether a chain is at fault, and not the database that holds it.
+    pub fn is_verdict(&self) -> bool {
+        matches!(self, Self::Refused(_) | Self::DamagedRow { .. })
+    }
+
+    /// The account and the number of the link that is refused or damaged, if it is one.
+    pub fn link(&self) -> Option<(AccountId, u64)> {
+        match *self {
+            Self::Refused(ref error) => error.link(),
+            Self::DamagedRow { account, seqno, .. } => Some((account, seqno)),
+            _ => None,
+        }
+    }
 }
 
 /// Stands in for `From`, which would put rusqlite in the public API.

@@ -8,9 +8,12 @@ use sig_core::{Algorithm, PublicKey};
 
 use super::error::{OrStoreError, StoreError};
 use crate::certificate::Certificate;
-use crate::ids::{AccountId, Head, LinkHash};
+use crate::chain::Directory;
+use crate::error::{Error, ErrorKind};
+use crate::ids::{AccountId, Head, Kid, LinkHash};
 use crate::limits::Limits;
 use crate::parse::Unverified;
+use crate::payload::PayloadType;
 
 pub(super) struct Event {
     pub(super) seqno: u64,
@@ -19,55 +22,128 @@ pub(super) struct Event {
     pub(super) outside_key: Option<PublicKey>,
 }
 
-/// The next few links. Reading in pages keeps a long replay from holding up writers.
+/// The next few links, up to any damaged row, which is an error once it is the very next.
+/// Reading in pages keeps a long replay from holding up writers.
 pub(super) fn events_after(
     db: &Connection,
     account: AccountId,
     after: u64,
     limits: Limits,
 ) -> Result<Vec<Event>, StoreError> {
-    let sql = "SELECT seqno, event_type, canonical_bytes_hash, envelope_json, device_pubkey
+    let sql = "SELECT seqno, CAST(event_type AS BLOB), canonical_bytes_hash,
+                      CAST(envelope_json AS BLOB), device_pubkey
                FROM sigchain_events WHERE account_id = ? AND seqno > ? ORDER BY seqno LIMIT 256";
-    type Columns = (i64, String, Vec<u8>, String, Option<Vec<u8>>);
-    let rows: Vec<Columns> = select(
-        db,
-        sql,
-        params![account.to_string(), after.cast_signed()],
-        |row| row.try_into(),
-    )?;
+    let values = params![account.to_string(), after.cast_signed()];
+    let rows: Vec<Columns> = select(db, sql, values, |row| row.try_into())?;
     let mut events = Vec::with_capacity(rows.len());
-    for (seqno, (found, event_type, hash, envelope, key)) in (after + 1..).zip(rows) {
-        let damaged = |fault| StoreError::DamagedRow {
-            account,
-            seqno,
-            fault,
-        };
-        if found != seqno.cast_signed() {
-            return Err(damaged("is missing"));
+    for (seqno, columns) in (after + 1..).zip(rows) {
+        match event(account, seqno, columns, limits) {
+            Ok(event) => events.push(event),
+            Err(fault) if events.is_empty() => return Err(fault),
+            Err(_) => break,
         }
-        let link = match Unverified::parse_with(envelope.as_bytes(), limits) {
-            // It may have been stored under a higher limit, which is no damage.
-            Err(error) if error.code() == "json-too-deep" => {
-                return Err(error.in_link(account, seqno).into());
-            }
-            parsed => parsed.ok(),
-        };
-        let link = link.filter(|link| one_line(link) == envelope);
-        let link = link.ok_or(damaged("has no envelope in the stored form"))?;
-        if event_type != link.claimed_payload_type() || hash != link.claimed_hash().as_bytes() {
-            return Err(damaged("has a type or a hash that is not its envelope's"));
-        }
-        let key = key
-            .map(|key| PublicKey::from_bytes(Algorithm::Ed25519, &key))
-            .transpose();
-        let outside_key = key.map_err(|_| damaged("has a device_pubkey that is no key"))?;
-        events.push(Event {
-            seqno,
-            envelope,
-            outside_key,
-        });
     }
     Ok(events)
+}
+
+/// Text is read as bytes, since damage may leave it no UTF-8.
+type Columns = (i64, Vec<u8>, Vec<u8>, Vec<u8>, Option<Vec<u8>>);
+
+fn event(
+    account: AccountId,
+    seqno: u64,
+    (found, event_type, hash, stored, key): Columns,
+    limits: Limits,
+) -> Result<Event, StoreError> {
+    let damaged = |fault| StoreError::DamagedRow {
+        account,
+        seqno,
+        fault,
+    };
+    if found != seqno.cast_signed() {
+        return Err(damaged("is missing"));
+    }
+    let link = match Unverified::parse_with(&stored, limits) {
+        // It may have been stored under a higher limit, which is no damage.
+        Err(error) if error.code() == "json-too-deep" => {
+            return Err(error.in_link(account, seqno).into());
+        }
+        parsed => parsed.ok(),
+    };
+    let link = link.map(|link| (one_line(&link), link));
+    let link = link.filter(|(envelope, _)| envelope.as_bytes() == stored);
+    let (envelope, link) = link.ok_or(damaged("has no envelope in the stored form"))?;
+    if event_type != link.claimed_payload_type().as_bytes()
+        || hash != link.claimed_hash().as_bytes()
+    {
+        return Err(damaged("has a type or a hash that is not its envelope's"));
+    }
+    let key = key.map(|key| PublicKey::from_bytes(Algorithm::Ed25519, &key));
+    let outside_key = key
+        .transpose()
+        .map_err(|_| damaged("has a device_pubkey that is no key"))?;
+    if keyless_device(&link).is_some_and(|kid| outside_key.is_none_or(|it| kid.check(&it).is_err()))
+    {
+        return Err(damaged("lacks the key of the device that it delegates to"));
+    }
+    Ok(Event {
+        seqno,
+        envelope,
+        outside_key,
+    })
+}
+
+/// The device of a delegation that has no `device_pubkey`.
+fn keyless_device(link: &Unverified<'_>) -> Option<Kid> {
+    if link.claimed_payload_type() != PayloadType::DeviceDelegation.name() {
+        return None;
+    }
+    let payload = link.payload_object().ok()?;
+    match payload.optional("device_pubkey") {
+        Some(_) => None,
+        None => payload.get("device_kid")?.parse().ok(),
+    }
+}
+
+pub(super) fn outside_keys(
+    db: &Connection,
+    account: AccountId,
+) -> Result<Vec<PublicKey>, StoreError> {
+    let sql = "SELECT device_pubkey FROM sigchain_events
+               WHERE account_id = ? AND device_pubkey IS NOT NULL ORDER BY seqno";
+    let keys: Vec<Vec<u8>> = select(db, sql, [account.to_string()], |row| row.get(0))?;
+    // One that is no key is reported with its link.
+    let keys = keys
+        .iter()
+        .map(|key| PublicKey::from_bytes(Algorithm::Ed25519, key));
+    Ok(keys.flatten().collect())
+}
+
+/// Whether the account has a link.
+pub(super) fn has_begun(db: &Connection, account: AccountId) -> Result<bool, StoreError> {
+    let sql = "SELECT 1 FROM sigchain_events WHERE account_id = ? LIMIT 1";
+    Ok(!select(db, sql, [account.to_string()], |_| Ok(()))?.is_empty())
+}
+
+/// A number that changes whenever another connection commits.
+pub(super) fn data_version(db: &Connection) -> Result<Option<i64>, StoreError> {
+    Ok(select(db, "PRAGMA data_version", [], |row| row.get(0))?.pop())
+}
+
+/// An account, a link's number and an envelope.
+type ApprovalColumns = (Vec<u8>, i64, Vec<u8>);
+
+/// The approvals that were stored after the row `seen`, which is moved up to the last row.
+pub(super) fn approvals_since(
+    db: &Connection,
+    seen: &mut i64,
+) -> Result<Vec<ApprovalColumns>, StoreError> {
+    let sql = "SELECT CAST(account_id AS BLOB), seqno, CAST(envelope_json AS BLOB)
+               FROM sigchain_events WHERE rowid > ? AND event_type = 'RecoveryApproval'";
+    let approvals = select(db, sql, [*seen], |row| row.try_into())?;
+    let sql = "SELECT coalesce(max(rowid), 0) FROM sigchain_events";
+    *seen = select(db, sql, [], |row| row.get(0))?.pop().unwrap_or(0);
+    Ok(approvals)
 }
 
 /// The last link whose number is at most `seqno`.
@@ -107,27 +183,50 @@ pub(super) fn holds(
         .or_store_error()
 }
 
-pub(super) fn insert_event(
+/// Whether the row at `head` has that hash, in its column or as that of its envelope.
+pub(super) fn remembers(
     db: &Connection,
     account: AccountId,
     head: Head,
+    limits: Limits,
+) -> Result<bool, StoreError> {
+    let sql = "SELECT canonical_bytes_hash, CAST(envelope_json AS BLOB) FROM sigchain_events
+               WHERE account_id = ? AND seqno = ?";
+    let values = params![account.to_string(), head.seqno().cast_signed()];
+    let rows: Vec<(Vec<u8>, Vec<u8>)> = select(db, sql, values, |row| row.try_into())?;
+    Ok(rows.iter().any(|(hash, envelope)| {
+        let link = Unverified::parse_with(envelope, limits);
+        hash == head.hash().as_bytes() || link.is_ok_and(|link| link.claimed_hash() == head.hash())
+    }))
+}
+
+pub(super) const INSERT: &str = "INSERT INTO sigchain_events VALUES (?, ?, ?, ?, ?, ?)";
+pub(super) const REPLACE: &str = "REPLACE INTO sigchain_events VALUES (?, ?, ?, ?, ?, ?)";
+
+/// Writes a row with [`INSERT`] or [`REPLACE`]. `keys` has any key that a delegation leaves out.
+pub(super) fn write_event(
+    db: &Connection,
+    sql: &str,
+    account: AccountId,
+    head: Head,
     link: &Unverified<'_>,
-    outside_key: Option<&PublicKey>,
+    keys: &impl Directory,
 ) -> Result<(), StoreError> {
-    let hash = head.hash();
+    let outside_key = keyless_device(link).map(|kid| {
+        let unknown = || Error::from(ErrorKind::UnknownDeviceKey { kid });
+        keys.key(&kid)
+            .ok_or_else(|| unknown().in_link(account, head.seqno()))
+    });
+    let (hash, outside_key) = (head.hash(), outside_key.transpose()?);
     let values = params![
         account.to_string(),
         head.seqno().cast_signed(),
         link.claimed_payload_type(),
         hash.as_bytes(),
         one_line(link),
-        outside_key.map(PublicKey::as_bytes),
+        outside_key.as_ref().map(PublicKey::as_bytes),
     ];
-    execute(
-        db,
-        "INSERT INTO sigchain_events VALUES (?, ?, ?, ?, ?, ?)",
-        values,
-    )
+    execute(db, sql, values)
 }
 
 pub(super) fn certificates(
@@ -144,8 +243,16 @@ pub(super) fn certificates(
     Ok(parsed.collect::<Result<_, _>>()?)
 }
 
-pub(super) fn insert_certificate(
+pub(super) const INSERT_CERTIFICATE: &str = "INSERT INTO sigchain_certificates VALUES (?, ?, ?, ?)";
+/// Rewrites a row that still has the certificate's key or its signature.
+pub(super) const RESTORE_CERTIFICATE: &str =
+    "UPDATE sigchain_certificates SET pubkey = ?2, certificate = ?3, timestamp = ?4
+     WHERE account_id = ?1 AND (pubkey = ?2 OR certificate = ?3)";
+
+/// Writes a row with [`INSERT_CERTIFICATE`] or [`RESTORE_CERTIFICATE`].
+pub(super) fn write_certificate(
     db: &Connection,
+    sql: &str,
     account: AccountId,
     certificate: &Certificate,
 ) -> Result<(), StoreError> {
@@ -155,11 +262,7 @@ pub(super) fn insert_certificate(
         certificate.signature_text(),
         certificate.claimed_timestamp(),
     ];
-    execute(
-        db,
-        "INSERT INTO sigchain_certificates VALUES (?, ?, ?, ?)",
-        values,
-    )
+    execute(db, sql, values)
 }
 
 pub(super) fn accounts(db: &Connection) -> Result<Vec<AccountId>, StoreError> {

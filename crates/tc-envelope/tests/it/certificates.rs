@@ -90,3 +90,60 @@ fn certified_devices_join_before_the_root_signs_link_one() {
     owner.add(policy(1, &[10]), 20);
     owner.approved_by(&account, 90);
 }
+
+#[test]
+fn link_one_lists_the_certificates_and_then_no_other_is_admitted() {
+    let certified = |devices: &[u8]| {
+        let mut chain = empty(10);
+        devices
+            .iter()
+            .for_each(|&n| chain.admit(&signup(n, 10)).unwrap());
+        chain
+    };
+    let mut chain = certified(&[11]);
+    let link = chain.sign_next(delegate(12), &key(10), &()).unwrap();
+    assert!(link.contains(&format!(r#""certificate_kids":["{}"]"#, kid(11))));
+    assert!(chain.listed_certificates().unwrap().eq([kid(11)]));
+    assert_eq!(chain.cautions(None, &()), Ok(vec![]));
+    assert!(
+        !chain
+            .sign_next(delegate(14), &key(10), &())
+            .unwrap()
+            .contains("certificate")
+    );
+
+    assert_eq!(
+        code(certified(&[11, 13]).append(link.as_bytes(), &())),
+        "unlisted-certificate"
+    );
+    assert_eq!(
+        code(certified(&[13]).replay([&link], &())),
+        "unlisted-certificate"
+    );
+}
+
+#[test]
+fn a_member_that_is_no_list_is_refused_now_and_means_nothing_in_history() {
+    let link = |list: serde_json::Value| {
+        let payload = serde_json::json!({"certificate_kids": list, "device_kid": kid(11).to_string(), "prev_hash": null});
+        seal(
+            body("DeviceRevocation", payload, id(10).to_string().into(), 10),
+            10,
+        )
+    };
+    let mut chain = empty(10);
+    chain.admit(&signup(11, 10)).unwrap();
+    assert_eq!(
+        code(chain.replay([link(serde_json::json!([]))], &())),
+        "unlisted-certificate"
+    );
+    assert_eq!(
+        code(chain.append(link(7.into()).as_bytes(), &())),
+        "wrong-type"
+    );
+    chain.replay([link(7.into())], &()).unwrap();
+    assert_eq!(
+        chain.cautions(None, &()).unwrap()[0].code(),
+        "certificates-not-listed"
+    );
+}

@@ -3,6 +3,7 @@
 
 mod accounts;
 mod boundaries;
+mod cautions;
 mod certificates;
 mod chain;
 mod diagnoses;
@@ -16,4 +17,8 @@ mod requests;
 mod store;
 #[cfg(feature = "sqlite")]
 mod store_files;
+#[cfg(feature = "sqlite")]
+mod store_import;
+#[cfg(feature = "sqlite")]
+mod store_property;
 mod support;

@@ -136,6 +136,22 @@ fn cheat_approvals_under_an_older_policy() {
 }
 
 #[test]
+fn a_lapse_is_blamed_only_if_its_approvals_would_have_been_enough() {
+    let (mut owner, [a, ..]) = two_of_three();
+    owner.approved_by(&a, NEW);
+    owner.add(policy(2, &[20, 30]), 10);
+    assert_eq!(
+        owner.refuses_next(owner.rotation(NEW), NEW),
+        "too-few-approvals"
+    );
+    owner.approved_by(&a, NEW);
+    assert_eq!(
+        owner.refuses_next(owner.rotation(NEW), NEW),
+        "too-few-approvals"
+    );
+}
+
+#[test]
 fn cheat_approvals_used_again() {
     let (mut owner, [a, b, _]) = recovered();
     assert_eq!(

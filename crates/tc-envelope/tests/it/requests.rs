@@ -180,6 +180,25 @@ fn only_an_active_device_of_the_chain_is_heard() {
     assert_eq!(code(send(10)), "unknown-signer");
 }
 
+#[test]
+fn a_threaded_server_checks_the_device_before_it_takes_the_lock() {
+    let mut account = Account::new(10);
+    account.add(delegate(12), 10);
+    account.add(revoke(12), 10);
+    let nonces = std::sync::Mutex::new(NonceGuard::default());
+    let send = |device, body: &[u8]| {
+        let headers = signed(device, 0, "n");
+        let request = Unverified::parse("POST", "/a?b=1", body, headers.iter())?;
+        let signed = request.verify_device_signature(&account.chain)?;
+        signed.accept(0, &mut nonces.lock().unwrap())
+    };
+    assert_eq!(send(11, b"body").unwrap().kid(), kid(11));
+    assert_eq!(code(send(11, b"body")), "replayed-nonce");
+    assert_eq!(code(send(12, b"body")), "revoked-device");
+    assert_eq!(code(send(12, b"forged")), "bad-signature");
+    assert_eq!(code(send(10, b"body")), "unknown-signer");
+}
+
 #[cfg(feature = "http")]
 #[test]
 fn the_http_crates_request_signs_its_path_and_query() {

@@ -10,14 +10,14 @@ use tc_envelope::*;
 use crate::certificates::signup;
 use crate::support::*;
 
-struct File(tempfile::TempDir);
+pub(crate) struct File(tempfile::TempDir);
 
 impl File {
-    fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
     }
 
-    fn holding(account: &Account) -> Self {
+    pub(crate) fn holding(account: &Account) -> Self {
         let file = Self::new();
         let added = file
             .open(&[account.n])
@@ -27,11 +27,11 @@ impl File {
         file
     }
 
-    fn path(&self) -> PathBuf {
+    pub(crate) fn path(&self) -> PathBuf {
         self.0.path().join("chains.db")
     }
 
-    fn open(&self, trusted: &[u8]) -> Store {
+    pub(crate) fn open(&self, trusted: &[u8]) -> Store {
         let mut store = Store::open(self.path()).unwrap();
         trusted
             .iter()
@@ -39,7 +39,7 @@ impl File {
         store
     }
 
-    fn run(&self, sql: &str) {
+    pub(crate) fn run(&self, sql: &str) {
         Connection::open(self.path())
             .unwrap()
             .execute_batch(sql)
@@ -48,11 +48,11 @@ impl File {
 }
 
 #[track_caller]
-fn code<T: Debug>(result: Result<T, StoreError>) -> &'static str {
+pub(crate) fn code<T: Debug>(result: Result<T, StoreError>) -> &'static str {
     result.unwrap_err().code()
 }
 
-fn exported(store: &Store, n: u8) -> Vec<String> {
+pub(crate) fn exported(store: &Store, n: u8) -> Vec<String> {
     let mut lines = Vec::new();
     let keep = |line: &str| {
         lines.push(line.to_owned());
@@ -62,7 +62,7 @@ fn exported(store: &Store, n: u8) -> Vec<String> {
     lines
 }
 
-fn three_links() -> Account {
+pub(crate) fn three_links() -> Account {
     let mut account = Account::new(10);
     account.add(endorse(), 11);
     account.add(revoke(11), 10);
@@ -202,7 +202,7 @@ fn helpers_come_from_the_same_file_or_from_outside() {
         code(store.append(&id(10), approval.as_bytes())),
         "revoked-device"
     );
-    assert_eq!(store.import(&id(10), &[approval]).unwrap(), 1);
+    assert_eq!(code(store.import(&id(10), &[approval])), "revoked-device");
 }
 
 #[test]

@@ -99,6 +99,16 @@ impl Account {
         account
     }
 
+    /// An account whose device `n + 1` has a certificate, and whose link 1, a policy, has no list.
+    pub(crate) fn unlisted(n: u8) -> Self {
+        let link = empty(n).sign_next(policy(1, &[99]), &key(n), &()).unwrap();
+        let mut chain = empty(n);
+        chain.admit(&crate::certificates::signup(n + 1, n)).unwrap();
+        chain.append(link.as_bytes(), &()).unwrap();
+        let links = vec![link];
+        Self { n, chain, links }
+    }
+
     #[track_caller]
     pub(crate) fn add(&mut self, payload: impl Into<Payload>, signer: u8) -> LinkHash {
         self.add_with(payload, signer, &())

@@ -2,7 +2,7 @@
 
 use anyhow::Context;
 use serde::Deserialize;
-use tc_envelope::{AccountId, Accounts, Chain, Error, Head, Kid};
+use tc_envelope::{AccountId, Accounts, Caution, Chain, Error, Head, Kid};
 
 use crate::suites::support::{Answer, Hex, Outcome, Request};
 use crate::suites::tc::adapter::{CertificateJson, ed25519_key, keyring};
@@ -55,19 +55,17 @@ pub(super) fn verify(request: &Request) -> Outcome {
         let mut start = start;
         certificates
             .iter()
-            .try_for_each(|certificate| start.admit(&certificate.parse()?))?;
+            .try_for_each(|certificate| start.replay_certificate(&certificate.parse()?))?;
         accounts.insert(start, links);
         if let Some(link) = offered {
             accounts.append(&account, link.as_bytes())?;
         }
+        let cautions = accounts.cautions(&account, remembered)?;
         let chain = accounts.replay(&account)?;
-        remembered
-            .iter()
-            .try_for_each(|head| chain.check_head(head))?;
         let active = chain.devices().filter(|device| device.is_active());
         let mut devices: Vec<_> = active.map(|device| device.kid().to_string()).collect();
         devices.sort();
-        Ok(Answer::valid([])
+        Ok(Answer::valid(cautions.iter().map(Caution::code))
             .result("head", chain.head().map(|head| head.hash().to_string()))
             .result("root", Kid::of(chain.root())?.to_string())
             .result("devices", devices))

@@ -3,9 +3,9 @@
 use serde_json::{Value, json};
 
 use super::story::{Story, delegation};
-use crate::suites::support::{Case, ed25519};
+use crate::suites::support::{Case, base64url, ed25519, small_order};
 use crate::suites::tc::certificate;
-use crate::suites::tc::draft::{account, kid, pubkey};
+use crate::suites::tc::draft::{account, kid, kid_of, pubkey};
 
 const ROOT: u8 = 0x10;
 const PHONE: u8 = 0x11;
@@ -83,7 +83,27 @@ fn devices() -> Vec<Case> {
     let revoked = start.revoke(PHONE, ROOT);
     let by_kid = empty.then("DeviceDelegation", json!({"device_kid": kid(PHONE)}), ROOT);
     let mismatched = json!({"device_kid": kid(PHONE), "device_pubkey": pubkey(LAPTOP)});
+    let weak = small_order().0;
+    let weak =
+        json!({"device_kid": kid_of(weak.as_bytes()), "device_pubkey": base64url(weak.as_bytes())});
+    let weakened = start.then("DeviceDelegation", weak.clone(), ROOT);
     vec![
+        weakened
+            .invalid("small-order-device", "strong-key", "weak-key")
+            .option("append", true),
+        weakened
+            .then(
+                "DeviceRevocation",
+                json!({"device_kid": weak["device_kid"]}),
+                ROOT,
+            )
+            .valid(
+                "small-order-device-in-history",
+                "strong-key",
+                ROOT,
+                &[PHONE],
+            )
+            .warns("weak-key"),
         revoked.delegate(LAPTOP, ROOT).valid(
             "device-replaced",
             "root-signs revocation new-kid",
@@ -186,11 +206,31 @@ fn before_and_after() -> Vec<Case> {
         certificate::message(0x13, Some(1_700_000_000), ROOT),
     ];
     let (seen, fork) = (start.revoke(PHONE, ROOT), start.endorse(PHONE));
+    let mut listing = delegation(PHONE);
+    listing["certificate_kids"] = json!([kid(LAPTOP)]);
+    let listing = empty.then("DeviceDelegation", listing, ROOT);
     vec![
+        listing
+            .endorse(LAPTOP)
+            .valid(
+                "certified-and-listed",
+                "certificate certificate-list",
+                ROOT,
+                &[PHONE, LAPTOP],
+            )
+            .option("certificates", vec![signup(ROOT)]),
+        listing
+            .invalid(
+                "certified-and-not-listed",
+                "certificate-list",
+                "unlisted-certificate",
+            )
+            .option("certificates", both.clone()),
         start
             .endorse(LAPTOP)
             .revoke(0x13, ROOT)
             .valid("certified", "certificate", ROOT, &[PHONE, LAPTOP])
+            .warns("certificates-not-listed")
             .option("certificates", both),
         start
             .invalid("certified-by-another-root", "certificate", "bad-signature")

@@ -57,7 +57,15 @@ pub(super) const SUITE: Suite = Suite {
         ),
         (
             "tc-chain.certificate",
-            "A device that the first root has certified is active from before link 1.",
+            "A device that the first root has certified is active from before link 1. That draws a warning unless link 1 lists it.",
+        ),
+        (
+            "tc-chain.certificate-list",
+            "If link 1 has certificate_kids, every certified device is on that list.",
+        ),
+        (
+            "tc-chain.strong-key",
+            "A new device or root is not of small order. A replay only warns of one.",
         ),
         (
             "tc-chain.head",
@@ -77,7 +85,11 @@ pub(super) const SUITE: Suite = Suite {
         ),
         (
             "tc-chain.helper-device",
-            "The helper's device is active at helper_head and, when the link is appended, now.",
+            "The helper's device is active at helper_head and, when the link is appended, now. A later revocation draws a warning, unless a remembered head covers the approval and its rotation.",
+        ),
+        (
+            "tc-chain.forward",
+            "An approval names no earlier head of its helper than one before it did. A replay only warns of that.",
         ),
         (
             "tc-chain.once",
@@ -96,11 +108,15 @@ pub(super) const SUITE: Suite = Suite {
         vec![
             ("links", links::cases()),
             ("approvals", recovery::approvals()),
+            ("cautions", recovery::cautions()),
             ("rotations", recovery::rotations()),
         ]
     },
     beyond_vectors: &[
+        "approval-stranded",
+        "helper-not-stored",
         "late-certificate",
+        "missing-certificate",
         "store-damaged-row",
         "store-failed",
         "store-foreign-database",

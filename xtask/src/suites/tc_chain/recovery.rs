@@ -39,12 +39,11 @@ pub(super) fn approvals() -> Vec<Case> {
                 &[PHONE],
             )
             .option("append", true),
-        approved.clone().supply(&revoked).valid(
-            "device-revoked-later",
-            "helper-device",
-            ROOT,
-            &[PHONE],
-        ),
+        approved
+            .clone()
+            .supply(&revoked)
+            .valid("device-revoked-later", "helper-device", ROOT, &[PHONE])
+            .warns("helper-device-since-revoked"),
         owner
             .approve(&helped_in_turn, NEW)
             .valid("helping-each-other", "helper", ROOT, &[PHONE]),
@@ -123,6 +122,48 @@ pub(super) fn approvals() -> Vec<Case> {
     ]
 }
 
+/// What a replay lets pass with a warning.
+pub(super) fn cautions() -> Vec<Case> {
+    let (owner, helper) = (Story::new(ROOT).helped_by(1, &[0x20]), Story::new(0x20));
+    let approved = owner.approve(&helper, NEW);
+    let (revoked, second) = (helper.revoke(0x21, 0x20), helper.delegate(0x22, 0x20));
+    let moved_back = owner.approve(&second, NEW).approve_as(&helper, OTHER, 0x21);
+    vec![
+        approved
+            .clone()
+            .supply(&revoked)
+            .valid(
+                "device-revoked-after-remembered-head",
+                "helper-device",
+                ROOT,
+                &[PHONE],
+            )
+            .option("head", approved.remembered()),
+        approved
+            .rotate(NEW, NEW)
+            .supply(&revoked)
+            .valid(
+                "device-revoked-and-rotation-unseen",
+                "helper-device",
+                NEW,
+                &[],
+            )
+            .warns("helper-device-since-revoked")
+            .option("head", approved.remembered()),
+        approved
+            .clone()
+            .supply(&helper.endorse(0x50))
+            .valid("helper-chain-fails-later", "helper", ROOT, &[PHONE])
+            .warns("helper-chain-invalid"),
+        moved_back
+            .valid("head-moved-back-in-history", "forward", ROOT, &[PHONE])
+            .warns("helper-head-moved-back"),
+        moved_back
+            .invalid("head-moves-back", "forward", "helper-head-moved-back")
+            .option("append", true),
+    ]
+}
+
 pub(super) fn rotations() -> Vec<Case> {
     let [first, second, third] = [0x20, 0x30, 0x40].map(Story::new);
     let two_of_three = Story::new(ROOT).helped_by(2, &[0x20, 0x30, 0x40]);
@@ -163,6 +204,15 @@ pub(super) fn rotations() -> Vec<Case> {
             "current-policy",
             "stale-policy",
         ),
+        approved
+            .helped_by(2, &[0x20, 0x30])
+            .approve(&first, NEW)
+            .rotate(NEW, NEW)
+            .invalid(
+                "one-of-two-approved-again",
+                "threshold",
+                "too-few-approvals",
+            ),
         approved
             .rotate(NEW, ROOT)
             .invalid("old-root-rotates", "rotation", "wrong-signer"),

@@ -107,9 +107,15 @@ impl Printer {
 pub(super) struct Stored {
     added: u64,
     present: u64,
+    #[serde(skip_serializing_if = "is_zero")]
+    restored: u64,
     /// After a refusal of a stale parent: what to build on instead.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(super) heads: Vec<String>,
+}
+
+fn is_zero(count: &u64) -> bool {
+    *count == 0
 }
 
 impl Stored {
@@ -120,20 +126,34 @@ impl Stored {
         is_new: bool,
         printer: Printer,
     ) -> Result {
-        #[derive(Serialize)]
-        struct Line<T> {
-            status: &'static str,
-            #[serde(flatten)]
-            item: T,
-        }
         let (status, count) = match is_new {
             true => ("added", &mut self.added),
             false => ("present", &mut self.present),
         };
         *count += 1;
-        despite_closed_pipe(match printer.json {
-            true => output::print_json(&Line { status, item }),
-            false => output::print(format!("{status} {item}\n")),
-        })
+        print_status(status, item, printer)
     }
+
+    /// Says that the damaged row of `item` has been written again.
+    pub(super) fn acknowledge_restored(
+        &mut self,
+        item: impl Serialize + Display,
+        printer: Printer,
+    ) -> Result {
+        self.restored += 1;
+        print_status("restored", item, printer)
+    }
+}
+
+fn print_status(status: &'static str, item: impl Serialize + Display, printer: Printer) -> Result {
+    #[derive(Serialize)]
+    struct Line<T> {
+        status: &'static str,
+        #[serde(flatten)]
+        item: T,
+    }
+    despite_closed_pipe(match printer.json {
+        true => output::print_json(&Line { status, item }),
+        false => output::print(format!("{status} {item}\n")),
+    })
 }

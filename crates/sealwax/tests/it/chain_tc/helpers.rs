@@ -90,7 +90,56 @@ fn a_device_revoked_since_cannot_append_but_its_history_stands() {
         .exits(0)
         .says("[helper-device-since-revoked]");
     run("verify --strict", &owner.lines).exits(1);
-    run("import a.db", &owner.lines)
+    let remembered = format!("verify --strict --head {}", owner.head());
+    run(&remembered, &owner.lines).exits(0);
+    for import in ["import new.db", "import --as-history a.db"] {
+        run(import, &owner.lines)
+            .exits(0)
+            .says("[helper-device-since-revoked]");
+    }
+
+    let policy = owner.chain.policy().unwrap().0;
+    let seen = format!("append a.db --head {}", owner.head());
+    let owner = owner.with(RootRotation::new(policy, &public(90)).unwrap(), 90);
+    run(&seen, owner.last())
         .exits(0)
-        .says("[helper-device-since-revoked]");
+        .says("the rotation in link 4 relies on it [helper-device-since-revoked]");
+    let owner = owner.with(DeviceDelegation::new(&public(12)).unwrap(), 90);
+    run("append a.db", owner.last())
+        .exits(0)
+        .never_says("warning");
+}
+
+#[test]
+fn every_action_holds_a_helper_to_a_remembered_head() {
+    let (scratch, cut) = (Scratch::new(), Account::new(20));
+    let helper = cut.clone().with(endorse("books"), 21);
+    let before = Account::new(10).helped_by(20);
+    let owner = before.clone().approved_by(&cut);
+    scratch.run(&tc("import a.db"), &before.lines).exits(0);
+    let options = format!(
+        "--helper b.jsonl {} --head {}={}",
+        named(20),
+        id(20),
+        helper.head()
+    );
+    for (file, status) in [(&cut, 1), (&helper, 0)] {
+        scratch.write("b.jsonl", &file.lines);
+        for (action, input) in [
+            ("verify", &*owner.lines),
+            ("append a.db", owner.last()),
+            ("import a.db", &owner.lines),
+            ("show a.db", ""),
+        ] {
+            let outcome = scratch
+                .run(&tc(&format!("{action} {options}")), input)
+                .exits(status);
+            assert_eq!(outcome.stderr.contains("[chain-truncated]"), status == 1);
+        }
+    }
+    let stranger = tc(&format!("verify --head {}={}", id(30), helper.head()));
+    scratch
+        .run(&stranger, &before.lines)
+        .exits(2)
+        .says("no first root key");
 }

@@ -1,5 +1,6 @@
 //! `sealwax chain tc`
 
+mod cases;
 mod helpers;
 mod processes;
 
@@ -314,6 +315,35 @@ fn certificates_come_before_the_links() {
         .run(&tc("verify"), account.lines.repeat(2))
         .exits(1)
         .says("[late-certificate]");
+}
+
+#[test]
+fn append_lists_the_certificates_in_link_one_even_if_there_are_none() {
+    let scratch = Scratch::new();
+    scratch.write("root.key", "0a".repeat(32));
+    let certificate = |device| {
+        let unsigned = UnsignedCertificate::signup(&public(device)).unwrap();
+        unsigned.sign(&key(10)).unwrap().to_json() + "\n"
+    };
+    let payload = json!({"threshold": 1, "helpers": [{"helper_account_id": id(20).to_string()}], "prev_hash": null});
+    let draft = json!({"payload_type": "RecoveryPolicySet", "payload": payload}).to_string();
+    let on = |action: &str| tc(&format!("{action} --account {}", id(10)));
+    scratch.run(&on("import a.db"), certificate(12)).exits(0);
+    for (database, list) in [("a.db", json!([kid(12).to_string()])), ("b.db", json!([]))] {
+        for status in ["added 1:", "present 1:"] {
+            let append = on(&format!("append -k root.key {database}"));
+            scratch.run(&append, &draft).exits(0).says(status);
+        }
+        let exported = scratch.run(&format!("chain tc export {database}"), "");
+        let exported = exported.says(&format!("\"certificate_kids\":{list}"));
+        scratch
+            .run(&tc("verify --strict"), exported.text())
+            .exits(0);
+        let padded = scratch.run(&tc("verify"), certificate(13) + exported.text());
+        padded.exits(1).says("[unlisted-certificate]");
+    }
+    let unlisted = scratch.run(&tc("verify"), certificate(13) + &Account::new(10).lines);
+    unlisted.exits(0).says("[certificates-not-listed]");
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::fs;
 use std::time::Duration;
 
 use serde_json::json;
-use tc_envelope::Store;
+use tc_envelope::{Chain, Store};
 
 use super::{Account, endorse, id, public, tc};
 use crate::chain_support::{kill_after_first_line, race};
@@ -15,8 +15,13 @@ fn of_two_writers_one_wins_and_the_other_is_told_the_new_head() {
     let (scratch, mut account) = (Scratch::new(), Account::new(10));
     let append = tc("append --json a.db");
     // The first round also races to create the database.
-    let mut rivals = [account.clone(), account.clone()];
-    for _ in 0..10 {
+    let empty = Account {
+        chain: Chain::new(id(10), &public(10)).unwrap(),
+        lines: String::new(),
+        n: 10,
+    };
+    let mut rivals = [20, 30].map(|helper| empty.clone().helped_by(helper));
+    for round in 0..10 {
         let [won, lost] = race(&scratch, &append, [rivals[0].last(), rivals[1].last()]);
         let (won, lost) = (won.exits(0).json_lines().remove(0), lost.exits(1).json());
         assert_eq!(
@@ -27,7 +32,7 @@ fn of_two_writers_one_wins_and_the_other_is_told_the_new_head() {
             .into_iter()
             .find(|it| won["head"] == it.head().to_string())
             .unwrap();
-        rivals = ["books", "maps"].map(|topic| account.clone().with(endorse(topic), 11));
+        rivals = [20, 30].map(|helper| account.clone().helped_by(helper + round));
     }
     assert_eq!(
         scratch.run("chain tc export a.db", "").exits(0).text(),

@@ -1,12 +1,14 @@
 //! `verify` and `show`.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
-use tc_envelope::{AccountId, Accounts, Chain, PrototypeChain, Store, StoreError};
+use tc_envelope::{
+    AccountId, Accounts, Approval, Caution, Chain, Head, PrototypeChain, Store, StoreError,
+};
 
 use super::ReadArgs;
 use super::file::ChainFile;
-use super::report::{Caution, Report, refusal};
+use super::report::{Report, refusal, warning};
 use super::state::State;
 use super::trust::Trust;
 use crate::commands::chain::Source;
@@ -16,19 +18,46 @@ use crate::finding::Finding;
 use crate::limits::Limits;
 
 /// Chains that are verified when they are asked for.
-pub(super) trait Chains {
-    fn verified(&mut self, account: &AccountId) -> Result<&Chain, StoreError>;
+trait Chains {
+    fn chain(&mut self, account: AccountId) -> Result<&Chain, StoreError>;
+    fn check_head(&mut self, account: AccountId, head: Head) -> Result<(), StoreError>;
+    fn cautions(&mut self, of: AccountId, head: Option<Head>) -> Result<Vec<Caution>, StoreError>;
 }
 
 impl Chains for Accounts {
-    fn verified(&mut self, account: &AccountId) -> Result<&Chain, StoreError> {
-        Ok(self.replay(account)?)
+    fn chain(&mut self, account: AccountId) -> Result<&Chain, StoreError> {
+        Ok(self.replay(&account)?)
+    }
+
+    fn check_head(&mut self, account: AccountId, head: Head) -> Result<(), StoreError> {
+        Ok(self.check_head(&account, &head)?)
+    }
+
+    fn cautions(&mut self, of: AccountId, head: Option<Head>) -> Result<Vec<Caution>, StoreError> {
+        Ok(self.cautions(&of, head)?)
     }
 }
 
-impl Chains for Store {
-    fn verified(&mut self, account: &AccountId) -> Result<&Chain, StoreError> {
-        self.chain(account)
+struct Database {
+    store: Store,
+    /// The accounts that `--helper` gives too. That copy is for judging the accounts they help.
+    supplied: BTreeSet<AccountId>,
+}
+
+impl Chains for Database {
+    fn chain(&mut self, account: AccountId) -> Result<&Chain, StoreError> {
+        match self.supplied.contains(&account) {
+            true => self.store.stored_chain(&account),
+            false => self.store.chain(&account),
+        }
+    }
+
+    fn check_head(&mut self, account: AccountId, head: Head) -> Result<(), StoreError> {
+        self.store.check_head(&account, &head)
+    }
+
+    fn cautions(&mut self, of: AccountId, head: Option<Head>) -> Result<Vec<Caution>, StoreError> {
+        self.store.cautions(&of, head)
     }
 }
 
@@ -44,7 +73,8 @@ pub(super) fn verify(args: &ReadArgs, detail: Detail, printer: Printer, limits: 
                 .map_err(StoreError::from)
                 .and_then(|chain| {
                     accounts.insert(chain, file.links());
-                    judge(&mut accounts, file.account, args, detail)
+                    let subjects = BTreeSet::from([file.account]);
+                    judge(&mut accounts, file.account, &subjects, &trust, detail)
                 });
             match judged {
                 Ok(report) => report,
@@ -57,8 +87,10 @@ pub(super) fn verify(args: &ReadArgs, detail: Detail, printer: Printer, limits: 
             let subjects = subjects(&store, args, &mut trust)?;
             trust.apply_to(&mut store)?;
             let mut status = Ok(());
-            for account in subjects {
-                let report = match judge(&mut store, account, args, detail) {
+            let supplied = trust.helpers.iter().map(|file| file.account).collect();
+            let mut database = Database { store, supplied };
+            for &account in &subjects {
+                let report = match judge(&mut database, account, &subjects, &trust, detail) {
                     Ok(report) => report,
                     Err(error) => Report::invalid(account, refusal(error, None, &trust)?),
                 };
@@ -73,47 +105,44 @@ pub(super) fn verify(args: &ReadArgs, detail: Detail, printer: Printer, limits: 
 }
 
 /// The accounts of a database that are to be verified, each of which has a trusted root.
-fn subjects(store: &Store, args: &ReadArgs, trust: &mut Trust) -> Result<Vec<AccountId>> {
+fn subjects(store: &Store, args: &ReadArgs, trust: &mut Trust) -> Result<BTreeSet<AccountId>> {
     let stored = store.accounts()?;
-    let subjects = match args.check.account {
+    let subject = match args.check.account {
         None if stored.is_empty() => {
             return Err(Failure::coded("empty-input", "the database has no link"));
         }
-        None if args.head.is_none() && !trust.has_unnamed_root() => stored,
-        // A head, or a root without an account, is about one account.
+        // A head, or a root, without an account is about one account.
         None if stored.len() > 1 && trust.has_unnamed_root() => {
-            let unnamed: Vec<_> = stored
-                .iter()
-                .copied()
-                .filter(|id| !trust.is_named(*id))
-                .collect();
-            vec![super::only_account(
-                None,
-                if unnamed.len() == 1 {
-                    &unnamed
-                } else {
-                    &stored
-                },
-            )?]
+            let mut unnamed = stored.iter().filter(|id| !trust.is_named(**id));
+            match (unnamed.next(), unnamed.next()) {
+                (Some(&account), None) => account,
+                _ => super::only_account(None, &stored)?,
+            }
         }
-        named => vec![super::only_account(named, &stored)?],
+        None if stored.len() > 1 && !trust.has_unnamed_head() => {
+            let remembered = trust.heads().map(|(account, _)| account);
+            for account in stored.iter().copied().chain(remembered) {
+                trust.root(account)?;
+            }
+            return Ok(stored.into_iter().collect());
+        }
+        named => super::only_account(named, &stored)?,
     };
-    subjects
-        .iter()
-        .try_for_each(|account| trust.subject(*account).map(drop))?;
-    Ok(subjects)
+    trust.subject(subject)?;
+    Ok(BTreeSet::from([subject]))
 }
 
+/// `subjects` are all the accounts that get a verdict in this run.
 fn judge(
     chains: &mut impl Chains,
     account: AccountId,
-    args: &ReadArgs,
+    subjects: &BTreeSet<AccountId>,
+    trust: &Trust,
     detail: Detail,
 ) -> Result<Report, StoreError> {
-    let chain = chains.verified(&account)?;
-    args.head
-        .iter()
-        .try_for_each(|head| chain.check_head(head))?;
+    let chain = chains.chain(account)?;
+    let remembered = trust.head(account);
+    remembered.iter().try_for_each(|it| chain.check_head(it))?;
     if chain.head().is_none() && chain.devices().next().is_none() {
         let error = Finding::new("empty-input", "the account has no link and no certificate");
         return Ok(Report::invalid(account, error));
@@ -122,43 +151,14 @@ fn judge(
     if detail == Detail::Full {
         report.state = Some(State::of(chain)?);
     }
-    Ok(report.with_cautions(cautions(chains, account)?))
-}
-
-/// Looks at the rest of each helper's chain, which a replay does not need.
-pub(super) fn cautions(
-    chains: &mut impl Chains,
-    account: AccountId,
-) -> Result<Vec<Caution>, StoreError> {
-    let mut by_helper = BTreeMap::<_, Vec<_>>::new();
-    for approval in chains.verified(&account)?.approval_history() {
-        by_helper
-            .entry(approval.helper())
-            .or_default()
-            .push((approval.seqno(), approval.device()));
-    }
-    by_helper.remove(&account);
-    let mut cautions = Vec::new();
-    for (helper, approvals) in by_helper {
-        match chains.verified(&helper) {
-            Ok(chain) => cautions.extend(approvals.into_iter().filter_map(|(seqno, device)| {
-                let is_revoked = !chain.device(&device)?.is_active();
-                is_revoked.then_some(Caution::DeviceSinceRevoked {
-                    seqno,
-                    helper,
-                    device,
-                })
-            })),
-            Err(cause) if super::is_verdict(&cause) => {
-                cautions.push(Caution::HelperChainInvalid {
-                    helper,
-                    cause: cause.into(),
-                });
-            }
-            Err(failure) => return Err(failure),
+    let helpers: BTreeSet<_> = chain.approval_history().map(Approval::helper).collect();
+    for (other, head) in trust.heads() {
+        if helpers.contains(&other) || !subjects.contains(&other) {
+            chains.check_head(other, head)?;
         }
     }
-    Ok(cautions)
+    let cautions = chains.cautions(account, remembered)?.into_iter();
+    Ok(report.with_warnings(cautions.map(|caution| warning(caution, trust))))
 }
 
 pub(super) fn prototype(args: &ReadArgs, printer: Printer, limits: Limits) -> Result {
@@ -181,6 +181,11 @@ pub(super) fn prototype(args: &ReadArgs, printer: Printer, limits: Limits) -> Re
         return Err(Failure::usage("--prototype takes no certificate").within(&file.name));
     }
     let mut chain = PrototypeChain::new(&trust.subject(file.account)?)?.with_limits(limits.tc());
+    if trust.heads().any(|(account, _)| account != file.account) {
+        return Err(Failure::usage(
+            "--prototype takes no other account's --head",
+        ));
+    }
     let pushed = file.links.iter().try_for_each(|link| {
         let pushed = chain.push(link.as_ref(), &trust.keys);
         pushed
@@ -188,13 +193,16 @@ pub(super) fn prototype(args: &ReadArgs, printer: Printer, limits: Limits) -> Re
             .map_err(|error| Box::new(file.finding(&error, link, &trust)))
     });
     let checked = pushed.and_then(|()| {
-        let checked = args.head.iter().try_for_each(|head| chain.check_head(head));
+        let checked = trust
+            .heads()
+            .try_for_each(|(_, head)| chain.check_head(&head));
         checked.map_err(|error| Box::new(Finding::from(&error)))
     });
     match checked {
-        Ok(()) => {
-            Report::valid(file.account, chain.head()).with_cautions([Caution::RulesNotChecked])
-        }
+        Ok(()) => Report::valid(file.account, chain.head()).with_warnings([Finding::new(
+            "chain-rules-not-checked",
+            "only signatures and hash links were checked, not whether each signer could act",
+        )]),
         Err(error) => Report::invalid(file.account, *error),
     }
     .print(printer)

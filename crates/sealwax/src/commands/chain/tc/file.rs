@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use canon_json::Document;
-use sig_core::PublicKey;
-use tc_envelope::{AccountId, Certificate, Chain, ErrorKind, Store};
+use sig_core::{Keyring, PublicKey};
+use tc_envelope::{AccountId, Certificate, Chain, ErrorKind, Kid, Store, StoreError};
 
 use super::trust::Trust;
 use crate::failure::{Failure, Result};
@@ -18,6 +18,8 @@ pub(super) struct ChainFile {
     pub(super) account: AccountId,
     pub(super) certificates: Vec<Certificate>,
     pub(super) links: Vec<Link>,
+    /// The keys that a database keeps beside delegations that have none.
+    outside_keys: Vec<PublicKey>,
     limits: Limits,
 }
 
@@ -25,6 +27,8 @@ pub(super) struct Link {
     /// Its line, unless it came from a database.
     place: Option<Place>,
     pub(super) text: String,
+    /// Why a database's row gave no text. The link is then empty, so whatever needs it is refused.
+    damage: Option<StoreError>,
 }
 
 impl AsRef<[u8]> for Link {
@@ -51,6 +55,7 @@ impl ChainFile {
                 links.push(Link {
                     place: Some(Place::Line(line)),
                     text: text.into(),
+                    damage: None,
                 });
             } else if links.is_empty() {
                 certificates.push(Certificate::from_json(text.as_bytes())?);
@@ -68,6 +73,7 @@ impl ChainFile {
                 account,
                 certificates,
                 links,
+                outside_keys: Vec::new(),
                 limits,
             }),
             None => {
@@ -83,23 +89,37 @@ impl ChainFile {
         limits: Limits,
     ) -> Result<Self> {
         let (mut certificates, mut links) = (Vec::new(), Vec::new());
-        store.export(&account, |text| -> Result {
+        let link = |text: &str, damage| Link {
+            place: None,
+            text: text.into(),
+            damage,
+        };
+        let exported = store.export(&account, |text| {
             match is_certificate(text) {
                 true => certificates.push(Certificate::from_json(text.as_bytes())?),
-                false => links.push(Link {
-                    place: None,
-                    text: text.into(),
-                }),
+                false => links.push(link(text, None)),
             }
             Ok(())
-        })?;
+        });
+        match exported {
+            Err(damage @ StoreError::DamagedRow { .. }) => links.push(link("", Some(damage))),
+            exported => exported?,
+        }
         Ok(Self {
             name: path.display().to_string(),
             account,
             certificates,
             links,
+            outside_keys: store.outside_keys(&account)?,
             limits,
         })
+    }
+
+    pub(super) fn offer_keys(&self, keys: &mut Keyring<Kid>) -> Result {
+        for key in &self.outside_keys {
+            keys.insert(Kid::of(key)?, *key);
+        }
+        Ok(())
     }
 
     /// The chain before link 1.
@@ -107,7 +127,7 @@ impl ChainFile {
         let mut chain = Chain::new(self.account, root)?.with_limits(self.limits.tc());
         self.certificates
             .iter()
-            .try_for_each(|certificate| chain.admit(certificate))?;
+            .try_for_each(|certificate| chain.replay_certificate(certificate))?;
         Ok(chain)
     }
 
@@ -122,7 +142,10 @@ impl ChainFile {
         link: &Link,
         trust: &Trust,
     ) -> Finding {
-        let mut finding = Finding::from(error).at(link.place);
+        let mut finding = match &link.damage {
+            Some(damage) => Finding::new(damage.code(), damage),
+            None => Finding::from(error).at(link.place),
+        };
         finding.file = Some(self.name.clone());
         finding.with_hint(tc_envelope::diagnose(link.as_ref(), trust.all_keys()))
     }
@@ -133,6 +156,11 @@ impl ChainFile {
             .link()
             .filter(|(account, _)| *account == self.account)?;
         self.links.get(usize::try_from(seqno - 1).ok()?)
+    }
+
+    /// Why the chain ends early, if it came from a damaged database.
+    pub(super) fn damage(&self) -> Option<&StoreError> {
+        self.links.last()?.damage.as_ref()
     }
 }
 

@@ -9,7 +9,7 @@ mod trust;
 
 use std::path::{Path, PathBuf};
 
-use tc_envelope::{AccountId, ErrorKind, Head, Store, StoreError};
+use tc_envelope::{AccountId, ErrorKind, Store, StoreError};
 
 use self::trust::RootArgs;
 use super::report::{Detail, Printer};
@@ -41,7 +41,7 @@ enum Action {
     Show(ReadArgs),
     /// Store one new link; a helper's device must be active now
     Append(AppendArgs),
-    /// Store an account's history; links that are already there are passed over
+    /// Store an account's links; those already there are passed over, and damaged rows restored
     Import(ImportArgs),
     /// Write an account's certificates and links as JSON Lines, not verified
     Export(ExportArgs),
@@ -66,10 +66,6 @@ struct ReadArgs {
     #[command(flatten)]
     check: CheckArgs,
 
-    /// A head printed earlier; fail if the chain has since been forked or cut short
-    #[arg(long, value_name = "SEQNO:HASH")]
-    head: Option<Head>,
-
     /// Exit 1 on a warning too
     #[arg(long)]
     strict: bool,
@@ -93,10 +89,6 @@ struct AppendArgs {
     #[command(flatten)]
     check: CheckArgs,
 
-    /// A head printed earlier; fail if the chain has since been forked or cut short
-    #[arg(long, value_name = "SEQNO:HASH")]
-    head: Option<Head>,
-
     /// Sign INPUT with the secret key in this file, filling in prev_hash and signer if absent
     #[arg(short, long, value_name = "FILE", allow_hyphen_values = true)]
     key: Option<PathBuf>,
@@ -112,6 +104,10 @@ struct AppendArgs {
 struct ImportArgs {
     #[command(flatten)]
     check: CheckArgs,
+
+    /// Judge links that extend a stored account as history, not as appends; only for a trusted source
+    #[arg(long)]
+    as_history: bool,
 
     /// The database; it is created if need be
     database: PathBuf,
@@ -184,31 +180,33 @@ impl From<StoreError> for Failure {
             error.code(),
             format_args!("{error}{}", advice.unwrap_or_default()),
         );
-        match is_verdict(&error) {
+        match error.is_verdict() {
             true => failure,
             false => failure.into_usage(),
         }
     }
 }
 
-/// Whether the chain is at fault, and not the database that holds it.
-fn is_verdict(error: &StoreError) -> bool {
-    matches!(
-        error,
-        StoreError::Refused(_) | StoreError::DamagedRow { .. }
-    )
-}
-
 /// The option that may mend a refusal.
 fn advice(error: &StoreError) -> Option<&'static str> {
-    let StoreError::Refused(error) = error else {
-        return None;
+    let error = match error {
+        StoreError::Refused(error) => error,
+        StoreError::DamagedRow { .. } => {
+            return Some("`chain tc import` restores it from a good copy of that account");
+        }
+        _ => return None,
     };
     match (error.kind(), error.path()) {
         (ErrorKind::UnknownHelperChain { .. }, _) => Some(
             "name the helper's first root key with --root ACCOUNT=KEY and, unless the database \
              has their chain, give it with --helper FILE",
         ),
+        (ErrorKind::HelperNotStored { .. }, _) => {
+            Some("if that copy is genuine, import it into the database first")
+        }
+        (ErrorKind::ApprovalStranded { .. }, _) => {
+            Some("import this account's whole chain, as it was given with --helper")
+        }
         (ErrorKind::UnknownDeviceKey { .. }, _) => Some("give it with --pubkey or --keyring"),
         (ErrorKind::MissingField, Some("payload.device_kid")) => {
             Some("a chain from upstream's prototype is checked with `verify --prototype`")

@@ -1,7 +1,7 @@
 //! One account's verdict, as text and as JSON.
 
 use serde::Serialize;
-use tc_envelope::{AccountId, Head, Kid, StoreError};
+use tc_envelope::{AccountId, Caution, Head, StoreError};
 
 use super::file::ChainFile;
 use super::state::State;
@@ -11,41 +11,16 @@ use crate::failure::Result;
 use crate::finding::Finding;
 use crate::output::Palette;
 
-/// What a chain's own rules let pass, and an auditor should know.
-#[derive(Debug, thiserror::Error)]
-pub(super) enum Caution {
-    #[error(
-        "link {seqno} is an approval by device {device} of helper {helper}, which has since been \
-         revoked; the chain cannot show that it was signed before that"
-    )]
-    DeviceSinceRevoked {
-        seqno: u64,
-        helper: AccountId,
-        device: Kid,
-    },
-    #[error("the chain of helper {helper} fails after the links that this one needs: {cause}")]
-    HelperChainInvalid {
-        helper: AccountId,
-        cause: Box<StoreError>,
-    },
-    #[error("only signatures and hash links were checked, not whether each signer could act")]
-    RulesNotChecked,
-}
-
-impl Caution {
-    fn code(&self) -> &'static str {
-        match self {
-            Self::DeviceSinceRevoked { .. } => "helper-device-since-revoked",
-            Self::HelperChainInvalid { .. } => "helper-chain-invalid",
-            Self::RulesNotChecked => "chain-rules-not-checked",
+/// A caution, with the damage that explains it if a helper came from a damaged database.
+pub(super) fn warning(caution: Caution, trust: &Trust) -> Finding {
+    let damage = match caution {
+        Caution::HelperChainInvalid { helper, .. } => {
+            let file = trust.helpers.iter().find(|file| file.account == helper);
+            file.and_then(|file| Some(format!("{}: {}", file.name, file.damage()?)))
         }
-    }
-}
-
-impl From<Caution> for Finding {
-    fn from(caution: Caution) -> Self {
-        Self::new(caution.code(), caution)
-    }
+        _ => None,
+    };
+    Finding::new(caution.code(), caution).with_hint(damage)
 }
 
 /// A refusal, placed in `file` or a helper's. A failure of the database is passed on.
@@ -63,7 +38,7 @@ pub(super) fn refusal(
                 None => error.into(),
             }
         }
-        _ if super::is_verdict(&error) => Finding::new(error.code(), error),
+        _ if error.is_verdict() => Finding::new(error.code(), error),
         _ => return Err(error.into()),
     };
     Ok(finding.with_hint(advice))
@@ -102,10 +77,8 @@ impl Report {
         }
     }
 
-    pub(super) fn with_cautions(mut self, cautions: impl IntoIterator<Item = Caution>) -> Self {
-        self.findings
-            .warnings
-            .extend(cautions.into_iter().map(Finding::from));
+    pub(super) fn with_warnings(mut self, warnings: impl IntoIterator<Item = Finding>) -> Self {
+        self.findings.warnings.extend(warnings);
         self
     }
 

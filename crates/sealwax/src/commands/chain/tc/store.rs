@@ -1,26 +1,26 @@
 //! `append`, `import` and `export`.
 
 use std::io::Write;
-use std::{fmt, slice};
+use std::{fmt, fs};
 
 use canon_json::Node;
 use serde::Serialize;
-use tc_envelope::{AccountId, Chain, ErrorKind, Head, PayloadType, Store, StoreError, Unverified};
+use tc_envelope::{AccountId, Chain, ErrorKind, Import, PayloadType, Status, Store, StoreError};
 
-use super::file::{ChainFile, Link};
-use super::report::refusal;
-use super::{AppendArgs, ExportArgs, ImportArgs, check, only_account, open};
+use super::file::ChainFile;
+use super::report::{refusal, warning};
+use super::trust::Trust;
+use super::{AppendArgs, ExportArgs, ImportArgs, only_account, open};
 use crate::commands::chain::report::{Findings, Printer, Stored};
 use crate::commands::chain::{SIGN_IT, Source};
 use crate::commands::sign;
 use crate::failure::{Failure, Result};
-use crate::finding::Finding;
 use crate::input::Input;
 use crate::limits::Limits;
-use crate::{escape, fields, keys};
+use crate::{escape, fields, keys, output};
 
-/// An import's transactions double up to this many links, so that the first is soon acknowledged.
-const MOST_PER_COMMIT: usize = 256;
+const AS_HISTORY: &str = "the database holds this account, so new links are judged as appends; \
+                          if you know that this one was accepted in the past, give --as-history";
 
 #[derive(Serialize)]
 struct Item {
@@ -28,19 +28,36 @@ struct Item {
     head: String,
 }
 
-impl Item {
-    fn new(account: AccountId, head: Head) -> Self {
-        Self {
-            account: account.to_string(),
-            head: head.to_string(),
-        }
-    }
-}
-
 impl fmt::Display for Item {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.head)
     }
+}
+
+fn acknowledge(
+    tally: &mut Stored,
+    account: AccountId,
+    link: tc_envelope::Stored,
+    printer: Printer,
+) -> Result {
+    let item = Item {
+        account: account.to_string(),
+        head: link.head().to_string(),
+    };
+    match link.status() {
+        Status::Restored => tally.acknowledge_restored(item, printer),
+        status => tally.acknowledge(item, status == Status::Added, printer),
+    }
+}
+
+/// The cautions about the account's links from number `first` on.
+fn warnings(store: &mut Store, account: AccountId, first: u64, trust: &Trust) -> Result<Findings> {
+    let cautions = store.cautions(&account, trust.head(account))?.into_iter();
+    let cautions = cautions.filter(|caution| caution.seqno() >= first);
+    Ok(Findings {
+        errors: Vec::new(),
+        warnings: cautions.map(|caution| warning(caution, trust)).collect(),
+    })
 }
 
 pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Result {
@@ -81,12 +98,10 @@ pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Res
             Findings::of(refusal(error, None, &trust)?.with_hint(diagnosis)),
         )
     };
-    let chain = store.chain(&account).and_then(|chain| {
-        args.head
-            .iter()
-            .try_for_each(|head| chain.check_head(head))?;
-        Ok(chain)
-    });
+    let remembered = trust
+        .heads()
+        .try_for_each(|(of, head)| store.check_head(&of, &head));
+    let chain = remembered.and_then(|()| store.stored_chain(&account));
     let link = match (chain, &key) {
         (Err(error), _) => return refused(error, ""),
         (Ok(chain), Some(key)) => {
@@ -95,11 +110,12 @@ pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Res
         }
         (Ok(_), None) => text.clone(),
     };
-    match store.append(&account, link.as_bytes()) {
-        Ok(head) => {
+    match store.offer(&account, link.as_bytes()) {
+        Ok(link) => {
             let mut stored = Stored::default();
-            stored.acknowledge(Item::new(account, head), true, printer)?;
-            printer.report(stored, "", Findings::default())
+            acknowledge(&mut stored, account, link, printer)?;
+            let findings = warnings(&mut store, account, link.head().seqno(), &trust)?;
+            printer.report(stored, "", findings)
         }
         Err(error) => refused(error, &link),
     }
@@ -117,14 +133,13 @@ fn own_account(link: Node<'_, '_>) -> Option<AccountId> {
     account.filter(|_| payload_type != Some(PayloadType::RecoveryApproval))
 }
 
-/// The input with `payload.prev_hash` and `signer` added where it has none.
+/// The input with `payload.prev_hash`, `signer` and link 1's list added where it has none.
 fn filled_in(input: Node<'_, '_>, chain: &Chain) -> String {
-    let with_member = |object: Node<'_, '_>, text: &str, name: &str, value: String| match (
-        object.members(),
-        text.strip_suffix('}'),
-    ) {
-        (Some(mut members), Some(open)) if object.get(name).is_none() => {
-            let comma = if members.next().is_some() { "," } else { "" };
+    let with_member = |object: Node<'_, '_>, text: &str, name: &str, value: String| match text
+        .strip_suffix('}')
+    {
+        Some(open) if object.get(name).is_none() => {
+            let comma = if open.trim() == "{" { "" } else { "," };
             format!("{open}{comma}\"{name}\":{value}}}")
         }
         _ => text.to_owned(),
@@ -135,7 +150,11 @@ fn filled_in(input: Node<'_, '_>, chain: &Chain) -> String {
             .head()
             .map_or("null".into(), |head| format!("\"{}\"", head.hash()));
         let start = payload.span().start - input.span().start;
-        let filled = with_member(payload, payload.text(), "prev_hash", head);
+        let mut filled = payload.text().to_owned();
+        if let Some(kids) = certificate_kids(payload, chain) {
+            filled = with_member(payload, &filled, "certificate_kids", kids);
+        }
+        filled = with_member(payload, &filled, "prev_hash", head);
         text.replace_range(start..start + payload.text().len(), &filled);
     }
     with_member(
@@ -144,6 +163,15 @@ fn filled_in(input: Node<'_, '_>, chain: &Chain) -> String {
         "signer",
         format!(r#"{{"account_id":"{}"}}"#, chain.account()),
     )
+}
+
+/// The list for `payload` to have, if it is to be link 1 or repeats a link 1 that has one.
+fn certificate_kids(payload: Node<'_, '_>, chain: &Chain) -> Option<String> {
+    let is_retry = payload.get("prev_hash").is_some_and(|hash| hash.is_null())
+        && chain.listed_certificates().is_some();
+    let certified = chain.devices().filter(|it| it.added_at().is_none());
+    let kids: Vec<_> = certified.map(|it| format!("\"{}\"", it.kid())).collect();
+    (chain.head().is_none() || is_retry).then(|| format!("[{}]", kids.join(",")))
 }
 
 pub(super) fn import(args: &ImportArgs, printer: Printer, limits: Limits) -> Result {
@@ -162,90 +190,84 @@ pub(super) fn import(args: &ImportArgs, printer: Printer, limits: Limits) -> Res
     };
     let account = file.account;
     trust.subject(account)?;
+    file.offer_keys(&mut trust.keys)?;
     let mut store = open(&args.database, Store::open, limits)?;
     trust.apply_to(&mut store)?;
-    let within_database = |error| Failure::from(error).within(args.database.display());
-    store.chain(&account).map_err(within_database)?;
 
-    for certificate in &file.certificates {
-        let place = format!(
-            "{}: the certificate of {}",
-            file.name,
-            certificate.claimed_kid()
-        );
-        store
-            .admit(&account, certificate)
-            .map_err(|error| Failure::from(error).within(place))?;
+    let mut import = Import::new(&file.links).with_certificates(&file.certificates);
+    if args.as_history {
+        import = import.as_history();
     }
-    let (mut stored, mut findings) = (Stored::default(), Findings::default());
-    let (mut rest, mut size) = (file.links.as_slice(), 1);
-    while let Some(batch @ [_, ..]) = rest.split_off(..size.min(rest.len())) {
-        size = MOST_PER_COMMIT.min(size * 2);
-        let stored_before = store.chain(&account)?.head().map_or(0, |head| head.seqno());
-        let (count, error) = match store.import(&account, batch) {
-            Ok(_) => (batch.len(), None),
-            Err(StoreError::Refused(_)) => first_refused(&mut store, account, batch),
-            Err(failure) => return Err(within_database(failure)),
-        };
-        let chain = store.chain(&account)?;
-        for link in &batch[..count] {
-            let head = stored_as(chain, link, limits)?;
-            stored.acknowledge(
-                Item::new(account, head),
-                head.seqno() > stored_before,
-                printer,
-            )?;
-        }
-        if let Some(error) = error {
-            let StoreError::Refused(cause) = &error else {
-                return Err(within_database(error));
-            };
-            let finding = file.finding(cause, &batch[count], &trust);
-            return printer.report(
-                stored,
-                "",
-                Findings::of(finding.with_hint(super::advice(&error))),
-            );
+    for (of, head) in trust.heads() {
+        match of == account {
+            true => import = import.with_head(head),
+            false => store.check_head(&of, &head)?,
         }
     }
-    let cautions = check::cautions(&mut store, account)?;
-    findings
-        .warnings
-        .extend(cautions.into_iter().map(Finding::from));
-    printer.report(stored, "", findings)
-}
-
-/// Goes through a refused batch one link at a time. Gives how many are stored, and why the next
-/// is not.
-fn first_refused(
-    store: &mut Store,
-    account: AccountId,
-    batch: &[Link],
-) -> (usize, Option<StoreError>) {
-    for (index, link) in batch.iter().enumerate() {
-        if let Err(error) = store.import(&account, slice::from_ref(link)) {
-            return (index, Some(error));
+    let (mut stored, mut printed) = (Stored::default(), Ok(()));
+    let imported = store.import_with(&account, &import, |link| {
+        if printed.is_ok() {
+            printed = acknowledge(&mut stored, account, link, printer);
         }
+    });
+    printed?;
+    let Err(stop) = imported else {
+        return printer.report(stored, "", warnings(&mut store, account, 0, &trust)?);
+    };
+    if let Some(kid) = stop.certificate() {
+        let place = format!("{}: the certificate of {kid}", file.name);
+        return Err(Failure::from(stop.into_cause()).within(place));
     }
-    (batch.len(), None)
-}
-
-fn stored_as(chain: &Chain, link: &Link, limits: Limits) -> Result<Head> {
-    let hash = Unverified::parse_with(link.as_ref(), limits.tc())?.claimed_hash();
-    let seqno = chain
-        .seqno(&hash)
-        .ok_or_else(|| Failure::usage("a stored link has gone"))?;
-    Ok(Head::new(seqno, hash))
+    let (index, hint) = (stop.index(), stop.passes_as_history().then_some(AS_HISTORY));
+    let error = stop.into_cause();
+    let finding = match (&error, index.and_then(|index| file.links.get(index))) {
+        (StoreError::Refused(cause), Some(link)) => file
+            .finding(cause, link, &trust)
+            .with_hint(super::advice(&error)),
+        _ if error.is_verdict() => refusal(error, None, &trust)?,
+        _ => return Err(Failure::from(error).within(args.database.display())),
+    };
+    let finding = finding.with_hint(hint);
+    printer.report(stored, "", Findings::of(finding))
 }
 
 pub(super) fn export(args: &ExportArgs, limits: Limits) -> Result {
     let store = open(&args.files.database, Store::open_read_only, limits)?;
     let stored = store.accounts()?;
     let mut sink = args.files.sink()?;
-    if !stored.is_empty() || args.account.is_some() {
-        store.export(&stored_account(args.account, &stored)?, |line| -> Result {
-            Ok(sink.write_all(format!("{}\n", escape::json(line)).as_bytes())?)
-        })?;
+    if stored.is_empty() && args.account.is_none() {
+        return sink.finish();
+    }
+    let account = stored_account(args.account, &stored)?;
+    let exported = store.export(&account, |line| -> Result {
+        Ok(sink.write_all(format!("{}\n", escape::json(line)).as_bytes())?)
+    });
+    match exported {
+        Err(
+            damage @ Failure::Coded {
+                code: "store-damaged-row",
+                ..
+            },
+        ) => {
+            // What is there may be the good copy.
+            let existing = args
+                .files
+                .output
+                .as_ref()
+                .and_then(|it| fs::metadata(it).ok());
+            match existing.is_some_and(|file| file.is_file() && file.len() > 0) {
+                true => output::error("part of a chain replaces no file; give -o a new name"),
+                false => sink.finish()?,
+            }
+            return Err(damage);
+        }
+        exported => exported?,
+    }
+    for key in store.outside_keys(&account)? {
+        output::coded_warning(
+            "device-key-not-exported",
+            format_args!("a delegation has no device_pubkey; to read it, give --pubkey {key}"),
+        );
     }
     sink.finish()
 }

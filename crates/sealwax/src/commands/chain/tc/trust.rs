@@ -1,10 +1,10 @@
-//! Whose root key is whose. No root is ever taken from a chain's own file.
+//! Whose root key is whose, and which heads were seen. No root is ever taken from a chain's file.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use sig_core::{Keyring, PublicKey};
-use tc_envelope::{AccountId, Accounts, Chain, Kid, Store};
+use tc_envelope::{AccountId, Accounts, Chain, Head, Kid, Store};
 
 use super::file::ChainFile;
 use crate::commands::chain::Source;
@@ -22,14 +22,27 @@ pub(super) struct RootArgs {
     #[arg(long, value_name = "FILE")]
     helper: Vec<PathBuf>,
 
+    /// A head printed earlier; fail if the chain has since been forked or cut short; for a helper, UUID=HEAD
+    #[arg(long, value_name = "[UUID=]SEQNO:HASH", value_parser = named_head)]
+    head: Vec<(Option<AccountId>, Head)>,
+
     #[command(flatten)]
     keys: TrustArgs,
+}
+
+fn named_head(text: &str) -> Result<(Option<AccountId>, Head), tc_envelope::Error> {
+    Ok(match text.split_once('=') {
+        Some((account, head)) => (Some(account.parse()?), head.parse()?),
+        None => (None, text.parse()?),
+    })
 }
 
 pub(super) struct Trust {
     roots: BTreeMap<AccountId, PublicKey>,
     /// A `--root` without an account, until the account in question is known.
     unnamed_root: Option<PublicKey>,
+    /// Remembered heads, of which one may wait for the account in question likewise.
+    heads: BTreeMap<Option<AccountId>, Head>,
     /// For delegations with no `device_pubkey`. None of them is a root for being here.
     pub(super) keys: Keyring<Kid>,
     pub(super) helpers: Vec<ChainFile>,
@@ -40,6 +53,7 @@ impl RootArgs {
         let mut trust = Trust {
             roots: BTreeMap::new(),
             unnamed_root: None,
+            heads: BTreeMap::new(),
             keys: Keyring::new(),
             helpers: Vec::new(),
         };
@@ -61,6 +75,9 @@ impl RootArgs {
                 return Err(Failure::usage("only one --root may go without UUID="));
             }
         }
+        for &(account, head) in &self.head {
+            trust.remember(account, head)?;
+        }
         for path in &self.helper {
             match Source::open(Some(path))? {
                 Source::Lines(input) => trust.helpers.push(ChainFile::read(input, None, limits)?),
@@ -78,6 +95,9 @@ impl RootArgs {
                 }
             }
         }
+        for file in &trust.helpers {
+            file.offer_keys(&mut trust.keys)?;
+        }
         Ok(trust)
     }
 }
@@ -92,6 +112,28 @@ impl Trust {
         }
     }
 
+    fn remember(&mut self, account: Option<AccountId>, head: Head) -> Result {
+        match self.heads.insert(account, head) {
+            Some(other) if other != head => Err(Failure::usage(
+                "--head is given twice for one account; give only the later head",
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn head(&self, account: AccountId) -> Option<Head> {
+        self.heads.get(&Some(account)).copied()
+    }
+
+    pub(super) fn heads(&self) -> impl Iterator<Item = (AccountId, Head)> {
+        let heads = self.heads.iter();
+        heads.filter_map(|(account, head)| Some(((*account)?, *head)))
+    }
+
+    pub(super) fn has_unnamed_head(&self) -> bool {
+        self.heads.contains_key(&None)
+    }
+
     pub(super) fn has_unnamed_root(&self) -> bool {
         self.unnamed_root.is_some()
     }
@@ -100,17 +142,23 @@ impl Trust {
         self.roots.contains_key(&account)
     }
 
-    /// The first root of the account in question, which a `--root` without an account is for.
+    /// The first root of the account in question, which a bare `--root` or `--head` is for.
     pub(super) fn subject(&mut self, account: AccountId) -> Result<PublicKey> {
         if let Some(root) = self.unnamed_root.take() {
             self.name(account, root)?;
+        }
+        if let Some(head) = self.heads.remove(&None) {
+            self.remember(Some(account), head)?;
+        }
+        for (other, _) in self.heads() {
+            self.root(other)?;
         }
         // The chain in question is the only copy of itself that counts.
         self.helpers.retain(|helper| helper.account != account);
         self.root(account)
     }
 
-    fn root(&self, account: AccountId) -> Result<PublicKey> {
+    pub(super) fn root(&self, account: AccountId) -> Result<PublicKey> {
         self.roots.get(&account).copied().ok_or_else(|| {
             Failure::usage(format_args!(
                 "no first root key is trusted for account {account}; give --root {account}=KEY, or \
