@@ -1,6 +1,5 @@
 #![allow(missing_docs)]
 
-mod boundaries;
 mod codebook;
 mod decimal;
 #[cfg(feature = "alloc")]

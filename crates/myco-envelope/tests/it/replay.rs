@@ -381,3 +381,37 @@ fn agrees_with_a_model_that_knows_the_boots() {
     }
     assert!(restarts > 50);
 }
+
+#[test]
+fn neither_a_refusal_nor_a_gap_erases_what_was_admitted() {
+    expect(
+        8,
+        &[
+            (1, 0, "first"),
+            (1, 0, "replay-duplicate"),
+            (1, 0, "replay-duplicate"),
+            (3, 0, "gap"),
+            (1, 0, "replay-duplicate"),
+            (2, 0, "late"),
+            (3, 0, "replay-duplicate"),
+        ],
+    );
+}
+
+#[test]
+fn a_number_is_not_mistaken_for_the_one_a_turn_of_the_window_earlier() {
+    expect(8, &[(1, 0, "first"), (66, 0, "gap"), (65, 0, "late")]);
+}
+
+#[test]
+fn the_number_that_showed_a_restart_belongs_to_the_new_run() {
+    expect(
+        8,
+        &[
+            (50, 10, "first"),
+            (2, 20, "restart"),
+            (2, 15, "replay-duplicate"),
+            (3, 15, "replay-before-restart"),
+        ],
+    );
+}

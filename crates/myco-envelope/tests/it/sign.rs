@@ -168,8 +168,9 @@ fn metadata_may_nest_as_deep_as_the_callers_limit() {
     let (envelope, limits) = (Unsigned::new(header(), &[]), Limits::new());
     let within = |depth| envelope.with_metadata_within(&metadata, limits.with_max_depth(depth));
     assert_eq!(within(201).unwrap_err().code(), "cbor-too-deep");
-    let message = within(202).unwrap().sign(&key()).unwrap();
-    let parsed = Unverified::parse_as(&message, Variant::Blake2b, limits.with_max_depth(202));
+    let mut buffer = [0; 512];
+    let message = within(202).unwrap().sign_into(&key(), &mut buffer).unwrap();
+    let parsed = Unverified::parse_as(message, Variant::Blake2b, limits.with_max_depth(202));
     let verified = parsed.unwrap().verify(key().public_key()).unwrap();
     assert_eq!(verified.metadata(), Some(&metadata[..]));
 }
