@@ -23,8 +23,26 @@ pub fn diagnostic(input: &[u8]) -> Result<String, Error> {
 ///
 /// As for [`diagnostic`].
 pub fn diagnostic_with(input: &[u8], limits: Limits) -> Result<String, Error> {
+    // The text can be twelve times the input, which is too much to let it grow by doubling.
+    let mut length = Length(0);
+    write_item(input, limits, &mut length)?;
+    let mut text = String::with_capacity(length.0);
+    write_item(input, limits, &mut text).map(|()| text)
+}
+
+/// Counts the bytes that are written to it.
+struct Length(usize);
+
+impl Write for Length {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.0 += text.len();
+        Ok(())
+    }
+}
+
+/// Writes to a string or a [`Length`], neither of which can fail.
+fn write_item(input: &[u8], limits: Limits, text: &mut impl Write) -> Result<(), Error> {
     let mut tokens = Tokenizer::new(input).with_limits(limits);
-    let mut text = String::new();
     let mut closers = Vec::new();
     let mut is_first = true;
     loop {
@@ -32,7 +50,7 @@ pub fn diagnostic_with(input: &[u8], limits: Limits) -> Result<String, Error> {
         let token = span.token();
         if token != Token::Break && !is_first {
             let is_value = closers.last() == Some(&'}') && !span.is_key();
-            text.push_str(if is_value { ": " } else { ", " });
+            _ = text.write_str(if is_value { ": " } else { ", " });
         }
         let chunkless = input.get(span.end()) == Some(&0xff);
         let (opener, closer) = match token {
@@ -45,16 +63,17 @@ pub fn diagnostic_with(input: &[u8], limits: Limits) -> Result<String, Error> {
             Token::Break => (Some(""), None),
             _ => (None, None),
         };
-        match opener {
-            Some(opener) => text.push_str(opener),
-            // Writing to a string cannot fail.
-            None => _ = write!(text, "{token}"),
-        }
+        _ = match opener {
+            Some(opener) => text.write_str(opener),
+            None => write!(text, "{token}"),
+        };
         closers.extend(closer);
         is_first = closer.is_some() && closers.len() == tokens.depth();
-        text.extend(closers.drain(tokens.depth()..).rev());
+        for closer in closers.drain(tokens.depth()..).rev() {
+            _ = text.write_char(closer);
+        }
         if closers.is_empty() {
-            return rules::trailing(input, span.end()).map(|()| text);
+            return rules::trailing(input, span.end());
         }
     }
 }

@@ -1,10 +1,10 @@
 //! Turning any well-formed CBOR into its canonical form.
 //!
-//! A first pass proves the input well-formed and notes where each container ends. A second walks
+//! A first pass proves the input well-formed and notes where each item ends. A second walks
 //! it in canonical order, so that a value is copied once however deep it lies. Only map keys are
 //! encoded ahead, to be sorted.
 
-use alloc::vec::Vec;
+use alloc::{collections::BTreeMap, vec, vec::Vec};
 use core::cell::Cell;
 
 use crate::head::{self, Head, between};
@@ -35,9 +35,9 @@ pub fn repair_with(input: &[u8], profile: Profile, limits: Limits) -> Result<Vec
     if crate::check_with(input, profile, limits).is_ok() {
         return Ok(input.to_vec());
     }
-    let mut output = Vec::with_capacity(input.len());
+    let mut output = output_for(input);
     let mut tokens = Tokenizer::new(input).with_limits(limits);
-    let end = repair_next(input, &mut tokens, profile, &mut output)?;
+    let end = Repair::new(input, profile).next(&mut tokens, &mut output)?;
     rules::trailing(input, end).map(|()| output)
 }
 
@@ -47,131 +47,165 @@ pub fn repair_with(input: &[u8], profile: Profile, limits: Limits) -> Result<Vec
 ///
 /// As for [`repair`].
 pub fn repair_sequence(input: &[u8], profile: Profile, limits: Limits) -> Result<Vec<u8>, Error> {
-    let mut output = Vec::with_capacity(input.len());
+    let mut output = output_for(input);
     let mut tokens = Tokenizer::new(input).with_limits(limits);
+    let mut repair = Repair::new(input, profile);
     let mut end = 0;
     while end < input.len() {
-        end = repair_next(input, &mut tokens, profile, &mut output)?;
+        end = repair.next(&mut tokens, &mut output)?;
     }
     Ok(output)
 }
 
-/// Appends the next item of `tokens`, repaired, and gives its end in the input.
-fn repair_next(
-    input: &[u8],
-    tokens: &mut Tokenizer<'_>,
-    profile: Profile,
-    output: &mut Vec<u8>,
-) -> Result<usize, Error> {
-    let (start, extents) = measure(input, tokens)?;
-    Repair {
-        input,
-        profile,
-        extents,
-        idle_signs: Cell::new(0),
-    }
-    .item(start, output)
+/// A definite head can be longer than an indefinite one and its break, by a byte for 256 items.
+fn output_for(input: &[u8]) -> Vec<u8> {
+    Vec::with_capacity(input.len() + input.len() / 256)
 }
 
-/// The place and size of an item that is more than one token.
-#[derive(Clone, Copy)]
-struct Extent {
-    start: usize,
-    end: usize,
-    /// The items directly inside it.
-    items: u64,
-}
-
-/// Reads one item, and gives its start and the extents in it, in the order of their starts.
-fn measure(input: &[u8], tokens: &mut Tokenizer<'_>) -> Result<(usize, Vec<Extent>), Error> {
-    let mut extents: Vec<Extent> = Vec::new();
-    let mut open: Vec<usize> = Vec::new();
-    loop {
-        let span = tokens.advance()?;
-        if let Token::Array(Some(_)) | Token::Map(Some(_)) = span.token() {
-            Head::read(input, span.offset())?.0.length(input)?;
-        }
-        if let Some(parent) = open.last().and_then(|&index| extents.get_mut(index)) {
-            parent.items += u64::from(span.token() != Token::Break);
-        }
-        if tokens.depth() > span.depth() {
-            open.push(extents.len());
-            extents.push(Extent {
-                start: span.offset(),
-                end: 0,
-                items: 0,
-            });
-        }
-        for index in open.drain(tokens.depth()..) {
-            if let Some(extent) = extents.get_mut(index) {
-                extent.end = span.end();
-            }
-        }
-        if open.is_empty() {
-            let start = extents
-                .first()
-                .map_or(span.offset(), |outermost| outermost.start);
-            return Ok((start, extents));
-        }
-    }
-}
+/// Fewer items than this are one or two bytes long, so a map with more such keys repeats one.
+const SHORT_KEYS: usize = 4096;
 
 struct Repair<'a> {
     input: &'a [u8],
     profile: Profile,
-    extents: Vec<Extent>,
+    /// For each offset, the size of the item that starts there.
+    sizes: Vec<u16>,
+    /// The sizes for which `sizes` has [`u16::MAX`]. There is at most one to a level in 64 KiB.
+    large_sizes: BTreeMap<usize, usize>,
     /// How many floats with [an idle sign](equal_keys::has_idle_sign) have been written.
     idle_signs: Cell<usize>,
+    /// Whether such floats are written without their signs, as keys are to be compared.
+    drops_idle_signs: Cell<bool>,
 }
 
-/// A map entry: its repaired key in the scratch buffer, and both its halves in the input.
-struct Entry {
-    key: (usize, usize),
-    key_offset: usize,
-    value_offset: usize,
-}
+/// A map entry: its key's offset in the input, and where the repaired key starts and ends among
+/// the others. They share 16 bytes, since a map can have an entry for every four.
+#[derive(Clone, Copy)]
+struct Entry(u128);
 
 impl Entry {
-    fn key<'k>(&self, keys: &'k [u8]) -> &'k [u8] {
-        between(keys, self.key.0, self.key.1)
+    /// Enough for 4 TiB.
+    const BITS: u32 = 42;
+
+    fn new(key_offset: usize, start: usize, end: usize) -> Self {
+        Self(((end as u128) << Self::BITS | start as u128) << Self::BITS | key_offset as u128)
+    }
+
+    fn field(self, index: u32) -> usize {
+        let field = self.0 >> (index * Self::BITS) & ((1 << Self::BITS) - 1);
+        usize::try_from(field).unwrap_or_default()
+    }
+
+    fn key_offset(self) -> usize {
+        self.field(0)
+    }
+
+    fn key(self, keys: &[u8]) -> &[u8] {
+        between(keys, self.field(1), self.field(2))
+    }
+
+    fn sort(entries: &mut [Self], keys: &[u8]) {
+        // The offset breaks ties, so that of two equal keys the later one is reported.
+        entries.sort_unstable_by_key(|entry| (entry.key(keys), entry.key_offset()));
     }
 }
 
-impl Repair<'_> {
+impl<'a> Repair<'a> {
+    fn new(input: &'a [u8], profile: Profile) -> Self {
+        Self {
+            input,
+            profile,
+            sizes: vec![0; input.len()],
+            large_sizes: BTreeMap::new(),
+            idle_signs: Cell::new(0),
+            drops_idle_signs: Cell::new(false),
+        }
+    }
+
+    /// Appends the next item of `tokens`, repaired, and gives its end in the input.
+    fn next(&mut self, tokens: &mut Tokenizer<'_>, output: &mut Vec<u8>) -> Result<usize, Error> {
+        let start = self.measure(tokens)?;
+        self.item(start, output)
+    }
+
+    /// Reads one item, notes the sizes in it, and gives its start.
+    fn measure(&mut self, tokens: &mut Tokenizer<'_>) -> Result<usize, Error> {
+        let mut open = Vec::new();
+        loop {
+            let span = tokens.advance()?;
+            if let Token::Array(Some(_)) | Token::Map(Some(_)) = span.token() {
+                Head::read(self.input, span.offset())?
+                    .0
+                    .length(self.input)?;
+            }
+            let outermost = open.first().copied().unwrap_or(span.offset());
+            open.push(span.offset());
+            for start in open.drain(tokens.depth()..) {
+                let size = u16::try_from(span.end() - start).unwrap_or(u16::MAX);
+                if size == u16::MAX {
+                    self.large_sizes.insert(start, span.end() - start);
+                }
+                if let Some(slot) = self.sizes.get_mut(start) {
+                    *slot = size;
+                }
+            }
+            if open.is_empty() {
+                return Ok(outermost);
+            }
+        }
+    }
+
     /// Appends the item at `offset`, repaired, and gives its end in the input.
     fn item(&self, offset: usize, output: &mut Vec<u8>) -> Result<usize, Error> {
         let span = span_at(self.input, offset)?;
-        let extent = self.extent(span);
+        let end = self.end_of(offset);
+        let content_end = match span.token() {
+            Token::Array(None) | Token::Map(None) => end - 1,
+            _ => end,
+        };
         match span.token() {
-            Token::Array(_) => self.array(span.end(), extent.items, output),
-            Token::Map(_) => self.map(span.end(), extent.items / 2, output),
+            Token::Array(length) => {
+                let length = length.unwrap_or_else(|| self.count(span.end(), content_end));
+                self.array(span.end(), length, output)
+            }
+            Token::Map(_) => self.map(span.end(), content_end, output),
             Token::Tag(tag) => self.tag(span, tag, output),
             Token::ChunkedBytes => self.string(head::BYTES, span.end(), output),
             Token::ChunkedText => self.string(head::TEXT, span.end(), output),
             _ => self.leaf(span, output),
         }
-        .map(|()| extent.end)
+        .map(|()| end)
     }
 
-    fn end_of(&self, offset: usize) -> Result<usize, Error> {
-        span_at(self.input, offset).map(|span| self.extent(span).end)
-    }
-
-    fn extent(&self, span: Span<'_>) -> Extent {
-        let (start, end) = (span.offset(), span.end());
-        let found = match span.token() {
-            Token::Unsigned(_) | Token::Negative(_) | Token::Bytes(_) | Token::Text(_) => None,
-            _ => self
-                .extents
-                .binary_search_by_key(&start, |extent| extent.start)
-                .ok(),
+    /// The end of the item at `offset`, which has been measured.
+    fn end_of(&self, offset: usize) -> usize {
+        let size = match self.sizes.get(offset) {
+            Some(&u16::MAX) => self.large_sizes.get(&offset).copied(),
+            size => size.map(|&size| size.into()),
         };
-        let found = found.and_then(|index| self.extents.get(index));
-        found.copied().unwrap_or(Extent {
-            start,
-            end,
-            items: 0,
-        })
+        size.map_or(self.input.len(), |size| offset + size)
+    }
+
+    /// How many items lie between two offsets.
+    fn count(&self, mut offset: usize, end: usize) -> u64 {
+        let mut count = 0;
+        while offset < end {
+            offset = self.end_of(offset);
+            count += 1;
+        }
+        count
+    }
+
+    /// How many entries lie between two offsets, or how many of them are sure to repeat a key.
+    fn count_entries(&self, mut offset: usize, end: usize) -> usize {
+        let (mut count, mut short_keys) = (0, 0);
+        while offset < end && short_keys < SHORT_KEYS {
+            let key_end = self.end_of(offset);
+            short_keys += usize::from(key_end - offset <= 2);
+            offset = self.end_of(key_end);
+            count += 1;
+        }
+        count
     }
 
     fn leaf(&self, span: Span<'_>, output: &mut Vec<u8>) -> Result<(), Error> {
@@ -184,9 +218,10 @@ impl Repair<'_> {
             Token::Bool(value) => writer.bool(value),
             Token::Null => writer.null(),
             Token::Simple(value) => writer.simple(value),
+            Token::Float(value) if !equal_keys::has_idle_sign(value) => writer.float(value),
+            Token::Float(value) if self.drops_idle_signs.get() => writer.float(-value),
             Token::Float(value) => {
-                let found = usize::from(equal_keys::has_idle_sign(value));
-                self.idle_signs.update(|count| count + found);
+                self.idle_signs.update(|count| count + 1);
                 writer.float(value)
             }
             _ => return Err(head::STRAY_BREAK.at(span.offset())),
@@ -220,45 +255,65 @@ impl Repair<'_> {
         Ok(())
     }
 
-    fn map(&self, mut offset: usize, length: u64, output: &mut Vec<u8>) -> Result<(), Error> {
-        let mut keys = Vec::new();
-        let mut entries = Vec::new();
-        let idle_signs = self.idle_signs.get();
+    fn map(&self, mut offset: usize, end: usize, output: &mut Vec<u8>) -> Result<(), Error> {
+        let length = self.count_entries(offset, end);
+        push_head(output, head::MAP, length as u64);
+        // The keys are encoded at the end of the output, which has room for them already.
+        let (base, idle_signs) = (output.len(), self.idle_signs.get());
+        let mut entries = Vec::with_capacity(length);
         for _ in 0..length {
-            let start = keys.len();
-            let value_offset = self.item(offset, &mut keys)?;
-            entries.push(Entry {
-                key: (start, keys.len()),
-                key_offset: offset,
-                value_offset,
-            });
-            offset = self.end_of(value_offset)?;
+            let start = output.len() - base;
+            let value_offset = self.item(offset, output)?;
+            entries.push(Entry::new(offset, start, output.len() - base));
+            offset = self.end_of(value_offset);
         }
-        self.sort(&mut entries, &keys)?;
-        if self.idle_signs.get() > idle_signs {
-            let keys = entries.iter().map(|it| (it.key_offset, it.key(&keys)));
-            if let Some(offset) = equal_keys::by_sorting(keys) {
-                return Err(ErrorKind::DuplicateKey.at(offset));
-            }
-        }
-        push_head(output, head::MAP, length);
+        let has_idle_sign = self.idle_signs.get() > idle_signs;
+        self.sort(
+            &mut entries,
+            between(output, base, output.len()),
+            has_idle_sign,
+        )?;
+        let keys = output.split_off(base);
         for entry in &entries {
             output.extend_from_slice(entry.key(&keys));
-            self.item(entry.value_offset, output)?;
+            self.item(self.end_of(entry.key_offset()), output)?;
         }
         Ok(())
     }
 
-    fn sort(&self, entries: &mut [Entry], keys: &[u8]) -> Result<(), Error> {
-        // The offset breaks ties, so that of two equal keys the later one is reported.
-        entries.sort_unstable_by_key(|entry| (entry.key(keys), entry.key_offset));
+    fn sort(&self, entries: &mut [Entry], keys: &[u8], has_idle_sign: bool) -> Result<(), Error> {
+        let repeat = match has_idle_sign {
+            true => self.signless_repeat(entries, keys)?,
+            false => None,
+        };
+        Entry::sort(entries, keys);
         let mut previous: &[u8] = &[];
         for entry in entries {
             let key = entry.key(keys);
-            rules::key(self.profile, previous, key).map_err(|kind| kind.at(entry.key_offset))?;
+            rules::key(self.profile, previous, key).map_err(|kind| kind.at(entry.key_offset()))?;
             previous = key;
         }
-        Ok(())
+        repeat.map_or(Ok(()), |offset| Err(ErrorKind::DuplicateKey.at(offset)))
+    }
+
+    /// The offset of the first key that equals an earlier one but for idle signs. The entries must
+    /// be in input order: dropping signs changes no length, so they then fit the new keys too.
+    fn signless_repeat(&self, entries: &mut [Entry], keys: &[u8]) -> Result<Option<usize>, Error> {
+        let mut signless = Vec::with_capacity(keys.len());
+        self.drops_idle_signs.set(true);
+        for entry in &*entries {
+            match entry.key(keys) {
+                // It has no equal, and would be repaired again for every key that it lies within.
+                key if key.len() > keys.len() / 2 => signless.extend_from_slice(key),
+                _ => _ = self.item(entry.key_offset(), &mut signless)?,
+            }
+        }
+        self.drops_idle_signs.set(false);
+        Entry::sort(entries, &signless);
+        let equals = entries.chunk_by(|a, b| a.key(&signless) == b.key(&signless));
+        Ok(equals
+            .filter_map(|equal| Some(equal.get(1)?.key_offset()))
+            .min())
     }
 
     fn tag(&self, span: Span<'_>, tag: u64, output: &mut Vec<u8>) -> Result<(), Error> {

@@ -1,6 +1,5 @@
 #![allow(missing_docs)]
 
-mod boundaries;
 mod equal_keys;
 mod floats;
 mod invariants;

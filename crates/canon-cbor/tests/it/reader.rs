@@ -114,3 +114,14 @@ fn negative_zero_is_read_in_dag_cbor_only_on_request() {
         assert_eq!(reader.skip().unwrap_err().code(), code);
     }
 }
+
+#[test]
+fn a_reader_knows_its_place_and_which_container_is_empty() {
+    let input = hex("82 1864 80");
+    let mut reader = Reader::new(&input, DagCbor);
+    assert_eq!(reader.offset(), 0);
+    assert!(!reader.array().unwrap().is_empty());
+    assert_eq!(reader.uint(), Ok(100));
+    assert_eq!(reader.offset(), 3);
+    assert!(reader.array().unwrap().is_empty());
+}

@@ -1,7 +1,7 @@
 //! Each rule of the checker, on both sides of its boundary.
 
 use canon_cbor::Profile::{self, Core, DagCbor, NoFloat};
-use canon_cbor::{Sequence, check};
+use canon_cbor::{ErrorKind, Sequence, check};
 
 use crate::{hex, invariants, refusal};
 
@@ -252,4 +252,13 @@ fn profiles_parse_from_their_names() {
         [Core, NoFloat, DagCbor].map(Ok)
     );
     "Core".parse::<Profile>().unwrap_err();
+}
+
+#[test]
+fn a_long_head_is_measured_from_its_own_start() {
+    let error = check(&hex("81 190001"), DagCbor).unwrap_err();
+    assert!(matches!(
+        error.kind(),
+        ErrorKind::NonShortestHead { width: 3, .. }
+    ));
 }

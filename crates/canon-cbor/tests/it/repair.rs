@@ -1,5 +1,5 @@
 use canon_cbor::Profile::{Core, DagCbor, NoFloat};
-use canon_cbor::{Limits, repair, repair_sequence};
+use canon_cbor::{Limits, diagnostic, repair, repair_sequence};
 
 use crate::{hex, refusal};
 
@@ -82,4 +82,30 @@ fn a_sequence_is_repaired_item_by_item() {
         refusal(repaired("00 a200000000")),
         ("cbor-duplicate-key", 4)
     );
+}
+
+#[test]
+fn a_container_of_any_size_is_stepped_over() {
+    for zeros in 65_530..65_538_u32 {
+        let items = vec![0; zeros as usize];
+        let input = [hex("a2 01 9f"), items.clone(), hex("ff 00 00")].concat();
+        let head = match u16::try_from(zeros) {
+            Ok(_) => format!("99{zeros:04x}"),
+            Err(_) => format!("9a{zeros:08x}"),
+        };
+        let wanted = [hex("a2 00 00 01"), hex(&head), items].concat();
+        assert!(repair(&input, Core).unwrap() == wanted, "{zeros}");
+    }
+}
+
+/// Repair reads no further than a map's 4,096th key of one or two bytes.
+#[test]
+fn a_map_with_more_short_keys_than_there_are_has_a_duplicate() {
+    let singles = (0..=u8::MAX).map(|byte| vec![byte]);
+    let pairs = (0..=u16::MAX).map(|pair| pair.to_be_bytes().to_vec());
+    let items = singles.chain(pairs).filter(|it| diagnostic(it).is_ok());
+    assert!(items.count() < 4096);
+
+    let input = [hex("bf"), hex("0000").repeat(5000), hex("ff")].concat();
+    assert_eq!(refusal(repair(&input, Core)), ("cbor-duplicate-key", 3));
 }

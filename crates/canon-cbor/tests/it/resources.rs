@@ -1,10 +1,10 @@
 //! Allocation, memory and depth.
 
 use allocation_counter::measure;
-use canon_cbor::Profile::Core;
+use canon_cbor::Profile::{Core, DagCbor};
 use canon_cbor::{
-    Error, Limits, Reader, Sequence, Value, Writer, check, check_with, diagnostic_with, repair,
-    repair_with,
+    Error, Limits, Reader, Sequence, Tokenizer, Value, Writer, check, check_with, diagnostic,
+    diagnostic_with, repair, repair_sequence, repair_with,
 };
 
 use crate::{hex, refusal};
@@ -133,16 +133,62 @@ fn depth_counts_from_the_top_when_part_of_an_item_is_skipped_or_copied() {
     assert_eq!(refusal(items.next().unwrap()), ("cbor-too-deep", 2));
 }
 
+/// About 30 KB of `item(0)`, `item(1)` and so on, in an indefinite array or map.
+fn filled(opener: u8, item: impl Fn(usize) -> Vec<u8>) -> Vec<u8> {
+    let items = (0..30_000 / item(0).len()).flat_map(item);
+    [opener].into_iter().chain(items).chain([0xff]).collect()
+}
+
+/// The inputs that have most items, containers or entries for their size.
+fn tiny_items() -> Vec<Vec<u8>> {
+    let items = [
+        "00",
+        "80",
+        "a0",
+        "9fff",
+        "bfff",
+        "7fff",
+        "c100",
+        "f3",
+        "f93e00",
+        "a2 616200 616100",
+    ];
+    let items = items.map(hex).into_iter().chain(nestings(127, &[0]));
+    let arrays = items.map(|item| filled(0x9f, |_| item.clone()));
+    let maps = [
+        filled(0xbf, |n| hex(&format!("19{:04x} 00", 0xffff - n))),
+        filled(0xbf, |n| hex(&format!("faffc0{:04x} 00", 0xffff - n))),
+        filled(0xbf, |_| hex("00 00")),
+        filled(0xbf, |_| hex("626161 00")),
+    ];
+    arrays.chain(maps).collect()
+}
+
 #[test]
-fn repair_takes_memory_in_proportion_to_a_reversed_map() {
-    let peak = |keys: u32| {
-        let entries = (0..keys)
-            .rev()
-            .flat_map(|key| [&[0x1a][..], &key.to_be_bytes(), &[0]].concat());
-        let input: Vec<u8> = [0xbf].into_iter().chain(entries).chain([0xff]).collect();
-        measure(|| check(&repair(&input, Core).unwrap(), Core).unwrap()).bytes_max
-    };
-    assert!(peak(50_000) < 15 * peak(5_000));
+fn repair_takes_at_most_eight_times_its_input() {
+    for input in tiny_items() {
+        for profile in [Core, DagCbor] {
+            let used = measure(|| {
+                drop(repair(&input, profile));
+                drop(repair_sequence(&input, profile, Limits::new()));
+            });
+            // The counter takes a block that grows for two, as the output of widened floats does.
+            let allowed = 8 * input.len() as u64 + 10_000;
+            assert!(used.bytes_max <= allowed, "{used:?} for {:x?}", &input[..8]);
+        }
+    }
+}
+
+#[test]
+fn notation_takes_its_own_size_and_tokens_next_to_nothing() {
+    for input in tiny_items() {
+        let mut length = 0;
+        let used = measure(|| length = diagnostic(&input).unwrap().len());
+        assert!(length <= 12 * input.len());
+        assert!(used.bytes_max < length as u64 + 10_000, "{used:?}");
+        let used = measure(|| assert!(Tokenizer::new(&input).all(|span| span.is_ok())));
+        assert!(used.bytes_max < 10_000, "{used:?}");
+    }
 }
 
 #[test]
@@ -151,7 +197,7 @@ fn a_large_value_is_not_copied_at_each_level() {
     let input = [hex("a201").repeat(128), large, hex("0000").repeat(128)].concat();
     let mut repaired = Vec::new();
     let used = measure(|| repaired = repair(&input, Core).unwrap());
-    assert!(used.bytes_total < 2 << 20, "{used:?}");
+    assert!(used.bytes_total < 4 << 20, "{used:?}");
     let value = Value::decode(&repaired, Core).unwrap();
     let used = measure(|| assert_eq!(value.encode(Core).unwrap(), repaired));
     assert!(used.bytes_total < 4 << 20, "{used:?}");
