@@ -156,8 +156,6 @@ impl<'a> Envelope<'a> {
         }
     }
 
-    /// The blobs as a header shows them.
-    #[cfg(feature = "json")]
     pub(crate) fn blobs_or_empty(&self) -> Part<'a> {
         const EMPTY_ARRAY: &[u8] = &[0x80];
         self.blobs.unwrap_or(Part {
@@ -355,4 +353,22 @@ pub(crate) fn read_int(reader: &mut Reader<'_>) -> Result<i64, Error> {
 pub(crate) fn wrong_type(found: Type, wanted: &'static str) -> Error {
     let found = found.description();
     ErrorKind::WrongType { found, wanted }.into()
+}
+
+/// What the reader's next item sorts by in an array: a record by its `field`, a text by itself.
+pub(crate) fn sort_key<'a>(reader: Reader<'a>, field: Option<&str>) -> Option<&'a str> {
+    let mut key = match field {
+        Some(field) => find(reader, field)?,
+        None => reader,
+    };
+    key.text().ok()
+}
+
+/// Moves a reader that stands before a map to the value of `name`.
+pub(crate) fn find<'a>(mut reader: Reader<'a>, name: &str) -> Option<Reader<'a>> {
+    let _map = reader.map().ok()?;
+    while reader.text().ok()? != name {
+        reader.skip().ok()?;
+    }
+    Some(reader)
 }

@@ -5,11 +5,11 @@ use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use canon_cbor::{Profile, Value};
+use canon_cbor::{Profile, Reader, Sequence, Writer};
 use sig_core::{PublicKey, Signature, Signer};
 
 use crate::error::{Error, ErrorKind};
-use crate::parse::Envelope;
+use crate::parse::{Envelope, find, sort_key};
 use crate::payload::{Blob, Wire};
 use crate::validate::{self, Purpose, validate};
 use crate::verify::require_ed25519;
@@ -26,8 +26,31 @@ pub struct Unsigned {
     /// Parent and root.
     pub(crate) link: Option<(Cid, Cid)>,
     pub(crate) receipt_type: &'static str,
-    pub(crate) payload: Value<'static>,
-    pub(crate) blobs: Vec<Value<'static>>,
+    /// Encoded, with its arrays in the caller's order.
+    pub(crate) payload: Result<Vec<u8>, canon_cbor::Error>,
+    pub(crate) blobs: Items,
+}
+
+/// The encoded items of an array that is still growing.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Items {
+    count: usize,
+    bytes: Vec<u8>,
+}
+
+impl Items {
+    pub(crate) fn push(&mut self, item: &[u8]) {
+        self.count += 1;
+        self.bytes.extend_from_slice(item);
+    }
+
+    pub(crate) fn write(&self, to: &mut Writer<'_>) {
+        to.array(self.count, |array| {
+            for item in Sequence::new(&self.bytes, Profile::DagCbor).flatten() {
+                array.raw(item);
+            }
+        });
+    }
 }
 
 impl Unsigned {
@@ -38,8 +61,8 @@ impl Unsigned {
             device_id: None,
             link: None,
             receipt_type: payload.receipt_type(),
-            payload: payload.to_value(),
-            blobs: Vec::new(),
+            payload: payload.to_value().encode(Profile::DagCbor),
+            blobs: Items::default(),
         }
     }
 
@@ -69,7 +92,9 @@ impl Unsigned {
     /// Lists one more file.
     #[must_use]
     pub fn with_blob(mut self, blob: &Blob) -> Self {
-        self.blobs.push(blob.to_value());
+        // Only a double could fail to encode, and a blob has none.
+        self.blobs
+            .push(&blob.to_value().encode(Profile::DagCbor).unwrap_or_default());
         self
     }
 
@@ -79,22 +104,25 @@ impl Unsigned {
     /// The first rule of the registry that the receipt breaks, or a double that is not finite.
     pub fn signing_bytes(&self) -> Result<Vec<u8>, Error> {
         // Checked before it is sorted, so that an index in an error is the caller's.
-        let mut value = self.to_value();
-        let preimage = value.encode(Profile::DagCbor)?;
-        let (mut broken_rule, mut sorted) = (None, true);
+        let mut preimage = self.encode()?;
+        let (mut broken_rule, mut unsorted) = (None, Vec::new());
         let envelope = Envelope::parse(&preimage, Limits::new())?;
-        validate(&envelope, Purpose::Signing, &mut |warning| match warning {
-            Warning::BrokenRule(error) => drop(broken_rule.get_or_insert(error)),
-            _ => sorted = false,
-        })?;
-        match broken_rule {
-            Some(error) => Err(error.at(None)),
-            None if sorted => Ok(preimage),
-            None => {
-                sort_arrays(&mut value);
-                Ok(value.encode(Profile::DagCbor)?)
+        validate(&envelope, Purpose::Signing, &mut |warning| {
+            match warning {
+                Warning::BrokenRule(error) => broken_rule = Some(error),
+                Warning::UnsortedArray { field, offset, .. } => unsorted.push((field, offset)),
+                _ => {}
             }
+            broken_rule.is_none()
+        })?;
+        if let Some(error) = broken_rule {
+            return Err(error.at(None));
         }
+        for (field, offset) in unsorted {
+            let array = preimage.get_mut(offset..).unwrap_or_default();
+            sort_array(array, (field == "blobs").then_some("cid"))?;
+        }
+        Ok(preimage)
     }
 
     /// What to tell the author before `signer` signs: all that verification will warn of, and
@@ -105,11 +133,12 @@ impl Unsigned {
     pub fn warnings(&self, signer: &PublicKey) -> Result<Vec<Warning>, Error> {
         require_ed25519(signer)?;
         let preimage = self.signing_bytes()?;
-        let mut warnings = validate::warnings(&Envelope::parse(&preimage, Limits::new())?, signer)?;
+        let envelope = Envelope::parse(&preimage, Limits::new())?;
+        let mut warnings = validate::warnings(&envelope, signer)?;
         let fields = Dialect::Spec.find_type(self.receipt_type)?.fields.iter();
         warnings.extend(fields.filter(|field| field.is_time()).filter_map(|time| {
             let field = time.name;
-            let found = i64::from_value(self.payload.get(field)?)?;
+            let found = find(envelope.payload.reader(), field)?.int().ok()?;
             LIKELY_SECONDS
                 .contains(&found)
                 .then(|| Warning::TimeInSeconds {
@@ -140,31 +169,57 @@ impl Unsigned {
         Ok(Receipt::new(preimage, &signature))
     }
 
-    fn to_value(&self) -> Value<'_> {
-        let blobs = (!self.blobs.is_empty()).then(|| Value::Array(self.blobs.clone()));
-        let (parent, root) = self.link.unzip();
-        let entries = [
-            ("did", Some(self.did.as_str().into())),
-            ("blobs", blobs),
-            ("payload", Some(self.payload.clone())),
-            ("rootCID", root.map(|cid| cid.to_string().into())),
-            ("deviceId", self.device_id.as_deref().map(Value::from)),
-            ("parentCID", parent.map(|cid| cid.to_string().into())),
-            ("receiptType", Some(self.receipt_type.into())),
+    fn encode(&self) -> Result<Vec<u8>, Error> {
+        let (parent, root) = (self.link)
+            .map(|(parent, root)| (parent.to_string(), root.to_string()))
+            .unzip();
+        let last_entries = [
+            ("rootCID", root.as_deref()),
+            ("deviceId", self.device_id.as_deref()),
+            ("parentCID", parent.as_deref()),
+            ("receiptType", Some(self.receipt_type)),
         ];
-        let present = |(key, value): (&'static str, Option<_>)| Some((key.into(), value?));
-        Value::Map(entries.into_iter().filter_map(present).collect())
+        let last_entries = last_entries
+            .iter()
+            .filter_map(|&(key, text)| Some((key, text?)));
+        let has_blobs = self.blobs.count > 0;
+        let count = 2 + usize::from(has_blobs) + last_entries.clone().count();
+        let mut fault = None;
+        let preimage = canon_cbor::encode(Profile::DagCbor, |receipt| {
+            receipt.map(count, |map| {
+                map.text("did").text(&self.did);
+                if has_blobs {
+                    self.blobs.write(map.text("blobs"));
+                }
+                map.text("payload");
+                match &self.payload {
+                    Ok(payload) => _ = map.raw(payload),
+                    Err(error) => fault = Some(error.clone().shifted(map.offset())),
+                }
+                for (key, text) in last_entries {
+                    map.text(key).text(text);
+                }
+            });
+        });
+        let mut preimage = fault.map_or(preimage, Err)?;
+        preimage.shrink_to_fit();
+        Ok(preimage)
     }
 }
 
-/// Every array of a valid receipt holds texts, or blobs, which sort by their `cid`.
-fn sort_arrays(value: &mut Value<'_>) {
-    fn key<'v>(item: &'v Value<'_>) -> Option<&'v str> {
-        item.get("cid").unwrap_or(item).as_text()
+/// Sorts the array that `bytes` start with, which holds texts or records that sort by `field`.
+fn sort_array(bytes: &mut [u8], field: Option<&str>) -> Result<(), Error> {
+    let unsorted = Reader::new(bytes, Profile::DagCbor).skip()?.to_vec();
+    let mut reader = Reader::new(&unsorted, Profile::DagCbor);
+    let mut items = Vec::with_capacity(reader.array()?.len());
+    let first = reader.offset();
+    while reader.has_next() {
+        items.push((sort_key(reader.clone(), field), reader.skip()?));
     }
-    match value {
-        Value::Array(items) => items.sort_by(|a, b| key(a).cmp(&key(b))),
-        Value::Map(entries) => entries.iter_mut().for_each(|(_, value)| sort_arrays(value)),
-        _ => {}
+    items.sort_by_key(|&(key, _)| key);
+    let sorted = items.into_iter().flat_map(|(_, item)| item);
+    for (byte, sorted) in bytes.iter_mut().skip(first).zip(sorted) {
+        *byte = *sorted;
     }
+    Ok(())
 }

@@ -8,7 +8,7 @@ use sig_core::PublicKey;
 
 use crate::dialect::BLOBS;
 use crate::error::{Error, ErrorKind, excerpt};
-use crate::parse::{Envelope, Part, SELF, read_int, wrong_type};
+use crate::parse::{Envelope, Part, SELF, find, read_int, sort_key, wrong_type};
 use crate::schema::{Field, Kind, Rule, invalid_value, out_of_range, unknown_field};
 use crate::{Dialect, Warning, did};
 
@@ -20,21 +20,38 @@ pub(crate) enum Purpose {
     Verifying,
 }
 
-/// Reports all that is odd about a receipt. It fails only on what parsing has already refused.
+/// Takes a warning, and says whether it wants more.
+type Report<'r> = &'r mut dyn FnMut(Warning) -> bool;
+
+/// Reports what is odd about a receipt. It fails only on what parsing has already refused.
 pub(crate) fn validate(
     envelope: &Envelope<'_>,
     purpose: Purpose,
-    report: &mut dyn FnMut(Warning),
+    report: Report<'_>,
 ) -> Result<(), Error> {
-    let mut validator = Validator {
-        envelope,
-        purpose,
-        base: 0,
-        report,
-    };
+    let mut validator = Validator::new(envelope, purpose, report);
     validator.envelope_fields()?;
     validator.blobs()?;
     validator.payload()
+}
+
+/// Whether `blobs`, or else `payload`, breaks a rule by more than an unknown name.
+pub(crate) fn breaks_rule_in(envelope: &Envelope<'_>, field: &str) -> bool {
+    let mut broken = false;
+    let mut report = |warning| {
+        if let Warning::BrokenRule(error) = warning {
+            let inside = error.path().is_some_and(|path| path.starts_with(field));
+            broken = inside && error.unknown_name().is_none();
+        }
+        !broken
+    };
+    let mut validator = Validator::new(envelope, Purpose::Verifying, &mut report);
+    let checked = if field == BLOBS.name {
+        validator.blobs()
+    } else {
+        validator.payload()
+    };
+    broken || checked.is_err()
 }
 
 struct Validator<'v, 'a> {
@@ -42,7 +59,8 @@ struct Validator<'v, 'a> {
     purpose: Purpose,
     /// Where in the preimage the part being read begins.
     base: usize,
-    report: &'v mut dyn FnMut(Warning),
+    report: Report<'v>,
+    wants_more: bool,
 }
 
 /// The path to a value, kept on the stack until a fault needs it as text.
@@ -63,9 +81,23 @@ impl Place<'_> {
     }
 }
 
-impl<'a> Validator<'_, 'a> {
+impl<'v, 'a> Validator<'v, 'a> {
+    fn new(envelope: &'v Envelope<'a>, purpose: Purpose, report: Report<'v>) -> Self {
+        Self {
+            envelope,
+            purpose,
+            base: 0,
+            report,
+            wants_more: true,
+        }
+    }
+
+    fn warn(&mut self, warning: Warning) {
+        self.wants_more = self.wants_more && (self.report)(warning);
+    }
+
     fn broken(&mut self, place: Place<'_>, error: impl Into<Error>) {
-        (self.report)(Warning::BrokenRule(place.locate(error.into())));
+        self.warn(Warning::BrokenRule(place.locate(error.into())));
     }
 
     fn enter(&mut self, part: Part<'a>) -> Reader<'a> {
@@ -77,7 +109,7 @@ impl<'a> Validator<'_, 'a> {
         let envelope = self.envelope;
         if let Some(word) = envelope.root_word.filter(|&word| word != SELF) {
             let found = excerpt(word);
-            (self.report)(Warning::StrayRoot { found });
+            self.warn(Warning::StrayRoot { found });
         }
         if !envelope.has_unknown_fields {
             return Ok(());
@@ -85,7 +117,7 @@ impl<'a> Validator<'_, 'a> {
         let mut reader = self.enter(envelope.whole());
         let known = envelope.dialect.envelope_keys();
         let map = reader.map()?;
-        while reader.has_next() {
+        while self.wants_more && reader.has_next() {
             let (offset, name) = (reader.offset(), reader.text()?);
             reader.skip()?;
             if !known.contains(&name) {
@@ -103,7 +135,7 @@ impl<'a> Validator<'_, 'a> {
             return Ok(());
         };
         if blobs.reader().array()?.is_empty() {
-            (self.report)(Warning::EmptyBlobs);
+            self.warn(Warning::EmptyBlobs);
         }
         let mut reader = self.enter(blobs);
         self.value(
@@ -159,7 +191,7 @@ impl<'a> Validator<'_, 'a> {
         let map = reader.map()?;
         // One bit for each of `fields`; no record has near 64.
         let mut present = 0_u64;
-        while reader.has_next() {
+        while self.wants_more && reader.has_next() {
             let (offset, name) = (self.base + reader.offset(), reader.text()?);
             if let Some((index, field)) = (0..).zip(fields).find(|(_, f)| f.name == name) {
                 present |= 1 << index;
@@ -226,8 +258,16 @@ impl<'a> Validator<'_, 'a> {
             self.broken(place, invalid_value("[]", "at least one item"));
         }
         let (mut previous, mut sorted) = (None, true);
+        // Records sort by the field that their schema lists first.
+        let sort_field = match item {
+            Kind::Record([first, ..]) => Some(first.name),
+            _ => None,
+        };
         for index in 0..array.len() {
-            if let Some(key) = sort_key(reader.clone(), item) {
+            if !self.wants_more {
+                break;
+            }
+            if let Some(key) = sort_key(reader.clone(), sort_field) {
                 sorted &= previous.replace(key) <= Some(key);
             }
             self.value(reader, field, item, Place::Item(&place, index))?;
@@ -239,7 +279,7 @@ impl<'a> Validator<'_, 'a> {
                 Place::Field(Place::Top, _) => (field.name, field.name.into()),
                 _ => (field.name, format!("payload.{}", field.name)),
             };
-            (self.report)(Warning::UnsortedArray {
+            self.warn(Warning::UnsortedArray {
                 field,
                 path,
                 offset,
@@ -268,32 +308,14 @@ impl<'a> Validator<'_, 'a> {
     }
 }
 
-/// Texts sort by themselves, and records by the field that their schema lists first.
-fn sort_key<'a>(mut reader: Reader<'a>, kind: Kind) -> Option<&'a str> {
-    if let Kind::Record([first, ..]) = kind {
-        reader = find(reader, first.name)?;
-    }
-    reader.text().ok()
-}
-
-/// Moves a reader that stands before a map to the value of `name`.
-fn find<'a>(mut reader: Reader<'a>, name: &str) -> Option<Reader<'a>> {
-    let _map = reader.map().ok()?;
-    while reader.text().ok()? != name {
-        reader.skip().ok()?;
-    }
-    Some(reader)
-}
-
 /// The first [`MAX_WARNINGS`](crate::warning::MAX_WARNINGS) warnings of a received receipt.
 pub(crate) fn warnings(envelope: &Envelope<'_>, signer: &PublicKey) -> Result<Vec<Warning>, Error> {
     // These two come first, so that no flood of others can hide them.
     let mut warnings = Vec::from_iter(did::check_signer(envelope, signer));
     warnings.extend(envelope.negative_zero());
     validate(envelope, Purpose::Verifying, &mut |warning| {
-        if warnings.len() < crate::warning::MAX_WARNINGS {
-            warnings.push(warning);
-        }
+        warnings.push(warning);
+        warnings.len() < crate::warning::MAX_WARNINGS
     })?;
     Ok(warnings)
 }

@@ -6,9 +6,9 @@ use canon_cbor::Value;
 use sig_core::{Algorithm, KeyCache, KeyLookup, PublicKey, Signature, Verifier};
 
 use crate::error::{Error, ErrorKind, excerpt};
-use crate::parse::Envelope;
-use crate::payload::{Blob, Wire};
-use crate::validate::{self, Purpose};
+use crate::parse::{Envelope, find};
+use crate::payload::{BLOB_FIELDS, Blob, Wire};
+use crate::validate;
 use crate::{Cid, Dialect, Payload, Unverified, Warning};
 
 /// A receipt whose signature has been checked. Everything here comes from the signed bytes.
@@ -164,11 +164,20 @@ impl<'a> Verified<'a> {
 
     /// The files that the receipt lists, or `None` if one of them breaks a rule of the registry.
     pub fn blobs(&self) -> Option<Vec<Blob>> {
-        match self.envelope.blobs {
-            None => Some(Vec::new()),
-            Some(_) if self.breaks_rule_in("blobs") => None,
-            Some(blobs) => Wire::from_value(&blobs.value()),
+        if self.breaks_rule_in("blobs") {
+            return None;
         }
+        let mut reader = self.envelope.blobs_or_empty().reader();
+        let mut blobs = Vec::with_capacity(reader.array().ok()?.len());
+        while reader.has_next() {
+            // Unknown fields are left unread, whatever their size.
+            let entry =
+                |name: &'static str| Some((name.into(), find(reader.clone(), name)?.value().ok()?));
+            let known = BLOB_FIELDS.iter().filter_map(|field| entry(field.name));
+            blobs.push(Blob::from_value(&Value::Map(known.collect()))?);
+            reader.skip().ok()?;
+        }
+        Some(blobs)
     }
 
     /// The bytes that were signed.
@@ -192,17 +201,7 @@ impl<'a> Verified<'a> {
 
     /// Checks afresh, since the list of warnings may have been cut short.
     fn breaks_rule_in(&self, field: &str) -> bool {
-        if self.warnings.is_empty() {
-            return false;
-        }
-        let mut broken = false;
-        let checked = validate::validate(&self.envelope, Purpose::Verifying, &mut |warning| {
-            if let Warning::BrokenRule(error) = warning {
-                let inside = error.path().is_some_and(|path| path.starts_with(field));
-                broken |= inside && error.unknown_name().is_none();
-            }
-        });
-        broken || checked.is_err()
+        !self.warnings.is_empty() && validate::breaks_rule_in(&self.envelope, field)
     }
 }
 

@@ -3,16 +3,16 @@
 //! A copy may differ only in ways that encoding erases: `20` for `20.0`, null for an absent
 //! field, and the order of an array that the encoder sorts.
 
-use alloc::collections::BTreeSet;
-use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
+use alloc::{format, vec};
 
-use canon_cbor::Value;
+use canon_cbor::{Reader, Type};
 
-use super::read::{Json, Node, exact_integer};
+use super::read::{Json, Members, Node, exact_integer};
 use crate::Dialect;
 use crate::error::{Error, ErrorKind, excerpt};
+use crate::parse::sort_key;
 use crate::schema::decode_base64;
 
 #[derive(Clone, Copy)]
@@ -20,72 +20,130 @@ pub(super) struct Comparison {
     dialect: Dialect,
 }
 
+// The steps stay apart: unoptimised, one frame for them all would not fit the stack at the depth ceiling.
 impl Comparison {
     pub(super) fn new(dialect: Dialect) -> Self {
         Self { dialect }
     }
 
-    pub(super) fn check(self, json: &Json<'_>, signed: &Value<'_>) -> Result<(), Error> {
-        let agrees = match (&json.node, signed) {
-            (Node::Object(_), Value::Map(_)) => {
-                return check_members(json, signed, |_, json, signed| self.check(json, signed));
+    /// Compares with the reader's next item, and moves past it if they agree.
+    pub(super) fn check(self, json: Json<'_>, signed: &mut Reader<'_>) -> Result<(), Error> {
+        match (json.node(), signed.peek().ok()) {
+            (Node::Object, Some(Type::Map)) => {
+                check_members(json, signed, |_, json, signed| self.check(json, signed))
             }
-            (Node::Array(_), Value::Array(_)) => return self.check_items(json, signed, None),
-            (Node::Bool(copy), Value::Bool(signed)) => copy == signed,
-            (Node::Text(copy), Value::Text(signed)) => copy == signed,
-            (Node::Text(copy), Value::Bytes(signed)) => {
-                decode_base64(copy).as_deref() == Some(signed)
-            }
-            (Node::Number(copy), Value::Float(signed)) => copy.parse() == Ok(*signed),
-            (Node::Number(copy), Value::Unsigned(_) | Value::Negative(_)) => {
-                exact_integer(copy) == signed.as_int()
-            }
-            _ => false,
-        };
-        agrees
-            .then_some(())
-            .ok_or_else(|| mismatch(Some(json), Some(signed)))
+            (Node::Array, Some(Type::Array)) => self.check_items(json, signed, None),
+            _ => check_scalar(json, signed),
+        }
     }
 
-    pub(super) fn check_blobs(self, json: &Json<'_>, signed: &Value<'_>) -> Result<(), Error> {
-        self.check_items(json, signed, Some("cid"))
+    pub(super) fn check_blobs(self, json: Json<'_>, signed: &mut Reader<'_>) -> Result<(), Error> {
+        match json.node() {
+            Node::Array => self.check_items(json, signed, Some("cid")),
+            _ => Err(mismatch(Some(json), describe(signed))),
+        }
     }
 
     /// `sort_field` is the member that the items sort by, if they are not plain texts.
     fn check_items(
         self,
-        json: &Json<'_>,
-        signed: &Value<'_>,
+        json: Json<'_>,
+        signed: &mut Reader<'_>,
         sort_field: Option<&str>,
     ) -> Result<(), Error> {
-        let (copies, items) = match (&json.node, signed.as_array()) {
-            (Node::Array(copies), Some(items)) if copies.len() == items.len() => (copies, items),
-            _ => return Err(mismatch(Some(json), Some(signed))),
-        };
-        let mut copies: Vec<_> = copies.iter().enumerate().collect();
-        let keys = items.iter().map(|item| {
-            sort_field
-                .map_or(Some(item), |field| item.get(field))?
-                .as_text()
-        });
-        let was_sorted = keys.clone().all(|key| key.is_some()) && keys.is_sorted();
-        if self.dialect == Dialect::Spec && was_sorted {
-            copies.sort_by_key(|&(_, copy)| match sort_field {
-                Some(field) => copy.members().ok()?.get(field)?.text().ok(),
-                None => copy.text().ok(),
-            });
-        }
-        copies
-            .into_iter()
-            .zip(items)
-            .try_for_each(|((index, copy), item)| {
-                self.check(copy, item)
-                    .map_err(|error| error.under_index(index))
+        let start = signed.clone();
+        self.check_in_turn(json, json.items(), signed)
+            .or_else(|error| {
+                *signed = start;
+                self.check_reordered(json, signed, sort_field, error)
             })
+    }
+
+    fn check_in_turn<'a>(
+        self,
+        json: Json<'a>,
+        copies: impl Iterator<Item = Json<'a>>,
+        signed: &mut Reader<'_>,
+    ) -> Result<(), Error> {
+        let (array, mut count) = (signed.array()?, 0);
+        for copy in copies {
+            self.check(copy, signed)
+                .map_err(|error| under_item(error, json, copy))?;
+            count += 1;
+        }
+        if count < array.len() {
+            return Err(mismatch(None, describe(signed)));
+        }
+        Ok(signed.end(array)?)
+    }
+
+    /// The verdict on an array whose items, as they stand, gave `error`.
+    fn check_reordered(
+        self,
+        json: Json<'_>,
+        signed: &mut Reader<'_>,
+        sort_field: Option<&str>,
+        error: Error,
+    ) -> Result<(), Error> {
+        let count = json.items().count();
+        if count != signed.clone().array()?.len() {
+            return Err(mismatch(Some(json), describe(signed)));
+        }
+        if self.dialect != Dialect::Spec || !is_sorted(signed.clone(), sort_field)? {
+            return Err(error);
+        }
+        let mut copies = Vec::with_capacity(count);
+        copies.extend(json.items().map(|copy| copy.offset));
+        match sort_field {
+            Some(field) => copies
+                .sort_by_cached_key(|&copy| json.at(copy).members().ok()?.find(field)?.1.quoted()),
+            None => copies.sort_unstable_by_key(|&copy| (json.at(copy).quoted(), copy)),
+        }
+        self.check_in_turn(json, copies.into_iter().map(|copy| json.at(copy)), signed)
     }
 }
 
-pub(super) fn check_absent(json: &Json<'_>) -> Result<(), Error> {
+fn under_item(error: Error, array: Json<'_>, item: Json<'_>) -> Error {
+    error.under_index(
+        array
+            .items()
+            .take_while(|earlier| earlier.offset < item.offset)
+            .count(),
+    )
+}
+
+fn is_sorted(mut array: Reader<'_>, sort_field: Option<&str>) -> Result<bool, Error> {
+    let mut previous = "";
+    for _ in 0..array.array()?.len() {
+        match sort_key(array.clone(), sort_field) {
+            Some(key) if previous <= key => previous = key,
+            _ => return Ok(false),
+        }
+        array.skip()?;
+    }
+    Ok(true)
+}
+
+fn check_scalar(json: Json<'_>, signed: &mut Reader<'_>) -> Result<(), Error> {
+    let start = signed.clone();
+    let agrees = match (json.node(), signed.peek()?) {
+        (Node::Bool(copy), Type::Bool) => copy == signed.bool()?,
+        (Node::Text(copy), Type::Text) => copy.text() == signed.text()?,
+        (Node::Text(copy), Type::Bytes) => {
+            decode_base64(&copy.text()).as_deref() == Some(signed.bytes()?)
+        }
+        (Node::Number(copy), Type::Float) => copy.parse() == Ok(signed.float()?),
+        (Node::Number(copy), Type::Unsigned | Type::Negative) => {
+            exact_integer(copy) == Some(signed.wide_int()?)
+        }
+        _ => false,
+    };
+    agrees
+        .then_some(())
+        .ok_or_else(|| mismatch(Some(json), describe(&start)))
+}
+
+pub(super) fn check_absent(json: Json<'_>) -> Result<(), Error> {
     json.is_null()
         .then_some(())
         .ok_or_else(|| mismatch(Some(json), None))
@@ -97,70 +155,93 @@ pub(crate) fn check_payload_column(
     text: &str,
     envelope: &crate::parse::Envelope<'_>,
 ) -> Result<(), Error> {
-    let json = Json::parse(text.as_bytes(), envelope.limits)?;
-    check_members(&json, &envelope.payload.value(), |name, json, signed| {
-        let encoded = signed
-            .as_int()
-            .and_then(|_| signed.encode(canon_cbor::Profile::DagCbor).ok())
-            .unwrap_or_default();
-        let mut reader = canon_cbor::Reader::new(&encoded, canon_cbor::Profile::DagCbor);
-        let (Some((scaled, factor)), Node::Number(copy)) = (
-            super::write::as_scaled(envelope, name, &mut reader),
-            &json.node,
-        ) else {
-            return Comparison::new(envelope.dialect).check(json, signed);
-        };
-        // The author's row has the decimal as it was typed, and a receiver's has it divided back.
-        let agrees = |copy: f64| (copy * factor).trunc() == scaled || copy == scaled / factor;
-        if copy.parse().is_ok_and(agrees) {
-            return Ok(());
-        }
-        Err(mismatch(Some(json), Some(&Value::Float(scaled / factor))))
-    })
+    let column = super::read::Document::parse(text.as_bytes(), envelope.limits)?;
+    check_members(
+        column.root(),
+        &mut envelope.payload.reader(),
+        |name, json, signed| {
+            if let Node::Number(copy) = json.node()
+                && let Some((scaled, factor)) = super::write::as_scaled(envelope, name, signed)
+            {
+                // The author's row has the decimal as it was typed, and a receiver's has it divided back.
+                let agrees =
+                    |copy: f64| (copy * factor).trunc() == scaled || copy == scaled / factor;
+                let differs = || mismatch(Some(json), Some(format!("{:?}", scaled / factor)));
+                return copy
+                    .parse()
+                    .is_ok_and(agrees)
+                    .then_some(())
+                    .ok_or_else(differs);
+            }
+            Comparison::new(envelope.dialect).check(json, signed)
+        },
+    )
 }
 
 fn check_members(
-    json: &Json<'_>,
-    signed: &Value<'_>,
-    check: impl Fn(&str, &Json<'_>, &Value<'_>) -> Result<(), Error>,
+    json: Json<'_>,
+    signed: &mut Reader<'_>,
+    check: impl Fn(&str, Json<'_>, &mut Reader<'_>) -> Result<(), Error>,
 ) -> Result<(), Error> {
     let members = json.members()?;
-    let mut signed_names = BTreeSet::new();
-    for (key, value) in signed.as_map().unwrap_or_default() {
-        let name = key.as_text().unwrap_or_default();
-        signed_names.insert(name);
-        let checked = match members.get(name) {
-            Some(member) => check(name, member, value),
-            None => Err(mismatch(None, Some(value))),
-        };
-        checked.map_err(|error| error.under(name))?;
+    let mut is_signed = vec![false; members.len()];
+    let map = signed.map()?;
+    while signed.has_next() {
+        let (name, member) = next_member(&members, &mut is_signed, signed)?;
+        check(name, member, signed).map_err(|error| error.under(name))?;
     }
-    members
-        .iter()
-        .filter(|(name, _)| !signed_names.contains(name.as_ref()))
-        .try_for_each(|(name, member)| check_absent(member).map_err(|error| error.under(name)))
+    check_unsigned_members(&members, &is_signed)?;
+    Ok(signed.end(map)?)
 }
 
-fn mismatch(json: Option<&Json<'_>>, signed: Option<&Value<'_>>) -> Error {
-    let found = json.map_or("nothing".into(), |json| match &json.node {
+/// Reads the next signed name, and finds and marks its copy.
+fn next_member<'s, 'j>(
+    members: &Members<'j>,
+    is_signed: &mut [bool],
+    signed: &mut Reader<'s>,
+) -> Result<(&'s str, Json<'j>), Error> {
+    let name = signed.text()?;
+    let missing = || mismatch(None, describe(signed)).under(name);
+    let (index, member) = members.find(name).ok_or_else(missing)?;
+    if let Some(mark) = is_signed.get_mut(index) {
+        *mark = true;
+    }
+    Ok((name, member))
+}
+
+fn check_unsigned_members(members: &Members<'_>, is_signed: &[bool]) -> Result<(), Error> {
+    if !is_signed.contains(&false) {
+        return Ok(());
+    }
+    let mut unsigned = members
+        .iter()
+        .zip(is_signed)
+        .filter(|(_, is_signed)| !**is_signed);
+    unsigned.try_for_each(|((name, member), _)| check_absent(member).map_err(|e| e.under(&name)))
+}
+
+fn mismatch(json: Option<Json<'_>>, signed: Option<String>) -> Error {
+    let found = json.map_or("nothing".into(), |json| match json.node() {
         Node::Bool(truth) => format!("{truth}"),
         Node::Number(literal) => excerpt(literal),
-        Node::Text(text) => format!("{:?}", excerpt(text)),
-        Node::Array(items) => format!("an array of {}", items.len()),
-        Node::Null | Node::Object(_) => json.description().into(),
+        Node::Text(text) => format!("{:?}", excerpt(&text.text())),
+        Node::Array => format!("an array of {}", json.items().count()),
+        Node::Null | Node::Object => json.description().into(),
     });
-    let signed = signed.map_or("nothing".into(), describe);
+    let signed = signed.unwrap_or("nothing".into());
     Error::from(ErrorKind::HeaderMismatch { found, signed }).at(json.map(|json| json.offset))
 }
 
-fn describe(value: &Value<'_>) -> String {
-    match (value, value.as_int()) {
-        (_, Some(number)) => format!("{number}"),
-        (Value::Bool(truth), _) => format!("{truth}"),
-        (Value::Float(number), _) => format!("{number:?}"),
-        (Value::Text(text), _) => format!("{:?}", excerpt(text)),
-        (Value::Array(items), _) => format!("an array of {}", items.len()),
-        (Value::Map(_), _) => "a map".into(),
+/// The reader's next item, if it has one.
+fn describe(signed: &Reader<'_>) -> Option<String> {
+    let mut signed = signed.clone();
+    Some(match signed.peek().ok()? {
+        Type::Unsigned | Type::Negative => format!("{}", signed.wide_int().ok()?),
+        Type::Bool => format!("{}", signed.bool().ok()?),
+        Type::Float => format!("{:?}", signed.float().ok()?),
+        Type::Text => format!("{:?}", excerpt(signed.text().ok()?)),
+        Type::Array => format!("an array of {}", signed.array().ok()?.len()),
+        Type::Map => "a map".into(),
         _ => "a byte string".into(),
-    }
+    })
 }

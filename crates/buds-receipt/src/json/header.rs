@@ -2,12 +2,12 @@
 
 use alloc::vec::Vec;
 
-use canon_cbor::Value;
+use canon_cbor::{Profile, Reader, Value};
 use sig_core::Signature;
 
 use super::COPIES;
 use super::agree::{Comparison, check_absent};
-use super::read::Json;
+use super::read::{Document, Members};
 use crate::error::{Error, ErrorKind, excerpt, path_step};
 use crate::parse::Envelope;
 use crate::schema::decode_base64;
@@ -30,7 +30,8 @@ impl Receipt {
     /// # Errors
     /// As for [`from_json`](Self::from_json).
     pub fn from_json_with(json: &[u8], limits: Limits) -> Result<Self, Error> {
-        let header = Json::parse(json, limits)?;
+        let document = Document::parse(json, limits)?;
+        let header = document.root().members()?;
         let mut receipt = read_signed_part(&header, limits)?;
         let envelope = Envelope::parse(receipt.preimage(), limits)?;
         receipt.header_warnings = check_header(&header, &envelope)?;
@@ -43,16 +44,16 @@ impl Receipt {
     /// # Errors
     /// If the JSON or either of the two is malformed.
     pub fn from_json_ignoring_header(json: &[u8], limits: Limits) -> Result<Self, Error> {
-        read_signed_part(&Json::parse(json, limits)?, limits)
+        read_signed_part(&Document::parse(json, limits)?.root().members()?, limits)
     }
 }
 
-fn read_signed_part(header: &Json<'_>, limits: Limits) -> Result<Receipt, Error> {
+fn read_signed_part(header: &Members<'_>, limits: Limits) -> Result<Receipt, Error> {
     let preimage = header.required("rawCBOR", |json| {
-        read_base64(json.text()?).map_err(|error| error.at(json.offset))
+        read_base64(&json.text()?).map_err(|error| error.at(json.offset))
     })?;
     let signature = header.required("signature", |json| {
-        read_signature(json.text()?).map_err(|error| error.at(json.offset))
+        read_signature(&json.text()?).map_err(|error| error.at(json.offset))
     })?;
     Ok(Receipt::new(preimage, &signature).with_limits(limits))
 }
@@ -68,38 +69,38 @@ fn read_base64(text: &str) -> Result<Vec<u8>, Error> {
     Ok(decode_base64(text).ok_or(ErrorKind::InvalidBase64)?)
 }
 
-fn check_header(header: &Json<'_>, envelope: &Envelope<'_>) -> Result<Vec<Warning>, Error> {
+fn check_header(header: &Members<'_>, envelope: &Envelope<'_>) -> Result<Vec<Warning>, Error> {
     let cid = Cid::of_preimage(envelope.preimage);
     let comparison = Comparison::new(envelope.dialect);
     let mut warnings = Vec::new();
-    for (name, json) in header.members()? {
-        let claim = COPIES.iter().find(|(known, _)| known == name);
+    for (name, json) in header.iter() {
+        let claim = COPIES.iter().find(|(known, _)| *known == name);
         let checked = match (claim, name.as_ref()) {
             (Some((_, claim)), _) => {
                 let copy = (!json.is_null()).then(|| json.text()).transpose();
-                let checked = copy.and_then(|copy| claim.check(copy, envelope, cid));
+                let checked = copy.and_then(|copy| claim.check(copy.as_deref(), envelope, cid));
                 checked.map_err(|error| error.at(json.offset))
             }
             (_, "rawCBOR" | "signature") => Ok(()),
-            (_, "payload") => comparison.check(json, &envelope.payload.value()),
-            (_, "blobs") => match envelope.blobs {
-                Some(blobs) => comparison.check_blobs(json, &blobs.value()),
-                None if json.is_null() => Ok(()),
-                None => comparison.check_blobs(json, &Value::Array(Vec::new())),
-            },
+            (_, "payload") => comparison.check(json, &mut envelope.payload.reader()),
+            (_, "blobs") if envelope.blobs.is_none() && json.is_null() => Ok(()),
+            (_, "blobs") => comparison.check_blobs(json, &mut envelope.blobs_or_empty().reader()),
             (_, "timestamp") => match envelope.timestamp {
-                Some(timestamp) => comparison.check(json, &timestamp.into()),
+                Some(timestamp) => {
+                    let signed = Value::from(timestamp).encode(Profile::DagCbor)?;
+                    comparison.check(json, &mut Reader::new(&signed, Profile::DagCbor))
+                }
                 None => check_absent(json),
             },
             _ => {
                 if warnings.len() < MAX_WARNINGS {
-                    let (name, path) = (excerpt(name), path_step(name));
+                    let (name, path) = (excerpt(&name), path_step(&name));
                     warnings.push(Warning::UnsignedField { name, path });
                 }
                 Ok(())
             }
         };
-        checked.map_err(|error| error.under(name))?;
+        checked.map_err(|error| error.under(&name))?;
     }
     Ok(warnings)
 }

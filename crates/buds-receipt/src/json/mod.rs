@@ -2,7 +2,9 @@
 
 mod agree;
 mod header;
+mod quoted;
 mod read;
+mod syntax;
 mod unsigned;
 mod write;
 

@@ -1,114 +1,224 @@
-//! JSON text as a tree that keeps what `serde_json::Value` loses: repeated names, the digits of
+//! Checked JSON text, read where it lies. It keeps what `serde_json::Value` loses: the digits of
 //! each number, and the place of each value.
 
 use alloc::borrow::Cow;
 use alloc::collections::BTreeMap;
-use alloc::string::ToString;
 use alloc::vec::Vec;
-use core::fmt;
+use core::cell::Cell;
 
-use serde::Deserialize;
-use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
-use serde_json::value::RawValue;
-
+use super::quoted::Quoted;
+use super::syntax;
 use crate::Limits;
-use crate::error::{Error, ErrorKind, excerpt};
+use crate::error::{Error, ErrorKind};
 
-pub(crate) type Members<'a> = BTreeMap<Cow<'a, str>, Json<'a>>;
-
-pub(crate) struct Json<'a> {
-    pub(crate) offset: usize,
-    pub(crate) node: Node<'a>,
+pub(super) struct Document<'a> {
+    text: &'a str,
+    /// The end of each long array or object, by its start.
+    ends: BTreeMap<usize, usize>,
+    /// The start and end of the array or object that was last read through, which is usually the
+    /// next to be passed over.
+    last_read: Cell<Option<(usize, usize)>>,
 }
 
-pub(crate) enum Node<'a> {
+/// A value in a document.
+#[derive(Clone, Copy)]
+pub(super) struct Json<'a> {
+    document: &'a Document<'a>,
+    pub(super) offset: usize,
+}
+
+pub(super) enum Node<'a> {
     Null,
     Bool(bool),
     /// The literal as written.
     Number(&'a str),
-    Text(Cow<'a, str>),
-    Array(Vec<Json<'a>>),
-    Object(Members<'a>),
+    Text(Quoted<'a>),
+    Array,
+    Object,
+}
+
+/// The members of an object, in order of name.
+pub(super) struct Members<'a> {
+    document: &'a Document<'a>,
+    names: Vec<usize>,
+}
+
+impl<'a> Document<'a> {
+    pub(super) fn parse(input: &'a [u8], limits: Limits) -> Result<Self, Error> {
+        let (text, ends) = syntax::check(input, limits)?;
+        let last_read = Cell::new(None);
+        Ok(Self {
+            text,
+            ends,
+            last_read,
+        })
+    }
+
+    pub(super) fn root(&self) -> Json<'_> {
+        self.value_from(0)
+    }
+
+    /// The first value at or after `offset`, unless a closing bracket comes first.
+    fn value_from(&self, offset: usize) -> Json<'_> {
+        let is_separator = |byte| matches!(byte, b' ' | b'\t' | b'\r' | b'\n' | b',' | b':');
+        Json {
+            document: self,
+            offset: self.end_of_run(offset, is_separator),
+        }
+    }
+
+    fn end_of_run(&self, start: usize, belongs: impl Fn(u8) -> bool) -> usize {
+        let rest = self.text.as_bytes().get(start..).unwrap_or_default();
+        start + rest.iter().take_while(|&&byte| belongs(byte)).count()
+    }
 }
 
 impl<'a> Json<'a> {
-    pub(crate) fn parse(input: &'a [u8], limits: Limits) -> Result<Self, Error> {
-        let text = str::from_utf8(input)
-            .map_err(|error| syntax("the text is not UTF-8").at(error.valid_up_to()))?;
-        let mut cursor = Cursor {
-            text,
-            position: 0,
-            depth: 0,
-            max_depth: limits.max_depth(),
-            refusal: None,
-        };
-        let mut parser = serde_json::Deserializer::from_str(text);
-        parser.disable_recursion_limit();
-        let parsed = cursor.deserialize(&mut parser);
-        parsed
-            .and_then(|json| parser.end().and(Ok(json)))
-            .map_err(|error| cursor.refusal.unwrap_or_else(|| malformed(text, &error)))
+    /// Another value of the same document.
+    pub(super) fn at(self, offset: usize) -> Self {
+        Self { offset, ..self }
     }
 
-    pub(crate) fn is_null(&self) -> bool {
-        matches!(self.node, Node::Null)
+    pub(super) fn node(self) -> Node<'a> {
+        let text = self.document.text;
+        match self.first_byte() {
+            Some(b'[') => Node::Array,
+            Some(b'{') => Node::Object,
+            Some(b'"') => Node::Text(Quoted::at(text, self.offset)),
+            Some(b'n') => Node::Null,
+            Some(b't') => Node::Bool(true),
+            Some(b'f') => Node::Bool(false),
+            _ => Node::Number(text.get(self.offset..self.end()).unwrap_or_default()),
+        }
     }
 
-    /// Reads a member of this object, if it is there and not null.
-    pub(crate) fn optional<'j, T>(
-        &'j self,
+    pub(super) fn is_null(self) -> bool {
+        self.first_byte() == Some(b'n')
+    }
+
+    pub(super) fn quoted(self) -> Option<Quoted<'a>> {
+        (self.first_byte() == Some(b'"')).then(|| Quoted::at(self.document.text, self.offset))
+    }
+
+    pub(super) fn text(self) -> Result<Cow<'a, str>, Error> {
+        self.quoted()
+            .map(Quoted::text)
+            .ok_or_else(|| self.wrong_type("text"))
+    }
+
+    /// The items of an array, or the names and values of an object in turn.
+    pub(super) fn items(self) -> impl Iterator<Item = Self> {
+        let mut previous = None;
+        core::iter::from_fn(move || {
+            let next = self
+                .document
+                .value_from(previous.map_or(self.offset + 1, Self::end));
+            if matches!(next.first_byte()?, b']' | b'}') {
+                self.document
+                    .last_read
+                    .set(Some((self.offset, next.offset + 1)));
+                return None;
+            }
+            previous = Some(next);
+            previous
+        })
+    }
+
+    pub(super) fn members(self) -> Result<Members<'a>, Error> {
+        if self.first_byte() != Some(b'{') {
+            return Err(self.wrong_type("an object"));
+        }
+        let document = self.document;
+        let mut names: Vec<_> = self.items().step_by(2).map(|name| name.offset).collect();
+        names.sort_unstable_by_key(|&name| Quoted::at(document.text, name));
+        Ok(Members { document, names })
+    }
+
+    pub(super) fn wrong_type(self, wanted: &'static str) -> Error {
+        let found = self.description();
+        Error::from(ErrorKind::WrongType { found, wanted }).at(self.offset)
+    }
+
+    pub(super) fn description(self) -> &'static str {
+        match self.node() {
+            Node::Null => "null",
+            Node::Bool(_) => "a boolean",
+            Node::Number(_) => "a number",
+            Node::Text(_) => "text",
+            Node::Array => "an array",
+            Node::Object => "an object",
+        }
+    }
+
+    fn first_byte(self) -> Option<u8> {
+        self.document.text.as_bytes().get(self.offset).copied()
+    }
+
+    fn end(self) -> usize {
+        let Self { document, offset } = self;
+        match (self.first_byte(), document.last_read.get()) {
+            (Some(b'"'), _) => offset + Quoted::at(document.text, offset).spelling().len() + 2,
+            (_, Some((start, end))) if start == offset => end,
+            (Some(b'[' | b'{'), _) => document.ends.get(&offset).copied().unwrap_or_else(|| {
+                self.items().for_each(drop);
+                document
+                    .last_read
+                    .get()
+                    .map_or(document.text.len(), |(_, end)| end)
+            }),
+            _ => document.end_of_run(offset, |byte| byte > b' ' && !b",]}".contains(&byte)),
+        }
+    }
+}
+
+impl<'a> Members<'a> {
+    pub(super) fn len(&self) -> usize {
+        self.names.len()
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = (Cow<'a, str>, Json<'a>)> {
+        (self.names.iter()).map(|&offset| (self.name(offset).text(), self.value(offset)))
+    }
+
+    /// A member's position in [`iter`](Self::iter), and its value.
+    pub(super) fn find(&self, name: &str) -> Option<(usize, Json<'a>)> {
+        let order = |&offset: &usize| self.name(offset).chars().cmp(name.chars().map(Some));
+        let index = self.names.binary_search_by(order).ok()?;
+        Some((index, self.value(*self.names.get(index)?)))
+    }
+
+    /// Reads a member, if it is there and not null.
+    pub(super) fn optional<T>(
+        &self,
         name: &str,
-        read: impl FnOnce(&'j Self) -> Result<T, Error>,
+        read: impl FnOnce(Json<'a>) -> Result<T, Error>,
     ) -> Result<Option<T>, Error> {
-        let member = self.members()?.get(name).filter(|member| !member.is_null());
-        member
-            .map(read)
-            .transpose()
-            .map_err(|error| error.under(name))
+        let member = self.find(name).map(|(_, member)| member);
+        let read = member.filter(|member| !member.is_null()).map(read);
+        read.transpose().map_err(|error| error.under(name))
     }
 
-    pub(crate) fn required<'j, T>(
-        &'j self,
+    pub(super) fn required<T>(
+        &self,
         name: &str,
-        read: impl FnOnce(&'j Self) -> Result<T, Error>,
+        read: impl FnOnce(Json<'a>) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let missing = || Error::from(ErrorKind::MissingField).under(name);
         self.optional(name, read)?.ok_or_else(missing)
     }
 
-    pub(crate) fn text(&self) -> Result<&str, Error> {
-        match &self.node {
-            Node::Text(text) => Ok(text),
-            _ => Err(self.wrong_type("text")),
-        }
+    fn name(&self, offset: usize) -> Quoted<'a> {
+        Quoted::at(self.document.text, offset)
     }
 
-    pub(crate) fn members(&self) -> Result<&Members<'a>, Error> {
-        match &self.node {
-            Node::Object(members) => Ok(members),
-            _ => Err(self.wrong_type("an object")),
-        }
-    }
-
-    pub(crate) fn wrong_type(&self, wanted: &'static str) -> Error {
-        let found = self.description();
-        Error::from(ErrorKind::WrongType { found, wanted }).at(self.offset)
-    }
-
-    pub(crate) fn description(&self) -> &'static str {
-        match self.node {
-            Node::Null => "null",
-            Node::Bool(_) => "a boolean",
-            Node::Number(_) => "a number",
-            Node::Text(_) => "text",
-            Node::Array(_) => "an array",
-            Node::Object(_) => "an object",
-        }
+    fn value(&self, name: usize) -> Json<'a> {
+        self.document
+            .value_from(self.document.value_from(name).end())
     }
 }
 
 /// The whole number that a literal such as `20`, `20.0` or `2e1` stands for, with no rounding.
-pub(crate) fn exact_integer(literal: &str) -> Option<i128> {
+pub(super) fn exact_integer(literal: &str) -> Option<i128> {
     if let Ok(plain) = literal.parse::<i64>() {
         return Some(plain.into());
     }
@@ -124,148 +234,4 @@ pub(crate) fn exact_integer(literal: &str) -> Option<i128> {
     let power = exponent.parse::<i64>().ok()?.checked_add(zeros - places)?;
     let scale = 10_i128.checked_pow(power.try_into().ok()?)?;
     significant.parse::<i128>().ok()?.checked_mul(scale)
-}
-
-/// Follows serde_json through the text, to know what kind of value comes next. Scalars can then
-/// be asked for as raw text, which no serde_json feature alters, in a single pass.
-struct Cursor<'a> {
-    text: &'a str,
-    position: usize,
-    depth: usize,
-    max_depth: usize,
-    /// Our own reason for stopping, which serde's error type cannot carry.
-    refusal: Option<Error>,
-}
-
-impl<'a> Cursor<'a> {
-    fn skip_to_value(&mut self) -> Option<u8> {
-        let rest = self.text.as_bytes().get(self.position..)?;
-        self.position += rest.iter().position(|b| !b" \t\r\n,:]}".contains(b))?;
-        self.text.as_bytes().get(self.position).copied()
-    }
-
-    /// Moves past a token, and returns where it began.
-    fn pass(&mut self, token: &str) -> usize {
-        let start = token.as_ptr().addr() - self.text.as_ptr().addr();
-        self.position = start + token.len();
-        start
-    }
-
-    fn enter<E: de::Error>(&mut self) -> Result<(), E> {
-        let (limit, offset) = (self.max_depth, self.position);
-        if self.depth >= limit {
-            return Err(self.refuse(Error::from(ErrorKind::JsonTooDeep { limit }).at(offset)));
-        }
-        self.position += 1;
-        self.depth += 1;
-        Ok(())
-    }
-
-    fn scalar<D: Deserializer<'a>>(&mut self, parser: D) -> Result<Node<'a>, D::Error> {
-        let token = <&RawValue>::deserialize(parser)?.get();
-        self.pass(token);
-        Ok(match token {
-            "null" => Node::Null,
-            "true" => Node::Bool(true),
-            "false" => Node::Bool(false),
-            _ if token.starts_with('"') => Node::Text(self.unquote(token)?),
-            _ => Node::Number(token),
-        })
-    }
-
-    /// The object's next name, which must not be among `earlier`.
-    fn name<A: MapAccess<'a>>(
-        &mut self,
-        object: &mut A,
-        earlier: &Members<'a>,
-    ) -> Result<Option<Cow<'a, str>>, A::Error> {
-        let Some(token) = object.next_key::<&RawValue>()? else {
-            return Ok(None);
-        };
-        let start = self.pass(token.get());
-        let name = self.unquote(token.get())?;
-        if earlier.contains_key(&name) {
-            let name = excerpt(&name);
-            let error = Error::from(ErrorKind::JsonDuplicateName { name });
-            return Err(self.refuse(error.at(start)));
-        }
-        Ok(Some(name))
-    }
-
-    fn unquote<E: de::Error>(&mut self, token: &'a str) -> Result<Cow<'a, str>, E> {
-        let start = self.pass(token);
-        match token.strip_prefix('"').and_then(|t| t.strip_suffix('"')) {
-            Some(plain) if !plain.contains('\\') => Ok(Cow::Borrowed(plain)),
-            _ => serde_json::from_str(token)
-                .map(Cow::Owned)
-                .map_err(|_| self.refuse(syntax("a string holds a lone surrogate").at(start))),
-        }
-    }
-
-    fn refuse<E: de::Error>(&mut self, error: Error) -> E {
-        self.refusal = Some(error);
-        E::custom("refused")
-    }
-}
-
-// Whatever does not recurse is in `Cursor`'s own methods, so that the depth ceiling fits the stack
-// of an unoptimised build.
-impl<'a> DeserializeSeed<'a> for &mut Cursor<'a> {
-    type Value = Json<'a>;
-
-    fn deserialize<D: Deserializer<'a>>(self, parser: D) -> Result<Json<'a>, D::Error> {
-        let first = self.skip_to_value();
-        let offset = self.position;
-        let node = match first {
-            Some(b'[') => self.enter().and_then(|()| parser.deserialize_seq(self)),
-            Some(b'{') => self.enter().and_then(|()| parser.deserialize_map(self)),
-            _ => self.scalar(parser),
-        };
-        node.map(|node| Json { offset, node })
-    }
-}
-
-impl<'a> Visitor<'a> for &mut Cursor<'a> {
-    type Value = Node<'a>;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an array or an object")
-    }
-
-    fn visit_seq<A: SeqAccess<'a>>(self, mut array: A) -> Result<Node<'a>, A::Error> {
-        let mut items = Vec::new();
-        while let Some(item) = array.next_element_seed(&mut *self)? {
-            items.push(item);
-        }
-        self.depth -= 1;
-        Ok(Node::Array(items))
-    }
-
-    fn visit_map<A: MapAccess<'a>>(self, mut object: A) -> Result<Node<'a>, A::Error> {
-        let mut members = Members::new();
-        while let Some(name) = self.name(&mut object, &members)? {
-            members.insert(name, object.next_value_seed(&mut *self)?);
-        }
-        self.depth -= 1;
-        Ok(Node::Object(members))
-    }
-}
-
-fn syntax(reason: &str) -> Error {
-    let reason = reason.into();
-    ErrorKind::JsonSyntax { reason }.into()
-}
-
-/// Turns serde_json's line and column into a byte offset.
-fn malformed(text: &str, error: &serde_json::Error) -> Error {
-    let lines_before = text
-        .split_inclusive('\n')
-        .take(error.line().saturating_sub(1));
-    let offset = if error.is_eof() {
-        text.len()
-    } else {
-        (lines_before.map(str::len).sum::<usize>() + error.column()).saturating_sub(1)
-    };
-    let message = error.to_string();
-    syntax(message.split(" at line ").next().unwrap_or_default()).at(offset)
 }

@@ -3,12 +3,13 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use canon_cbor::Value;
+use canon_cbor::{Profile, Value};
 
-use super::read::{Json, Node, exact_integer};
-use crate::dialect::BLOBS;
+use super::read::{Document, Json, Members, Node, exact_integer};
 use crate::parse::check_link;
-use crate::schema::{Kind, out_of_range, unknown_field};
+use crate::payload::BLOB_FIELDS;
+use crate::schema::{Field, Kind, out_of_range, unknown_field};
+use crate::sign::Items;
 use crate::{Cid, Dialect, Error, Limits, Unsigned};
 
 impl Unsigned {
@@ -27,9 +28,10 @@ impl Unsigned {
     /// # Errors
     /// As for [`from_json`](Self::from_json).
     pub fn from_json_with(json: &[u8], limits: Limits) -> Result<Self, Error> {
-        let json = Json::parse(json, limits)?;
+        let document = Document::parse(json, limits)?;
+        let json = document.root().members()?;
         refuse_unknown(&json, Dialect::Spec.envelope_keys().iter().copied())?;
-        let known = Dialect::Spec.find_type(json.required("receiptType", Json::text)?)?;
+        let known = Dialect::Spec.find_type(&json.required("receiptType", Json::text)?)?;
         let parent = json.optional("parentCID", read_cid)?;
         let root = json.optional("rootCID", read_cid)?;
         check_link(parent, root)?;
@@ -38,59 +40,84 @@ impl Unsigned {
             device_id: json.optional("deviceId", Json::text)?.map(String::from),
             link: parent.zip(root),
             receipt_type: known.name,
-            payload: json.required("payload", |json| read(json, Kind::Record(known.fields)))?,
-            blobs: match json.optional("blobs", |json| read(json, BLOBS.kind))? {
-                Some(Value::Array(blobs)) => blobs,
-                _ => Vec::new(),
-            },
+            payload: Ok(json.required("payload", |json| encode(json, Kind::Record(known.fields)))?),
+            blobs: json
+                .optional("blobs", |json| {
+                    encode_items(json, Kind::Record(BLOB_FIELDS))
+                })?
+                .unwrap_or_default(),
         };
         unsigned.signing_bytes().and(Ok(unsigned))
     }
 }
 
-fn read_cid(json: &Json<'_>) -> Result<Cid, Error> {
-    let cid = Cid::parse_link(json.text()?);
+fn read_cid(json: Json<'_>) -> Result<Cid, Error> {
+    let cid = Cid::parse_link(&json.text()?);
     cid.map_err(|error| error.at(json.offset))
 }
 
 fn refuse_unknown(
-    object: &Json<'_>,
+    object: &Members<'_>,
     known: impl Iterator<Item = &'static str> + Clone,
 ) -> Result<(), Error> {
-    let mut members = object.members()?.iter();
-    match members.find(|(name, _)| known.clone().all(|known| known != *name)) {
-        Some((name, value)) => Err(unknown_field(name, known).at(value.offset)),
+    match object
+        .iter()
+        .find(|(name, _)| known.clone().all(|known| known != *name))
+    {
+        Some((name, value)) => Err(unknown_field(&name, known).at(value.offset)),
         None => Ok(()),
     }
 }
 
-fn read(json: &Json<'_>, kind: Kind) -> Result<Value<'static>, Error> {
+fn encode(json: Json<'_>, kind: Kind) -> Result<Vec<u8>, Error> {
     let refuse = |literal, wanted| out_of_range(literal, wanted).at(json.offset);
-    match (kind, &json.node) {
-        (Kind::Text | Kind::Choice(_), Node::Text(text)) => Ok(String::from(text.as_ref()).into()),
-        (Kind::Bool, Node::Bool(truth)) => Ok((*truth).into()),
+    let scalar = match (kind, json.node()) {
+        (Kind::Text | Kind::Choice(_), Node::Text(text)) => Value::Text(text.text()),
+        (Kind::Bool, Node::Bool(truth)) => truth.into(),
         (Kind::Int, Node::Number(literal)) => exact_integer(literal)
             .and_then(|number| i64::try_from(number).ok())
             .map(Value::from)
-            .ok_or_else(|| refuse(literal, "a whole number that fits 64 signed bits")),
+            .ok_or_else(|| refuse(literal, "a whole number that fits 64 signed bits"))?,
         (Kind::Double, Node::Number(literal)) => match literal.parse::<f64>() {
-            Ok(number) if number.is_finite() => Ok(number.into()),
-            _ => Err(refuse(literal, "a finite double")),
+            Ok(number) if number.is_finite() => number.into(),
+            _ => return Err(refuse(literal, "a finite double")),
         },
-        (Kind::List(kind), Node::Array(items)) => {
-            let item = |(index, item)| read(item, *kind).map_err(|error| error.under_index(index));
-            let items = items.iter().enumerate().map(item);
-            items.collect::<Result<_, _>>().map(Value::Array)
+        (Kind::List(kind), _) => {
+            let items = encode_items(json, *kind)?;
+            return Ok(canon_cbor::encode(Profile::DagCbor, |list| {
+                items.write(list)
+            })?);
         }
-        (Kind::Record(fields), Node::Object(_)) => {
-            refuse_unknown(json, fields.iter().map(|field| field.name))?;
-            let mut entries = Vec::new();
-            for field in fields {
-                let value = json.optional(field.name, |json| read(json, field.kind))?;
-                entries.extend(value.map(|value| (field.name.into(), value)));
-            }
-            Ok(Value::Map(entries))
-        }
-        _ => Err(json.wrong_type(kind.description())),
+        (Kind::Record(fields), Node::Object) => return encode_record(&json.members()?, fields),
+        _ => return Err(json.wrong_type(kind.description())),
+    };
+    Ok(scalar.encode(Profile::DagCbor)?)
+}
+
+fn encode_items(json: Json<'_>, kind: Kind) -> Result<Items, Error> {
+    let Node::Array = json.node() else {
+        return Err(json.wrong_type("an array"));
+    };
+    let mut items = Items::default();
+    for (index, item) in json.items().enumerate() {
+        items.push(&encode(item, kind).map_err(|error| error.under_index(index))?);
     }
+    Ok(items)
+}
+
+fn encode_record(object: &Members<'_>, fields: &[Field]) -> Result<Vec<u8>, Error> {
+    refuse_unknown(object, fields.iter().map(|field| field.name))?;
+    let mut entries = Vec::new();
+    for field in fields {
+        let value = object.optional(field.name, |json| encode(json, field.kind))?;
+        entries.extend(value.map(|value| (field.name, value)));
+    }
+    entries.sort_by_key(|&(name, _)| (name.len(), name));
+    Ok(canon_cbor::encode(Profile::DagCbor, |record| {
+        record.map(entries.len(), |map| {
+            for (name, value) in entries {
+                map.text(name).raw(&value);
+            }
+        });
+    })?)
 }

@@ -5,7 +5,7 @@ use std::vec::Vec;
 
 use sig_core::{Algorithm, PublicKey, Signature, Verifier};
 
-use crate::{Error, Verified, Version, json};
+use crate::{Error, Verified, Version};
 
 /// A verified receipt, ready to be stored.
 #[derive(Clone, Debug)]
@@ -14,7 +14,6 @@ pub struct Record {
     pub(super) device_id: Option<String>,
     pub(super) signature: Signature,
     pub(super) raw_cbor: Vec<u8>,
-    pub(super) payload_json: String,
     pub(super) received_at: f64,
     pub(super) replaces_signature: bool,
     /// The signer first. They are kept unparsed, which takes a sixth of the room.
@@ -32,7 +31,6 @@ impl Record {
             device_id: receipt.device_id().map(String::from),
             signature: receipt.signature(),
             raw_cbor: receipt.preimage().to_vec(),
-            payload_json: json::payload_column(receipt.envelope()),
             received_at,
             replaces_signature: false,
             trusted_keys: Vec::from_iter(receipt.signer().as_ed25519().copied()),

@@ -101,8 +101,8 @@ impl Row {
                     });
                 checked.map_err(|error| error.under(name))
             });
-        let payload = self.payload_json.clone();
-        let payload = payload.and_then(|text| json::check_payload_column(&text, &envelope));
+        let payload = self.payload_json.as_ref().map_err(Error::clone);
+        let payload = payload.and_then(|text| json::check_payload_column(text, &envelope));
         let payload = payload.map_err(|error| error.under("payload_json"));
         let results = copies.chain([self.signature.clone().map(drop), payload]);
         results.filter_map(Result::err).collect()

@@ -5,7 +5,7 @@ use std::string::{String, ToString};
 use std::vec::Vec;
 
 use data_encoding::BASE64;
-use rusqlite::{Connection, OptionalExtension, params};
+use rusqlite::{Connection, OptionalExtension};
 use sig_core::Signature;
 
 use super::error::{OrStoreError, StoreError};
@@ -34,22 +34,26 @@ pub(super) fn insert(db: &Connection, record: &Record, forks: Forks) -> Result<S
             return Err(Error::from(ErrorKind::StaleParent { parent, heads }).into());
         }
     }
-    let values = params![
-        version.cid().to_string(),
-        version.did(),
-        record.device_id,
-        version.parent().map(|parent| parent.to_string()),
-        version.root().to_string(),
-        version.receipt_type(),
-        BASE64.encode(record.signature.as_bytes()),
-        record.raw_cbor,
-        record.payload_json,
-        record.received_at,
-    ];
-    db.prepare_cached("INSERT INTO ucr_headers VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")
-        .and_then(|mut statement| statement.execute(values))
-        .or_store_error()?;
+    write_row(db, record, &Envelope::parse(&record.raw_cbor, ANY_STORED)?).or_store_error()?;
     Ok(Stored::Added)
+}
+
+fn write_row(db: &Connection, record: &Record, envelope: &Envelope<'_>) -> rusqlite::Result<()> {
+    let version = &record.version;
+    let mut row =
+        db.prepare_cached("INSERT INTO ucr_headers VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")?;
+    // One at a time: SQLite copies each, and the payload's JSON is gone before it builds the row.
+    row.raw_bind_parameter(9, json::payload_column(envelope))?;
+    row.raw_bind_parameter(1, version.cid().to_string())?;
+    row.raw_bind_parameter(2, version.did())?;
+    row.raw_bind_parameter(3, &record.device_id)?;
+    row.raw_bind_parameter(4, version.parent().map(|parent| parent.to_string()))?;
+    row.raw_bind_parameter(5, version.root().to_string())?;
+    row.raw_bind_parameter(6, version.receipt_type())?;
+    row.raw_bind_parameter(7, BASE64.encode(record.signature.as_bytes()))?;
+    row.raw_bind_parameter(8, &record.raw_cbor)?;
+    row.raw_bind_parameter(10, record.received_at)?;
+    row.raw_execute().map(drop)
 }
 
 /// A CID does not cover the signature, so the stored copy may be one that the caller would refuse.
