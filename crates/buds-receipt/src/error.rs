@@ -137,7 +137,7 @@ pub enum ErrorKind {
         known: Vec<&'static str>,
     },
     /// The receipt type is deprecated, and has no schema.
-    #[error("this receipt type is deprecated and reserved; wanted a current one")]
+    #[error("found a receipt type that is deprecated and reserved; wanted a current one")]
     ReservedType,
     /// A value has another type than its field.
     #[error("found {found}; wanted {wanted}")]
@@ -178,7 +178,7 @@ pub enum ErrorKind {
         unit: &'static str,
     },
     /// A CID is malformed, or in another spelling than the one allowed.
-    #[error("{found:?} is not a CID as Buds writes one: {reason}")]
+    #[error("found {found:?}, which is not a CID as Buds writes one; {reason}")]
     #[non_exhaustive]
     InvalidCid {
         /// The text, or the bytes in hex.
@@ -192,7 +192,7 @@ pub enum ErrorKind {
     )]
     IncompleteLink,
     /// `rawCBOR` or `signature` is not standard padded base64.
-    #[error("wanted base64 in the standard alphabet, padded, with no white space")]
+    #[error("found malformed base64; wanted the standard alphabet, padded, with no white space")]
     InvalidBase64,
     /// The signature has the wrong size.
     #[error("found a signature of {found} bytes; wanted 64")]
@@ -202,7 +202,7 @@ pub enum ErrorKind {
         found: usize,
     },
     /// The stated CID is not that of the preimage.
-    #[error("found the CID {found}, but the signed bytes hash to {wanted}")]
+    #[error("found the CID {found}; wanted {wanted}, which the signed bytes hash to")]
     #[non_exhaustive]
     HashMismatch {
         /// The CID stated.
@@ -211,7 +211,7 @@ pub enum ErrorKind {
         wanted: Cid,
     },
     /// A header field or a column differs from the preimage.
-    #[error("found {found}, but the signed bytes have {signed}")]
+    #[error("found {found}; wanted {signed}, as in the signed bytes")]
     #[non_exhaustive]
     HeaderMismatch {
         /// The unsigned copy.
@@ -241,7 +241,7 @@ pub enum ErrorKind {
         limit: usize,
     },
     /// No key that was given signed this preimage.
-    #[error("the signature does not match this key and preimage")]
+    #[error("the signature does not match this key and message")]
     BadSignature,
     /// The lookup has no key for the author.
     #[error("no key is known for {did:?}")]
@@ -266,7 +266,7 @@ pub enum ErrorKind {
     )]
     NotAVersion,
     /// An edit has another author than its parent.
-    #[error("the edit is by {found:?}; wanted its parent's author, {wanted:?}")]
+    #[error("found an edit by {found:?}; wanted its parent's author, {wanted:?}")]
     #[non_exhaustive]
     AuthorMismatch {
         /// The edit's author.
@@ -275,7 +275,7 @@ pub enum ErrorKind {
         wanted: String,
     },
     /// An edit names another root than its parent's.
-    #[error("the edit names the root {found}; wanted its parent's root, {wanted}")]
+    #[error("found the root {found}; wanted its parent's root, {wanted}")]
     #[non_exhaustive]
     RootMismatch {
         /// The edit's root.
@@ -299,7 +299,7 @@ pub enum ErrorKind {
     },
     /// An append edits a version that is no longer a head.
     #[error(
-        "{parent} has already been edited; wanted an edit of the head, {}",
+        "found an edit of {parent}, which has already been edited; wanted an edit of the head, {}",
         list_heads(heads)
     )]
     #[non_exhaustive]

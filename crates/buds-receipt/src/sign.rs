@@ -184,24 +184,19 @@ impl Unsigned {
             .filter_map(|&(key, text)| Some((key, text?)));
         let has_blobs = self.blobs.count > 0;
         let count = 2 + usize::from(has_blobs) + last_entries.clone().count();
-        let mut fault = None;
-        let preimage = canon_cbor::encode(Profile::DagCbor, |receipt| {
+        let payload = self.payload.as_ref().map_err(Clone::clone)?;
+        let mut preimage = canon_cbor::encode(Profile::DagCbor, |receipt| {
             receipt.map(count, |map| {
                 map.text("did").text(&self.did);
                 if has_blobs {
                     self.blobs.write(map.text("blobs"));
                 }
-                map.text("payload");
-                match &self.payload {
-                    Ok(payload) => _ = map.raw(payload),
-                    Err(error) => fault = Some(error.clone().shifted(map.offset())),
-                }
+                map.text("payload").raw(payload);
                 for (key, text) in last_entries {
                     map.text(key).text(text);
                 }
             });
-        });
-        let mut preimage = fault.map_or(preimage, Err)?;
+        })?;
         preimage.shrink_to_fit();
         Ok(preimage)
     }

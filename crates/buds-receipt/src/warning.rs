@@ -15,7 +15,7 @@ pub enum Warning {
     #[error(transparent)]
     BrokenRule(Error),
     /// An array that should be sorted is not, so the same content has a second CID.
-    #[error("{field}: the items are not sorted; wanted them in order of their UTF-8 bytes")]
+    #[error("{path}: found items that are not sorted; wanted them in order of their UTF-8 bytes")]
     #[non_exhaustive]
     UnsortedArray {
         /// The array's name.
@@ -55,7 +55,7 @@ pub enum Warning {
     },
     /// The DID is `did:buds:` and the base58 of a key's first 20 bytes, and another key signed.
     #[error(
-        "the signer's key starts with {}, but the DID names one that starts with {}",
+        "{path}: found a signer's key that starts with {}; wanted one that starts with {}, as the DID says",
         HEXLOWER.encode(found),
         HEXLOWER.encode(named)
     )]
@@ -69,7 +69,7 @@ pub enum Warning {
         path: &'static str,
     },
     /// A time that is about to be signed looks like Unix seconds. Verification takes any time.
-    #[error("payload.{field}: found {found}, which looks like seconds; wanted Unix milliseconds")]
+    #[error("{path}: found {found}, which looks like seconds; wanted Unix milliseconds")]
     #[non_exhaustive]
     TimeInSeconds {
         /// The time's name.

@@ -16,25 +16,38 @@ impl<'a> Quoted<'a> {
         Self(text.get(offset + 1..).unwrap_or_default())
     }
 
-    /// What lies between the quotes.
-    pub(super) fn spelling(self) -> &'a str {
-        let mut before_quotes = self
-            .0
-            .match_indices('"')
-            .filter_map(|(at, _)| self.0.get(..at));
-        let is_whole =
-            |text: &&str| text.bytes().rev().take_while(|&b| b == b'\\').count() % 2 == 0;
-        before_quotes.find(is_whole).unwrap_or_default()
+    /// How many bytes lie between the quotes, and whether an escape is among them.
+    pub(super) fn measure(self) -> (usize, bool) {
+        let (bytes, mut length, mut has_escape) = (self.0.as_bytes(), 0, false);
+        loop {
+            length += plain_length(bytes.get(length..).unwrap_or_default());
+            if bytes.get(length) != Some(&b'\\') {
+                return (length, has_escape);
+            }
+            (length, has_escape) = (length + 2, true);
+        }
     }
 
     pub(super) fn text(self) -> Cow<'a, str> {
-        let spelling = self.spelling();
-        if !spelling.contains('\\') {
-            return spelling.into();
+        let (length, has_escape) = self.measure();
+        if !has_escape {
+            return self.0.get(..length).unwrap_or_default().into();
         }
-        let mut text = String::with_capacity(spelling.len());
+        let mut text = String::with_capacity(length);
         text.extend(self.chars().flatten());
         text.into()
+    }
+
+    pub(super) fn cmp_text(self, text: &str) -> Ordering {
+        let mut theirs = text.bytes();
+        for ours in self.0.bytes().take_while(|&byte| byte != b'"') {
+            match theirs.next() {
+                _ if ours == b'\\' => return self.chars().cmp(text.chars().map(Some)),
+                Some(same) if same == ours => {}
+                other => return Some(ours).cmp(&other),
+            }
+        }
+        0.cmp(&theirs.len())
     }
 
     /// Each character, or `None` for a lone surrogate.
@@ -46,6 +59,28 @@ impl<'a> Quoted<'a> {
             plain => Some(Some(plain)),
         })
     }
+}
+
+/// How many bytes come before the first quote or backslash. It looks at eight at a time.
+fn plain_length(bytes: &[u8]) -> usize {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    let (words, rest) = bytes.as_chunks();
+    for (index, &word) in words.iter().enumerate() {
+        // The lowest bit that this sets lies in the first byte that is `wanted`.
+        let find = |wanted: u8| {
+            let difference = u64::from_le_bytes(word) ^ (ONES * u64::from(wanted));
+            difference.wrapping_sub(ONES) & !difference & (ONES << 7)
+        };
+        let found = find(b'"') | find(b'\\');
+        if found != 0 {
+            return index * 8 + found.trailing_zeros() as usize / 8;
+        }
+    }
+    words.len() * 8
+        + rest
+            .iter()
+            .take_while(|byte| !b"\"\\".contains(byte))
+            .count()
 }
 
 fn unescape(rest: &mut Chars<'_>) -> Option<char> {

@@ -157,7 +157,7 @@ impl<'a> Json<'a> {
     fn end(self) -> usize {
         let Self { document, offset } = self;
         match (self.first_byte(), document.last_read.get()) {
-            (Some(b'"'), _) => offset + Quoted::at(document.text, offset).spelling().len() + 2,
+            (Some(b'"'), _) => offset + Quoted::at(document.text, offset).measure().0 + 2,
             (_, Some((start, end))) if start == offset => end,
             (Some(b'[' | b'{'), _) => document.ends.get(&offset).copied().unwrap_or_else(|| {
                 self.items().for_each(drop);
@@ -182,7 +182,7 @@ impl<'a> Members<'a> {
 
     /// A member's position in [`iter`](Self::iter), and its value.
     pub(super) fn find(&self, name: &str) -> Option<(usize, Json<'a>)> {
-        let order = |&offset: &usize| self.name(offset).chars().cmp(name.chars().map(Some));
+        let order = |&offset: &usize| self.name(offset).cmp_text(name);
         let index = self.names.binary_search_by(order).ok()?;
         Some((index, self.value(*self.names.get(index)?)))
     }

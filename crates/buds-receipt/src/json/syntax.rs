@@ -64,7 +64,8 @@ impl<'a> Cursor<'a> {
         let token = token.get();
         let start = token.as_ptr().addr() - self.text.as_ptr().addr();
         self.position = start + token.len();
-        if token.contains('\\') && Quoted::at(token, 0).chars().any(|it| it.is_none()) {
+        let string = Quoted::at(self.text, start);
+        if token.starts_with('"') && string.measure().1 && string.chars().any(|it| it.is_none()) {
             return Err(self.refuse(syntax("a string holds a lone surrogate").at(start)));
         }
         Ok(start)

@@ -144,3 +144,11 @@ fn a_long_chain_that_arrives_backwards_needs_little_stack() {
     let thread = std::thread::Builder::new().stack_size(128 * 1024);
     thread.spawn(replay).unwrap().join().unwrap();
 }
+
+#[test]
+fn a_parent_that_only_one_edit_names_is_missing_too() {
+    let (lost, mut history) = (first(1), History::new());
+    let orphan = edit(&lost, &lost, 2);
+    drop(history.insert(&verified(&orphan)));
+    assert_eq!(history.missing_parents().collect::<Vec<_>>(), [lost.cid()]);
+}

@@ -1,6 +1,7 @@
 //! Receipts that nest as deep as a caller can allow.
 
-use buds_receipt::Limits;
+use buds_receipt::sig_core::Signer;
+use buds_receipt::{Diagnosis, Limits, diagnose, diagnose_within};
 
 use crate::support::*;
 
@@ -51,6 +52,30 @@ fn an_audit_passes_whatever_could_be_stored() {
             .append(&Record::new(&verified(&receipt), 0.0).unwrap())
             .unwrap();
         assert_eq!(store.audit().unwrap(), []);
+    });
+}
+
+#[test]
+fn a_diagnosis_keeps_to_the_callers_limits() {
+    on_a_spawned_thread(|| {
+        let encoded = |number: &[u8]| nested(Limits::DEPTH_CEILING, "a", number);
+        // 1.5 in 64 bits, and in 16.
+        let (right, narrow) = (encoded(&double(1.5)), encoded(&[0xf9, 0x3e, 0]));
+        let (signature, keys) = (key().sign(&narrow).unwrap(), [public()]);
+        for sent in [&right, &narrow] {
+            assert_eq!(diagnose(sent, &signature, &keys), None);
+            let found = diagnose_within(sent, &signature, &keys, deepest());
+            assert_eq!(found, Some(Diagnosis::NarrowFloats));
+        }
+
+        #[cfg(feature = "json")]
+        {
+            let json = signed(right).with_limits(deepest()).to_json().unwrap();
+            let json = json.replace(":1.5", ":2.5").into_bytes();
+            assert_eq!(buds_receipt::diagnose_json(&json, &keys), None);
+            let found = buds_receipt::diagnose_json_within(&json, &keys, deepest());
+            assert_eq!(found.unwrap().id(), "header-differs");
+        }
     });
 }
 

@@ -1,8 +1,9 @@
 use buds_receipt::payload::{Blob, Session, StrainType};
 use buds_receipt::sig_core::{
-    BadSignature, KeyCache, KeyLookup, Keyring, PublicKey, SignError, Signature, Signer, Verifier,
+    Algorithm, BadSignature, KeyCache, KeyLookup, Keyring, PublicKey, SecretKey, SignError,
+    Signature, Signer, Verifier,
 };
-use buds_receipt::{Cid, Dialect, Limits, Payload, Unsigned, Unverified};
+use buds_receipt::{Cid, Dialect, Limits, Payload, Receipt, Unsigned, Unverified};
 
 use crate::support::*;
 
@@ -353,5 +354,73 @@ fn nesting_is_limited() {
     );
     assert!(
         Unverified::parse_with(&nested(127), &signature, Limits::new().with_max_depth(129)).is_ok()
+    );
+}
+
+fn secp256k1() -> SecretKey {
+    SecretKey::from_bytes(Algorithm::Secp256k1, &[1; 32]).unwrap()
+}
+
+#[test]
+fn a_correct_signature_of_another_algorithm_is_refused() {
+    let (key, preimage) = (secp256k1(), session(vec![]));
+    let signature = key.sign(&preimage).unwrap();
+    let receipt = Receipt::new(preimage, &signature);
+    let error = receipt.parse().unwrap().verify(key.public_key());
+    assert_eq!(error.unwrap_err().code(), "wrong-key-algorithm");
+}
+
+#[test]
+fn a_failed_ed25519_key_is_reported_over_one_of_another_algorithm() {
+    let receipt = first(1);
+    let refusal = |keys: &[PublicKey]| {
+        let keyring: Keyring<_> = keys.iter().map(|key| (DID.to_owned(), *key)).collect();
+        let verdict = receipt.parse().unwrap().verify_with(&keyring);
+        verdict.unwrap_err().code()
+    };
+    let (ed25519, foreign) = (other_public(), *secp256k1().public_key());
+    assert_eq!(refusal(&[foreign]), "wrong-key-algorithm");
+    assert_eq!(refusal(&[foreign, ed25519]), "bad-signature");
+    assert_eq!(refusal(&[ed25519, foreign]), "bad-signature");
+}
+
+#[test]
+fn the_claims_before_verification_are_what_the_preimage_holds() {
+    let receipt = signed(map(app(vec![])));
+    let parsed = receipt.parse().unwrap();
+    assert_eq!(parsed.claimed_did(), DID);
+    assert_eq!(parsed.claimed_device_id(), Some("PHONE"));
+    assert_eq!(parsed.claimed_receipt_type(), CREATED);
+}
+
+#[test]
+fn a_null_in_an_embedded_payload_is_placed_in_the_whole_preimage() {
+    let preimage = map(app(vec![("rating", NULL.into())]));
+    let offset = offset_of(&NULL, &preimage);
+    let error = signed(preimage).parse().unwrap_err();
+    assert_eq!((error.code(), error.offset()), ("null-value", offset));
+}
+
+#[test]
+fn only_the_app_scales_its_decimals() {
+    for (field, scale) in [
+        ("thc_percent", Some((2, "%"))),
+        ("cbd_percent", Some((2, "%"))),
+        ("thc_percentage", Some((2, "%"))),
+        ("cbd_percentage", Some((2, "%"))),
+        ("amount_grams", Some((3, "g"))),
+        ("rating", None),
+    ] {
+        let scales = [Dialect::Spec, Dialect::App, Dialect::Jar].map(|it| it.scale_of(field));
+        assert_eq!(scales, [None, scale, None], "{field}");
+    }
+}
+
+#[test]
+fn the_signed_bytes_are_the_preimage() {
+    let preimage = session(vec![]);
+    assert_eq!(
+        verified(&signed(preimage.clone())).signing_bytes(),
+        preimage
     );
 }

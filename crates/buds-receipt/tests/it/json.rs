@@ -4,7 +4,7 @@ use data_encoding::BASE64;
 use crate::registry::{TYPES, preimage};
 use crate::support::*;
 
-fn header(receipt: &Receipt, members: &str) -> String {
+pub(crate) fn header(receipt: &Receipt, members: &str) -> String {
     let signature = BASE64.encode(receipt.signature().as_bytes());
     let raw = BASE64.encode(receipt.preimage());
     let comma = if members.is_empty() { "" } else { "," };
@@ -176,7 +176,15 @@ fn malformed_json_is_refused_at_its_place() {
     for (json, code, offset) in [
         (&br#"{"a":0,"\u0061":1}"#[..], "json-duplicate-name", 7),
         (br#"{"p":[{"a":0, "a":0}]}"#, "json-duplicate-name", 14),
+        (
+            br#"{"b":0,"a":0,"b":0,"a":{"c":0,"c":0}}"#,
+            "json-duplicate-name",
+            13,
+        ),
+        (br#"{"a":0,"a":[,"#, "json-duplicate-name", 7),
         (br#"{"a":"\ud800"}"#, "json-syntax", 5),
+        (br#"{"a":"\ud800\u0041"}"#, "json-syntax", 5),
+        (br#"{"\udc00":0}"#, "json-syntax", 1),
         (b"{\n\"a\":[,1]}", "json-syntax", 7),
         (b"{} x", "json-syntax", 3),
         (b"{\"a\":", "json-syntax", 5),
@@ -292,5 +300,82 @@ fn a_misspelt_name_is_an_error_that_lists_the_right_ones() {
             .unwrap_err()
             .code(),
         "incomplete-link"
+    );
+}
+
+#[test]
+fn a_header_may_reorder_only_an_array_of_texts_that_was_signed_sorted() {
+    for (items, copy, reordered) in [
+        ([text("b"), text("a")], r#"["b","a"]"#, r#"["a","b"]"#),
+        ([int(1), text("a")], r#"[1,"a"]"#, r#"["a",1]"#),
+    ] {
+        let receipt = signed(session(vec![("effects", array(&items))]));
+        let json = receipt.to_json().unwrap();
+        assert_eq!(Receipt::from_json(json.as_bytes()), Ok(receipt));
+        let error = Receipt::from_json(json.replace(copy, reordered).as_bytes()).unwrap_err();
+        assert_eq!(error.code(), "header-mismatch");
+    }
+}
+
+#[test]
+fn a_header_may_say_null_for_no_blobs() {
+    let json = first(1).to_json().unwrap();
+    let json = json.replace(r#""blobs":[]"#, r#""blobs":null"#);
+    assert!(json.contains(r#""blobs":null"#));
+    assert_eq!(Receipt::from_json(json.as_bytes()), Ok(first(1)));
+}
+
+#[test]
+fn a_header_gives_at_most_32_warnings() {
+    let members: String = (0..33).map(|n| format!(r#""extra{n}":0,"#)).collect();
+    let json = signed(session(vec![])).to_json().unwrap();
+    let json = json.replacen('{', &format!("{{{members}"), 1);
+    let receipt = Receipt::from_json(json.as_bytes()).unwrap();
+    assert_eq!(verified(&receipt).warnings().len(), 32);
+}
+
+#[test]
+fn a_verified_receipt_serialises_every_kind_of_value() {
+    let items = [
+        head(0, u64::MAX),
+        head(1, u64::MAX),
+        int(-1),
+        double(-0.0),
+        bytes(&[251, 255]),
+        text("\"\n"),
+        vec![0xf4],
+        map(vec![]),
+    ];
+    let receipt = signed(map(with(
+        jar(),
+        vec![("payload", bytes(&map(vec![("x", array(&items))])))],
+    )));
+    let cid = receipt.cid();
+    assert_eq!(
+        serde_json::to_string(&verified(&receipt)).unwrap(),
+        format!(
+            r#"{{"dialect":"jar","cid":"{cid}","did":"{DID}","jar_id":"JAR","parentCID":null,"receiptType":"jar.member_left","timestamp":{TIME},"payload":{{"x":[18446744073709551615,-18446744073709551616,-1,-0.0,"+/8=","\"\n",false,{{}}]}}}}"#
+        )
+    );
+}
+
+#[test]
+fn names_and_texts_are_compared_by_what_their_escapes_stand_for() {
+    let fields = vec![
+        ("😀", text("/\u{8}\u{c}\r\t")),
+        ("a\"", texts(&["\n", "!", "é"])),
+        ("a", text("ends in \\")),
+    ];
+    let receipt = signed(session(fields));
+    let payload = format!(
+        r#""payload":{{"\ud83d\ude00":"\/\b\f\r\t","a\"":["\u00e9","!","\n"],"claimed_time_ms":{TIME},"\u0061":"ends in \\"}}"#
+    );
+    assert_eq!(verdict(&header(&receipt, &payload)), "ok");
+    let changed = header(&receipt, &payload.replace("00e9", "00e8"));
+    assert_eq!(verdict(&changed), r#"header-mismatch payload.a\"[0]"#);
+    let odd = Receipt::from_json(header(&receipt, r#""\n":0"#).as_bytes()).unwrap();
+    assert_eq!(
+        verified(&odd).warnings().last().unwrap().path(),
+        Some(r"\n")
     );
 }

@@ -1,6 +1,5 @@
 #![allow(missing_docs)]
 
-mod boundaries;
 mod chain;
 mod cid;
 mod depth;
@@ -9,6 +8,8 @@ mod envelope;
 mod invariants;
 #[cfg(feature = "json")]
 mod json;
+#[cfg(feature = "json")]
+mod memory;
 mod mutations;
 mod registry;
 #[cfg(feature = "sqlite")]

@@ -183,3 +183,9 @@ pub(crate) fn warnings(preimage: Vec<u8>) -> String {
     let all: Vec<_> = verified(&receipt).warnings().iter().map(describe).collect();
     all.join(", ")
 }
+
+pub(crate) fn offset_of(part: &[u8], whole: &[u8]) -> Option<usize> {
+    let offset = whole.windows(part.len()).position(|it| it == part);
+    assert!(offset.is_some());
+    offset
+}

@@ -143,3 +143,63 @@ fn a_signer_is_told_what_verification_will_say_and_of_times_in_seconds() {
     let unsignable = invite(OWN_DID, TIME, 0).warnings(&public());
     assert_eq!(unsignable.unwrap_err().code(), "out-of-range");
 }
+
+#[test]
+fn a_broken_rule_is_placed_in_the_whole_preimage() {
+    for (name, value, culprit) in [("rating", "high", "high"), ("colour", "red", "colour")] {
+        let preimage = session(vec![(name, text(value))]);
+        let offset = offset_of(&text(culprit), &preimage);
+        let receipt = signed(preimage);
+        let verified = verified(&receipt);
+        let [Warning::BrokenRule(error)] = verified.warnings() else {
+            panic!("{name}: {:?}", verified.warnings());
+        };
+        assert_eq!(error.offset(), offset, "{name}");
+    }
+}
+
+#[test]
+fn a_warning_names_its_place() {
+    let unsorted = texts(&["b", "a"]);
+    let blobs = array(&[blob("b", 1), blob("a", 1)]);
+    let spec_with = |name, value| with(spec(CREATED, vec![]), vec![(name, value)]);
+    for (entries, path, culprit) in [
+        (
+            spec(CREATED, vec![("rating", int(99))]),
+            "payload.rating",
+            Some(int(99)),
+        ),
+        (
+            spec(CREATED, vec![("effects", unsorted.clone())]),
+            "payload.effects",
+            Some(unsorted),
+        ),
+        (
+            app(vec![("x", double(-0.0))]),
+            "payload.x",
+            Some(double(-0.0)),
+        ),
+        (spec_with("blobs", blobs.clone()), "blobs", Some(blobs)),
+        (spec_with("blobs", array(&[])), "blobs", None),
+        (spec_with("did", text(OTHER_DID)), "did", None),
+        (
+            with(jar(), vec![("sender_did", text(OTHER_DID))]),
+            "sender_did",
+            None,
+        ),
+        (
+            with(app(vec![]), vec![("rootCID", text("x"))]),
+            "rootCID",
+            None,
+        ),
+    ] {
+        let receipt = signed(map(entries));
+        let warning = verified(&receipt).warnings()[0].clone();
+        let offset = culprit.and_then(|culprit| offset_of(&culprit, receipt.preimage()));
+        assert_eq!((warning.path(), warning.offset()), (Some(path), offset));
+        assert!(warning.to_string().starts_with(&format!("{path}: found")));
+    }
+    let in_seconds = Unsigned::new(DID, &Payload::SessionCreated(Session::new(TIME / 1000)));
+    let warnings = in_seconds.warnings(&public()).unwrap();
+    assert_eq!(warnings[0].path(), Some("payload.claimed_time_ms"));
+}

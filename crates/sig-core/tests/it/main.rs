@@ -12,6 +12,7 @@ mod keyfiles;
 mod keys;
 #[cfg(feature = "secp256k1")]
 mod secp256k1;
+mod verifiers;
 
 fn hex(text: &str) -> Vec<u8> {
     data_encoding::HEXLOWER.decode(text.as_bytes()).unwrap()
