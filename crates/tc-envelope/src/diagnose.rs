@@ -9,6 +9,7 @@ use data_encoding::{BASE64_NOPAD, BASE64URL_NOPAD};
 use sig_core::{PublicKey, Signature, Verifier, sha256};
 
 use crate::ids::Kid;
+use crate::limits::Limits;
 use crate::parse::Unverified;
 
 /// How many keys are tried besides the one that the kid names.
@@ -117,7 +118,16 @@ pub fn diagnose<'k>(
     input: &[u8],
     keys: impl IntoIterator<Item = &'k PublicKey>,
 ) -> Option<Diagnosis> {
-    let document = Document::parse(input).ok()?;
+    diagnose_within(input, keys, Limits::new())
+}
+
+/// As [`diagnose`], under the caller's limits.
+pub fn diagnose_within<'k>(
+    input: &[u8],
+    keys: impl IntoIterator<Item = &'k PublicKey>,
+    limits: Limits,
+) -> Option<Diagnosis> {
+    let document = Document::parse_with(input, limits.json).ok()?;
     let envelope = document.root();
     let sig = envelope.get("sig")?.as_str()?;
     let signature = Signature::from_bytes(any_base64(&sig)?.try_into().ok()?);
@@ -148,7 +158,8 @@ pub fn diagnose<'k>(
         });
     };
     let misspelt = |text: &str| text.contains(['=', '+', '/']);
-    if Unverified::parse(input).is_ok() {
+    drop(document);
+    if Unverified::parse_with(input, limits).is_ok() {
         None
     } else if kid_bytes == sha256(key.as_bytes()) {
         Some(Diagnosis::LongKid)

@@ -33,7 +33,7 @@ mod warning;
 
 pub use certificate::{Certificate, UnsignedCertificate};
 pub use chain::{Accounts, Approval, Caution, Chain, Device, Directory, PrototypeChain};
-pub use diagnose::{Diagnosis, diagnose};
+pub use diagnose::{Diagnosis, diagnose, diagnose_within};
 pub use error::{Error, ErrorKind};
 pub use ids::{AccountId, Head, Kid, LinkHash};
 pub use limits::Limits;

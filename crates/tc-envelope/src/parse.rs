@@ -67,12 +67,7 @@ impl<'a> Unverified<'a> {
         let kid = signer.required("kid")?.parse()?;
         let signature = Signature::from_bytes(envelope.required("sig")?.bytes()?);
 
-        let mut warnings = Vec::new();
-        if PayloadType::from_name(&payload_type).is_none() {
-            warnings.push(Warning::UnknownPayloadType {
-                name: excerpt(&payload_type),
-            });
-        }
+        let mut warnings = Vec::from_iter(Warning::of_payload_type(&payload_type));
         if let Some(member) = signer.first_unknown(SIGNER_MEMBERS) {
             warnings.push(Warning::UnknownSignerField {
                 name: excerpt(&member.name()),

@@ -11,14 +11,16 @@ use crate::ids::{AccountId, Kid, LinkHash};
 use crate::json::{self, Field, Object, quoted, quoted_or_null};
 use crate::key::{NamedKey, sign_as};
 use crate::limits::Limits;
-use crate::parse::{SIGNER_MEMBERS, check_version, signer_account};
+use crate::parse::{SIGNER_MEMBERS, Unverified, check_version, signer_account};
 use crate::payload::{Payload, PayloadType};
+use crate::warning::Warning;
 
 /// An envelope that lacks only its signature. The kid is signed, so it is made for one key.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Unsigned {
     body: Body,
     kid: Kid,
+    warning: Option<Warning>,
 }
 
 impl Unsigned {
@@ -125,7 +127,25 @@ impl Unsigned {
         Ok(Self {
             body: Body::new(payload.node, payload_type.node, signer.root()),
             kid,
+            warning: Warning::of_payload_type(&payload_type.text()?),
         })
+    }
+
+    /// The warnings that verifying the envelope will give.
+    pub fn warnings(&self) -> &[Warning] {
+        self.warning.as_slice()
+    }
+
+    /// The payload as a chain will read it.
+    ///
+    /// # Errors
+    ///
+    /// As [`Verified::payload`](crate::Verified::payload).
+    pub fn payload(&self) -> Result<Payload, Error> {
+        let envelope = self.attach(&Signature::from_bytes([0; 64]));
+        // It has been held to the caller's limit already.
+        let limits = Limits::new().with_max_depth(usize::MAX);
+        Unverified::parse_with(envelope.as_bytes(), limits)?.claimed_payload()
     }
 
     /// The bytes to sign.

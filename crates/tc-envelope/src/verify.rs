@@ -2,7 +2,7 @@
 
 use alloc::string::String;
 
-use sig_core::{KeyLookup, PublicKey, Verifier};
+use sig_core::{KeyLookup, PublicKey, Signature, Verifier};
 
 use crate::error::Error;
 use crate::ids::{AccountId, Kid, LinkHash};
@@ -105,6 +105,11 @@ impl Verified<'_> {
     /// The bytes that were signed: canonical JSON with `payload`, `payload_type` and `signer`.
     pub fn signing_bytes(&self) -> &[u8] {
         self.claims.body.signing_bytes()
+    }
+
+    /// The signature.
+    pub fn signature(&self) -> Signature {
+        self.claims.signature
     }
 
     /// The envelope on one line, as [`Unsigned::attach`](crate::Unsigned::attach) writes it.

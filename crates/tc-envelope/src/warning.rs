@@ -2,6 +2,9 @@
 
 use alloc::string::String;
 
+use crate::error::excerpt;
+use crate::payload::PayloadType;
+
 /// Something unusual in an envelope whose signature is good.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -29,6 +32,30 @@ pub enum Warning {
 pub(crate) const MAX_WARNINGS: usize = 32;
 
 impl Warning {
+    pub(crate) fn of_payload_type(name: &str) -> Option<Self> {
+        let unknown = || Self::UnknownPayloadType {
+            name: excerpt(name),
+        };
+        PayloadType::from_name(name).is_none().then(unknown)
+    }
+
+    /// The member that it is about, where that is known.
+    pub fn path(&self) -> Option<&str> {
+        match self {
+            Self::Json(_) => None,
+            Self::UnknownPayloadType { .. } => Some("payload_type"),
+            Self::UnknownSignerField { .. } => Some("signer"),
+        }
+    }
+
+    /// The byte that it is about, where that is known.
+    pub fn offset(&self) -> Option<usize> {
+        match self {
+            Self::Json(warning) => Some(warning.offset()),
+            _ => None,
+        }
+    }
+
     /// The stable kebab-case code.
     pub fn code(&self) -> &'static str {
         match self {
