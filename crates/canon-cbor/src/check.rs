@@ -103,7 +103,8 @@ impl<'a> Source<'a> {
         let head = Head::strict(self.input, start)?;
         match head.major() {
             head::ARRAY => self.array(head, depth),
-            head::MAP => self.map(head, depth),
+            head::MAP if self.profile == Profile::Core => self.map::<true>(head, depth),
+            head::MAP => self.map::<false>(head, depth),
             head::TAG => self.tag(head, depth),
             _ => self.leaf(head),
         }
@@ -137,8 +138,9 @@ impl<'a> Source<'a> {
         Ok(offset)
     }
 
+    /// Only `core` allows keys that hold floats, and the other profiles are spared the search.
     #[inline(never)]
-    fn map(&mut self, head: Head, depth: usize) -> Result<usize, Error> {
+    fn map<const FLOAT_KEYS: bool>(&mut self, head: Head, depth: usize) -> Result<usize, Error> {
         let (length, depth) = self.open(head, depth)?;
         let mut offset = head.end;
         let mut previous: &[u8] = &[];
@@ -146,7 +148,7 @@ impl<'a> Source<'a> {
         for _ in 0..length {
             key_end = self.item(offset, depth)?;
             previous = self.key(previous, offset, key_end)?;
-            has_idle_sign |= self.idle_sign_end > offset;
+            has_idle_sign |= FLOAT_KEYS && self.idle_sign_end > offset;
             offset = self.item(key_end, depth)?;
         }
         if has_idle_sign {

@@ -172,8 +172,9 @@ fn are_equal(a: &[u8], b: &[u8]) -> bool {
 
 /// The lowest offset of a key that equals one at a lower offset. Takes O(n log n) time.
 #[cfg(feature = "alloc")]
-pub(crate) fn by_sorting<'a>(keys: impl Iterator<Item = Key<'a>>) -> Option<usize> {
+fn by_sorting<'a>(keys: impl Iterator<Item = Key<'a>>) -> Option<usize> {
     let mut keys: Vec<_> = keys.collect();
+    keys.shrink_to_fit();
     keys.sort_unstable_by_key(|key| key.1.len());
     // Equal keys have one length. Passing over the others keeps a key that lies within many keys
     // from being rewritten for each.
