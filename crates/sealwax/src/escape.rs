@@ -1,7 +1,7 @@
 //! Keeps other people's text from acting on a terminal or hiding what it says.
 
-use std::borrow::Cow;
-use std::fmt::Write;
+use std::fmt::{self, Display, Write};
+use std::io;
 use std::sync::LazyLock;
 
 use regex_syntax::hir::{Class, ClassUnicodeRange, Hir, HirKind};
@@ -31,41 +31,77 @@ fn is_plain_ascii(text: &str) -> bool {
 }
 
 /// `text` on one line, with each hazard spelt out as Rust would.
-pub(crate) fn text(text: &str) -> Cow<'_, str> {
-    replace_hazards(text, |hazard, escaped| {
-        escaped.extend(hazard.escape_default())
+pub(crate) fn text(text: impl Display) -> impl Display {
+    struct Escaping<'a, 'f>(&'a mut fmt::Formatter<'f>);
+    impl Write for Escaping<'_, '_> {
+        fn write_str(&mut self, text: &str) -> fmt::Result {
+            pieces(text).try_for_each(|(safe, hazard)| {
+                self.0.write_str(safe)?;
+                hazard.map_or(Ok(()), |it| write!(self.0, "{}", it.escape_default()))
+            })
+        }
+    }
+    fmt::from_fn(move |f| write!(Escaping(f), "{text}"))
+}
+
+/// Writes one line of JSON, with each hazard as a `\u` escape.
+pub(crate) fn write_json(
+    out: &mut impl io::Write,
+    value: &impl serde::Serialize,
+) -> io::Result<()> {
+    value.serialize(&mut serde_json::Serializer::with_formatter(
+        &mut *out, Escapes,
+    ))?;
+    out.write_all(b"\n")
+}
+
+/// As [`write_json`], for JSON text that is on one line already.
+pub(crate) fn write_json_line(out: &mut impl io::Write, json: &str) -> io::Result<()> {
+    write_json_text(out, json)?;
+    out.write_all(b"\n")
+}
+
+fn write_json_text(out: &mut (impl io::Write + ?Sized), json: &str) -> io::Result<()> {
+    pieces(json).try_for_each(|(safe, hazard)| {
+        out.write_all(safe.as_bytes())?;
+        let mut units = [0; 2];
+        let units = hazard.map_or(&[][..], |it| it.encode_utf16(&mut units));
+        units
+            .iter()
+            .try_for_each(|unit| write!(out, "\\u{unit:04x}"))
     })
 }
 
-/// The same JSON value, with each hazard as a `\u` escape. `json` must be on one line.
-pub(crate) fn json(json: &str) -> Cow<'_, str> {
-    replace_hazards(json, |hazard, escaped| {
-        for unit in hazard.encode_utf16(&mut [0; 2]) {
-            let _ = write!(escaped, "\\u{unit:04x}");
-        }
+struct Escapes;
+
+impl serde_json::ser::Formatter for Escapes {
+    fn write_string_fragment<W: io::Write + ?Sized>(
+        &mut self,
+        out: &mut W,
+        text: &str,
+    ) -> io::Result<()> {
+        write_json_text(out, text)
+    }
+
+    fn write_raw_fragment<W: io::Write + ?Sized>(
+        &mut self,
+        out: &mut W,
+        json: &str,
+    ) -> io::Result<()> {
+        write_json_text(out, json)
+    }
+}
+
+/// Each run of safe text, with the hazard that ends it.
+fn pieces(text: &str) -> impl Iterator<Item = (&str, Option<char>)> {
+    let (mut rest, is_plain) = (Some(text), is_plain_ascii(text));
+    std::iter::from_fn(move || {
+        let text = rest.take()?;
+        let found = (!is_plain).then(|| text.char_indices().find(|(_, it)| is_hazard(*it)));
+        let Some((at, hazard)) = found.flatten() else {
+            return Some((text, None));
+        };
+        rest = Some(&text[at + hazard.len_utf8()..]);
+        Some((&text[..at], Some(hazard)))
     })
-}
-
-fn replace_hazards(text: &str, replace: impl Fn(char, &mut String)) -> Cow<'_, str> {
-    if is_plain_ascii(text) || !text.contains(is_hazard) {
-        return Cow::Borrowed(text);
-    }
-    let mut escaped = String::with_capacity(text.len() + 16);
-    for character in text.chars() {
-        if is_hazard(character) {
-            replace(character, &mut escaped);
-        } else {
-            escaped.push(character);
-        }
-    }
-    Cow::Owned(escaped)
-}
-
-/// `text` in quotes, escaped, and cut short if it is long: for use inside a message.
-pub(crate) fn quoted(text: &str) -> String {
-    const LONGEST: usize = 64;
-    match text.char_indices().nth(LONGEST) {
-        Some((end, _)) => format!("{:?}...", &text[..end]),
-        None => format!("{text:?}"),
-    }
 }

@@ -2,9 +2,10 @@
 
 use std::fmt::Display;
 use std::io;
-use std::process::ExitCode;
 
-use crate::{limits, output};
+use sealwax_core::Finding;
+
+use crate::advice;
 
 pub(crate) type Result<T = (), E = Failure> = std::result::Result<T, E>;
 
@@ -13,7 +14,7 @@ pub(crate) enum Failure {
     /// Exit 1: a message or document is invalid or cannot be parsed.
     Invalid(String),
     /// Exit 1, for a cause that has a stable code.
-    Coded { code: &'static str, message: String },
+    Refused(Finding),
     /// Exit 2: bad usage, an unreadable file or key, or no key where one is needed.
     Usage(String),
     /// Exit 1, when the verdicts have already been printed.
@@ -33,17 +34,20 @@ impl Failure {
         Self::Usage(message.to_string())
     }
 
-    /// An invalid input, with the stable code of the library error that says why.
     pub(crate) fn coded(code: &'static str, message: impl Display) -> Self {
-        let message = message.to_string();
-        Self::Coded { code, message }
+        Finding::new(code, message).into()
+    }
+
+    /// Exit 2, for a key or keyring that cannot be used.
+    pub(crate) fn unusable(finding: Finding) -> Self {
+        Self::from(finding).into_usage()
     }
 
     /// The same words with exit 2, for a fault in an option, a key or a database.
     pub(crate) fn into_usage(self) -> Self {
         match self {
             Self::Invalid(message) => Self::Usage(message),
-            Self::Coded { code, message } => Self::Usage(format!("{message} [{code}]")),
+            Self::Refused(finding) => Self::usage(finding),
             other => other,
         }
     }
@@ -52,24 +56,18 @@ impl Failure {
     pub(crate) fn within(self, place: impl Display) -> Self {
         match self {
             Self::Invalid(message) => Self::Invalid(format!("{place}: {message}")),
-            Self::Coded { code, message } => Self::coded(code, format_args!("{place}: {message}")),
+            Self::Refused(finding) => Self::Refused(finding.within(place)),
             Self::Usage(message) => Self::Usage(format!("{place}: {message}")),
             silent => silent,
         }
     }
 
-    /// Prints the message, escaped, to standard error.
-    pub(crate) fn report(&self) -> ExitCode {
+    pub(crate) fn status(&self) -> u8 {
         match self {
-            Self::Invalid(message) | Self::Usage(message) => output::error(message),
-            Self::Coded { code, message } => output::error(format_args!("{message} [{code}]")),
-            _ => {}
-        }
-        ExitCode::from(match self {
             Self::ClosedPipe => 0,
-            Self::Invalid(_) | Self::Coded { .. } | Self::InvalidReported => 1,
+            Self::Invalid(_) | Self::Refused(_) | Self::InvalidReported => 1,
             Self::Usage(_) | Self::UsageReported => 2,
-        })
+        }
     }
 }
 
@@ -84,23 +82,23 @@ impl From<io::Error> for Failure {
 }
 
 /// Lets `?` turn an error that has a stable code into an invalid input.
-macro_rules! coded_errors {
+macro_rules! refusals {
     ($($error:ty),+ $(,)?) => {$(
         impl From<$error> for Failure {
             fn from(error: $error) -> Self {
-                Self::coded(error.code(), limits::name_option(error.code(), &error))
+                let mut finding = Finding::from(error);
+                finding.advise(advice::words);
+                Self::Refused(finding)
             }
         }
     )+};
 }
 
-coded_errors!(
-    crate::decode::DecodeError,
+refusals!(
+    Finding,
     canon_cbor::Error,
     canon_json::Error,
-    cose_thread::Error,
-    myco_envelope::Error,
     buds_receipt::Error,
     tc_envelope::Error,
-    sbo_wire::Error,
+    sbo_wire::Error
 );

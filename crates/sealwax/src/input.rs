@@ -5,9 +5,9 @@ use std::io::{self, BufRead, Cursor, IsTerminal, Read};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::decode::{self, DecodeError, LineReader};
+use sealwax_core::{Finding, Limits, Lines};
+
 use crate::failure::{Failure, Result};
-use crate::limits::Limits;
 use crate::output;
 
 /// Large enough that system calls cost little beside a hash, and small enough to stay in the cache.
@@ -82,27 +82,21 @@ impl Input {
     }
 
     /// Everything, or the refusal of an input over `--max-size`. The outer error is one of I/O.
-    pub(crate) fn read_within(&mut self, limits: Limits) -> Result<Result<Vec<u8>, DecodeError>> {
-        let limit = limits.max_size;
-        let expected = match self.size.map(usize::try_from) {
-            None => 0,
-            Some(Ok(size)) if size <= limit => size,
-            Some(_) => return Ok(Err(DecodeError::TooLarge { limit })),
-        };
-        let mut bytes = Vec::with_capacity(expected);
-        let read = self.take(limit as u64).read_to_end(&mut bytes);
-        read.map_err(|error| self.unreadable(&error))?;
+    pub(crate) fn read_within(&mut self, limits: Limits) -> Result<Result<Vec<u8>, Finding>> {
+        let expected = self.size.unwrap_or(0);
+        if let Err(finding) = limits.check_size(expected) {
+            return Ok(Err(finding));
+        }
+        let mut bytes = Vec::with_capacity(usize::try_from(expected).unwrap_or(0));
+        let read = self.take(limits.max_size() as u64).read_to_end(&mut bytes);
+        let mut size = read.map_err(|error| self.unreadable(&error))?;
         // Asked for apart, so that one byte too many does not double the buffer.
-        let more = bytes.len() == limit
-            && self
+        if size == limits.max_size() {
+            size += self
                 .read(&mut [0])
-                .map_err(|error| self.unreadable(&error))?
-                > 0;
-        Ok(if more {
-            Err(DecodeError::TooLarge { limit })
-        } else {
-            Ok(bytes)
-        })
+                .map_err(|error| self.unreadable(&error))?;
+        }
+        Ok(limits.check_size(size as u64).map(|()| bytes))
     }
 
     /// Everything, as it is.
@@ -111,10 +105,10 @@ impl Input {
             .map_err(|error| self.invalid(error))
     }
 
-    /// Everything, as text in any of the encodings of [`decode::text`].
+    /// Everything, as text in UTF-8 or UTF-16.
     pub(crate) fn read_text(&mut self, limits: Limits) -> Result<String> {
         let bytes = self.read_bytes(limits)?;
-        let text = decode::text(&bytes).map_err(|error| self.invalid(error))?;
+        let text = sealwax_core::read_text(&bytes).map_err(|error| self.invalid(error))?;
         Ok(text.into_owned())
     }
 
@@ -123,10 +117,10 @@ impl Input {
     pub(crate) fn for_each_line(
         self,
         limits: Limits,
-        mut each: impl FnMut(u64, Result<&str, DecodeError>) -> Result,
+        mut each: impl FnMut(u64, Result<&str, Finding>) -> Result,
     ) -> Result {
         let name = self.name.clone();
-        let mut reader = LineReader::new(self, limits.max_size);
+        let mut reader = Lines::new(self, limits);
         while let Some(chunk) = reader
             .next_chunk()
             .map_err(|error| unreadable(&name, &error))?

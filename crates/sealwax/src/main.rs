@@ -1,21 +1,15 @@
-//! The `sealwax` command: files, terminals and threads around the protocol crates.
+//! The `sealwax` command: files, terminals and threads around `sealwax-core`.
 
-mod cbor_input;
-mod cbor_json;
+mod advice;
+mod arguments;
 mod commands;
-mod decode;
 mod escape;
 mod failure;
-mod fields;
-mod finding;
-mod format;
 mod input;
 mod keys;
-mod limits;
 mod output;
 mod replace;
 mod sink;
-mod thread_json;
 
 use std::process::ExitCode;
 
@@ -42,13 +36,13 @@ struct Cli {
     command: commands::Command,
 
     #[command(flatten)]
-    limits: limits::Limits,
+    limits: arguments::LimitArgs,
 }
 
 fn main() -> ExitCode {
     let Cli { command, limits } = Cli::parse();
-    match command.run(limits) {
+    match command.run(limits.into()) {
         Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => failure.report(),
+        Err(failure) => output::report(&failure),
     }
 }

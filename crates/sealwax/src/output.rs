@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 use std::path::Path;
+use std::process::ExitCode;
 
 use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
@@ -46,8 +47,9 @@ pub(crate) fn print(text: impl AsRef<[u8]>) -> Result {
 
 /// Writes one line of JSON to standard output.
 pub(crate) fn print_json(value: &impl serde::Serialize) -> Result {
-    let json = serde_json::to_string(value).map_err(io::Error::from)?;
-    print(format!("{}\n", escape::json(&json)))
+    let mut stdout = io::BufWriter::new(io::stdout().lock());
+    escape::write_json(&mut stdout, value)?;
+    Ok(stdout.flush()?)
 }
 
 /// A reader that leaves early must not turn a failed check into exit 0, nor stop an import.
@@ -56,6 +58,16 @@ pub(crate) fn despite_closed_pipe(printed: Result) -> Result {
         Err(Failure::ClosedPipe) => Ok(()),
         other => other,
     }
+}
+
+/// Says why the command failed, unless that has been said, and gives the exit status.
+pub(crate) fn report(failure: &Failure) -> ExitCode {
+    match failure {
+        Failure::Invalid(message) | Failure::Usage(message) => error(message),
+        Failure::Refused(finding) => error(finding),
+        _ => {}
+    }
+    failure.status().into()
 }
 
 pub(crate) fn error(message: impl Display) {
@@ -75,10 +87,7 @@ pub(crate) fn note(message: impl Display) {
 }
 
 fn tell(style: Style, label: &str, message: impl Display) {
-    let line = format!(
-        "{style}{label}{style:#}{}\n",
-        escape::text(&message.to_string())
-    );
+    let line = format!("{style}{label}{style:#}{}\n", escape::text(message));
     // With standard error closed there is nobody left to tell.
     let _ = anstream::stderr().write_all(line.as_bytes());
 }

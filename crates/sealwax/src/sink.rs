@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 
 use data_encoding::HEXLOWER;
 use same_file::Handle;
+use sealwax_core::Key;
 
 use crate::failure::{Failure, Result};
-use crate::keys::{self, Bare, Key};
 use crate::output::{print, unwritable};
 use crate::replace::{self, Replacement};
-use crate::{escape, input};
+use crate::{escape, input, keys};
 
 /// Where a command's product goes. Nothing replaces a file or reaches a terminal until
 /// [`finish`](Self::finish).
@@ -57,7 +57,7 @@ impl Sink {
                 return Ok(Self::stream(stream.map_err(unwritable)?));
             }
         }
-        if is_file && Key::is_secret_file(&keys::read(path)?, Bare::by_file_name(path)) {
+        if is_file && Key::is_secret_file(&keys::read(path)?, keys::bare(path)) {
             return Err(Failure::usage(format!(
                 "{} holds a secret key, and a key is never overwritten; give -o another file",
                 path.display()
@@ -80,10 +80,17 @@ impl Sink {
         matches!(self.0, Destination::Terminal(_))
     }
 
+    /// Writes one line of hex.
+    pub(crate) fn write_hex(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let mut out = io::BufWriter::new(self);
+        writeln!(out, "{}", HEXLOWER.encode_display(bytes))?;
+        out.flush()
+    }
+
     /// Writes a whole binary message, or one line of its hex, and finishes.
     pub(crate) fn finish_binary(mut self, bytes: &[u8], as_hex: bool) -> Result {
         if as_hex {
-            self.write_all((HEXLOWER.encode(bytes) + "\n").as_bytes())?;
+            self.write_hex(bytes)?;
         } else if self.is_terminal() {
             return Err(Failure::usage(
                 "binary is not written to a terminal; use --hex, -o FILE or a pipe",

@@ -18,6 +18,10 @@ const LIBRARIES: [(&str, &[&str]); 8] = [
 ];
 const PROGRAMS: [&str; 2] = ["sealwax", "xtask"];
 
+/// It may use every library, but nothing that a front end is for.
+pub(super) const ENGINE: &str = "sealwax-core";
+const NOT_FOR_ENGINE: [&str; 4] = ["anstream", "clap", "getrandom", "libsqlite3-sys"];
+
 /// Only `sig-core` may name one of these.
 const CRYPTOGRAPHY: [&str; 14] = [
     "aws-lc-rs",
@@ -61,12 +65,16 @@ pub(super) fn check(workspace: &Workspace) -> Result<()> {
             }
         }
     }
-    let tree = workspace
-        .cargo("tree -p myco-envelope --edges no-dev --prefix none")
-        .read()?;
-    for name in tree.lines().filter_map(|line| line.split(' ').next()) {
-        if NOT_FOR_MYCO.contains(&name) {
-            faults.push(format!("myco-envelope compiles {name} by default"));
+    for (package, forbidden) in [("myco-envelope", NOT_FOR_MYCO), (ENGINE, NOT_FOR_ENGINE)] {
+        let tree = workspace.cargo(&format!("tree -p {package} --edges no-dev --prefix none"));
+        for name in tree
+            .read()?
+            .lines()
+            .filter_map(|line| line.split(' ').next())
+        {
+            if forbidden.contains(&name) {
+                faults.push(format!("{package} compiles {name} by default"));
+            }
         }
     }
     ensure!(
@@ -84,7 +92,7 @@ fn broken_rule(from: &str, to: &str, kind: DependencyKind) -> Option<&'static st
             .find(|(library, _)| *library == name)
             .map(|(_, allowed)| allowed)
     };
-    let in_workspace = allowed_for(to).is_some() || PROGRAMS.contains(&to);
+    let in_workspace = allowed_for(to).is_some() || to == ENGINE || PROGRAMS.contains(&to);
     if PEERS.contains(&to) {
         Some("peers belong in xtask/peers")
     } else if CRYPTOGRAPHY.contains(&to)
@@ -92,7 +100,7 @@ fn broken_rule(from: &str, to: &str, kind: DependencyKind) -> Option<&'static st
         && kind != DependencyKind::Development
     {
         Some("only sig-core names a cryptography library")
-    } else if PROGRAMS.contains(&from) {
+    } else if from == ENGINE || PROGRAMS.contains(&from) {
         None
     } else if let Some(allowed) = allowed_for(from) {
         (in_workspace && !allowed.contains(&to)).then_some("not a workspace crate that it may use")
@@ -114,6 +122,8 @@ mod tests {
             ("sealwax", "sbo-wire", false),
             ("cose-thread", "myco-envelope", true),
             ("sbo-wire", "canon-jcs", true),
+            ("sealwax-core", "sbo-wire", false),
+            ("sbo-wire", "sealwax-core", true),
             ("sig-core", "sealwax", true),
             ("buds-receipt", "sha2", true),
             ("sealwax", "ed25519-dalek", true),

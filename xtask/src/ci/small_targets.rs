@@ -6,6 +6,7 @@ use anyhow::{Result, ensure};
 use xshell::{Cmd, cmd};
 
 use super::Workspace;
+use super::dependencies::ENGINE;
 use crate::project;
 
 pub(super) const FIRMWARE: &str = "xtask/firmware/Cargo.toml";
@@ -19,6 +20,7 @@ pub(super) fn check(workspace: &Workspace) -> Result<()> {
     let cross = Cross::find(workspace)?;
     let libraries = workspace
         .libraries()
+        .filter(|library| library.name != ENGINE)
         .flat_map(|library| ["-p", library.name.as_str()]);
     cross
         .build("core,alloc")
@@ -32,6 +34,8 @@ pub(super) fn check(workspace: &Workspace) -> Result<()> {
         .args(["--features", "myco-envelope/alloc,canon-cbor/alloc"])
         .args(libraries)
         .run()?;
+    let engine = cross.build("std,panic_abort");
+    engine.args(["--target", WASM, "-p", ENGINE]).run()?;
     firmware(&cross)
 }
 

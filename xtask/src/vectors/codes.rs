@@ -1,7 +1,7 @@
 //! Checks that every error and warning code is reached by a vector and is in the manual.
 //!
-//! A crate's codes are the string literals in its functions named `code`. The command also names
-//! codes where it refuses something, so for it [`CODE_TAKERS`] are read too.
+//! A crate's codes are the string literals in its functions named `code`. The engine and the command also
+//! name codes where they refuse something, so for them [`CODE_TAKERS`] are read too.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -14,10 +14,10 @@ use crate::{project, suites};
 
 type Codes = BTreeSet<String>;
 
-const COMMAND: &str = "sealwax";
+const MAKERS: [&str; 2] = ["sealwax", "sealwax-core"];
 
-/// The command's functions that take a code among their arguments.
-const CODE_TAKERS: [&str; 5] = ["refuse", "coded", "coded_warning", "misspelt", "new"];
+/// Their functions that take a code among their arguments.
+const CODE_TAKERS: [&str; 4] = ["refuse", "coded", "coded_warning", "new"];
 
 /// What is known about the codes of one crate.
 #[derive(Default)]
@@ -50,7 +50,7 @@ pub(super) fn problems(only: Option<&Vec<&str>>) -> Result<Vec<String>> {
         if page.exists() {
             coverage.documented = documented(&project::read(&page)?);
         }
-        if name == COMMAND {
+        if MAKERS.contains(&name.as_str()) {
             coverage.defined.append(&mut coverage.passed);
             coverage
                 .defined

@@ -5,13 +5,11 @@ use std::path::PathBuf;
 
 use canon_cbor::{Profile, Sequence};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use sealwax_core::{Encoding, Finding, Limits};
 
-use crate::cbor_input::CborInput;
-use crate::decode::{self, DecodeError, Encoding};
+use crate::arguments::CborInput;
 use crate::failure::{Failure, Result};
-use crate::fields;
 use crate::input::Input;
-use crate::limits::Limits;
 use crate::output;
 use crate::sink::Sink;
 
@@ -78,7 +76,7 @@ pub(crate) fn run(args: &Args, limits: Limits) -> Result {
     let mut sink = Sink::open(common.output.as_deref(), &[common.file.as_deref()])?;
     let bytes = input.read_bytes(limits)?;
     let canonical = match &args.codec {
-        _ if bytes.is_empty() => Err(DecodeError::Empty.into()),
+        _ if bytes.is_empty() => Err(Finding::empty_input().into()),
         Codec::Json(_) => json(&bytes, common.check, limits),
         Codec::Cbor(args) => cbor(&bytes, args, limits),
     };
@@ -98,12 +96,12 @@ pub(crate) fn run(args: &Args, limits: Limits) -> Result {
 fn json(bytes: &[u8], check: bool, limits: Limits) -> Result<Option<Vec<u8>>> {
     if check {
         // The question is about these very bytes, so a byte-order mark or UTF-16 is a "no".
-        canon_json::check_with(bytes, limits.json())?;
+        canon_json::check_with(bytes, limits.into())?;
         return Ok(None);
     }
-    let text = decode::text(bytes)?;
-    let canonical = canon_json::canonicalize_with(text.as_bytes(), limits.json())
-        .map_err(|error| fields::on_its_line(&text, error))?;
+    let text = sealwax_core::read_text(bytes)?;
+    let canonical = canon_json::canonicalize_with(text.as_bytes(), limits.into())
+        .map_err(|error| Finding::from(error).on_its_line(&text))?;
     for warning in canonical.warnings() {
         output::coded_warning(warning.code(), warning);
     }
@@ -119,19 +117,19 @@ fn json(bytes: &[u8], check: bool, limits: Limits) -> Result<Option<Vec<u8>>> {
 }
 
 fn cbor(bytes: &[u8], args: &CborArgs, limits: Limits) -> Result<Option<Vec<u8>>> {
-    let (bytes, encoding) = args.stored.decode(bytes, args.hex, limits)?;
-    if encoding == Encoding::Json {
+    let message = args.stored.decode(bytes, args.hex, limits)?;
+    if message.encoding() == Encoding::Json {
         return Err(Failure::invalid(
             "the input is JSON, not CBOR; `sealwax canon json` takes that",
         ));
     }
-    let (profile, limits) = (args.profile, limits.cbor());
+    let (bytes, profile, limits) = (message.bytes(), args.profile, limits.into());
     Ok(match (args.common.check, args.sequence) {
-        (false, false) => Some(canon_cbor::repair_with(&bytes, profile, limits)?),
-        (false, true) => Some(canon_cbor::repair_sequence(&bytes, profile, limits)?),
-        (true, false) => canon_cbor::check_with(&bytes, profile, limits).map(|()| None)?,
+        (false, false) => Some(canon_cbor::repair_with(bytes, profile, limits)?),
+        (false, true) => Some(canon_cbor::repair_sequence(bytes, profile, limits)?),
+        (true, false) => canon_cbor::check_with(bytes, profile, limits).map(|()| None)?,
         (true, true) => {
-            let mut items = Sequence::new(&bytes, profile).with_limits(limits);
+            let mut items = Sequence::new(bytes, profile).with_limits(limits);
             items.try_for_each(|item| item.map(drop)).map(|()| None)?
         }
     })

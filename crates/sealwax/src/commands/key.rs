@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use data_encoding::{BASE64, BASE64URL_NOPAD};
+use sealwax_core::{Finding, Format, Key};
+use serde::{Serialize, Serializer};
 
 use crate::failure::{Failure, Result};
-use crate::keys::{self, Bare, Key};
-use crate::output;
+use crate::{keys, output};
 
 const AMBIGUOUS: &str = "these 32 bytes were read as a secret seed; if they are a public key, give \
     --public, since anyone who knows them can sign for the key shown";
@@ -36,90 +36,58 @@ pub(crate) struct Args {
     pem: bool,
 }
 
-#[derive(serde::Serialize)]
-struct Names {
-    algorithm: &'static str,
-    public_key: String,
-    /// Shown because 32 bare bytes can be read either way.
-    read_from: &'static str,
-    sbo: String,
-    #[serde(flatten)]
-    ed25519: Option<Ed25519Names>,
-}
-
-#[derive(serde::Serialize)]
-struct Ed25519Names {
-    thread_agent_id: String,
-    myco: String,
-    buds: String,
-    tc_kid: String,
-    tc_pubkey: String,
-}
+/// Each name's member in JSON, its label and its value.
+struct Names(Vec<(&'static str, &'static str, String)>);
 
 impl Names {
     fn of(key: &Key) -> Self {
-        let read_from = match key {
-            Key::Secret(_) => "secret key",
-            Key::Public(_) => "public key",
+        // Shown because 32 bare bytes can be read either way.
+        let read_from = if matches!(key, Key::Secret(_)) {
+            "secret key"
+        } else {
+            "public key"
         };
         let key = key.public_key();
-        let ed25519 = key.as_ed25519().map(|raw| Ed25519Names {
-            thread_agent_id: cose_thread::AgentId::of(key).to_string(),
-            myco: BASE64.encode(raw),
-            buds: BASE64.encode(raw),
-            tc_kid: tc_envelope::Kid::derive(raw).to_string(),
-            tc_pubkey: BASE64URL_NOPAD.encode(raw),
-        });
-        let algorithm = key.algorithm().name();
-        Self {
-            algorithm,
-            public_key: key.to_string(),
-            read_from,
-            sbo: format!("{algorithm}:{key}"),
-            ed25519,
-        }
-    }
-
-    fn listing(&self) -> String {
-        let mut rows = vec![
-            ("public key", self.public_key.as_str()),
-            ("algorithm", self.algorithm),
-            ("read from", self.read_from),
-            ("SBO key", &self.sbo),
+        let mut names = vec![
+            ("public_key", "public key", key.to_string()),
+            ("algorithm", "algorithm", key.algorithm().to_string()),
+            ("read_from", "read from", read_from.to_owned()),
         ];
-        if let Some(names) = &self.ed25519 {
-            rows.extend([
-                ("THREAD agent id", names.thread_agent_id.as_str()),
-                ("Myco publicKeyB64", &names.myco),
-                ("Buds public key", &names.buds),
-                ("TinyCongress kid", &names.tc_kid),
-                ("TinyCongress pubkey", &names.tc_pubkey),
-            ]);
-        }
-        rows.iter()
-            .map(|(label, value)| format!("{label:<21}{value}\n"))
-            .collect()
+        // SBO's comes first, since every key has one.
+        let others = Format::ALL.iter().filter(|format| **format != Format::Sbo);
+        let spelt = [&Format::Sbo]
+            .into_iter()
+            .chain(others)
+            .flat_map(|it| it.key_names(key));
+        names.extend(spelt.map(|it| (it.id(), it.label(), it.value().to_owned())));
+        Self(names)
+    }
+}
+
+impl Serialize for Names {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        to.collect_map(self.0.iter().map(|(id, _, value)| (id, value)))
     }
 }
 
 pub(crate) fn run(args: &Args) -> Result {
+    let bare = keys::bare(&args.file);
     let key = match args.public {
         true => Key::Public(keys::public(&args.file)?),
-        false => {
-            let file = keys::read(&args.file)?;
-            let key = keys::parse(&file, &args.file, Bare::by_file_name(&args.file))?;
-            if matches!(Key::parse(&file, Bare::Public), Ok(other) if other.public_key() != key.public_key())
-            {
-                output::coded_warning("ambiguous-key", AMBIGUOUS);
+        false => keys::load(&args.file, bare, |file| {
+            let key = Key::read(file, bare)?;
+            if Key::public(file).is_ok_and(|other| other != *key.public_key()) {
+                output::warning(Finding::new("ambiguous-key", AMBIGUOUS));
             }
-            key
-        }
+            Ok(key)
+        })?,
     };
     if args.pem {
         output::print(key.public_key().to_pem().map_err(Failure::usage)?)
     } else if args.json {
         output::print_json(&Names::of(&key))
     } else {
-        output::print(Names::of(&key).listing())
+        let row = |(_, label, value)| format!("{label:<21}{value}\n");
+        output::print(Names::of(&key).0.into_iter().map(row).collect::<String>())
     }
 }

@@ -1,14 +1,13 @@
 //! `sealwax keyring`
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use sealwax_core::{Entry, Format, Keyring, Limits};
+
 use crate::failure::{Failure, Result};
-use crate::format::Format;
-use crate::keys::{self, Entry, Keyring};
-use crate::limits::Limits;
 use crate::replace::Replacement;
-use crate::{escape, input, output};
+use crate::{arguments, escape, input, keys, output};
 
 /// Keep the file of trusted public keys that serves every format
 #[derive(clap::Args)]
@@ -39,7 +38,7 @@ enum Action {
         )]
         pubkey: Option<PathBuf>,
         /// Trust it in this format only
-        #[arg(long)]
+        #[arg(long, value_parser = arguments::format_parser())]
         format: Option<Format>,
         /// Trust it for this Myco device id or Buds DID only, or as this TinyCongress account's
         /// first root
@@ -77,86 +76,74 @@ pub(crate) fn run(args: Args, limits: Limits) -> Result {
             comment,
             from,
         } => {
-            let mut added = match from {
-                Some(other) => Keyring::read(&other, limits)?.0,
-                None => Vec::new(),
-            };
+            let other = from.map(|other| keys::keyring(&other, limits));
+            let mut added = other.transpose()?.unwrap_or_default();
             if let Some(key) = pubkey {
-                let entry = Entry {
-                    format,
-                    id,
-                    key: keys::public(&key)?,
-                    comment,
-                };
-                entry.check()?;
-                added.push(entry);
-            }
-            edit(&file, limits, |entries| {
-                let known: std::collections::HashSet<_> = entries.iter().collect();
-                added.retain(|entry| !known.contains(entry));
-                if let Some(weak) = added.iter().find(|entry| entry.key.is_weak()) {
-                    return Err(Failure::coded("weak-key", keys::weakness(&weak.key)).into_usage());
+                let mut entry = Entry::from(keys::public(&key)?).with_comment(comment.as_deref());
+                if let Some(format) = format {
+                    entry = entry
+                        .bound_to(format, id.as_deref())
+                        .map_err(Failure::unusable)?;
                 }
-                entries.append(&mut added);
-                Ok(())
+                added.extend([entry]);
+            }
+            edit(&file, limits, |keyring| {
+                keyring.add(added).map_err(Failure::usage)
             })
         }
         Action::Remove { file, pubkey } => {
             let key = keys::public(&pubkey)?;
-            edit(&file, limits, |entries| {
-                match entries.extract_if(.., |entry| entry.key == key).count() {
-                    0 => {
-                        Err(Failure::usage("that key is not in the keyring").within(file.display()))
-                    }
-                    _ => Ok(()),
+            edit(&file, limits, |keyring| match keyring.remove(&key) {
+                true => Ok(()),
+                false => {
+                    Err(Failure::usage("that key is not in the keyring").within(file.display()))
                 }
             })
         }
         Action::List { file } => {
-            let (entries, _) = Keyring::read(&file, limits)?;
-            keys::warn_of_weak(entries.iter().map(|entry| &entry.key));
-            output::print(entries.iter().map(describe).collect::<String>())
+            let keyring = keys::keyring(&file, limits)?;
+            keyring.warning().into_iter().for_each(output::warning);
+            let mut out = io::BufWriter::new(io::stdout().lock());
+            for entry in keyring.entries() {
+                writeln!(out, "{}", escape::text(describe(entry)))?;
+            }
+            Ok(out.flush()?)
         }
     }
 }
 
 fn describe(entry: &Entry) -> String {
-    let format = entry.format.map_or("any format", Format::name);
-    let id = entry.id.as_ref().map(|id| format!(" for {id:?}"));
-    let comment = entry
-        .comment
-        .as_ref()
-        .map(|comment| format!("  # {comment}"));
-    let (id, comment) = (id.unwrap_or_default(), comment.unwrap_or_default());
-    let line = format!(
-        "{}:{}  {format}{id}{comment}",
-        entry.key.algorithm(),
-        entry.key
+    let (key, format) = (
+        entry.key(),
+        entry.format().map_or("any format", Format::name),
     );
-    format!("{}\n", escape::text(&line))
+    let id = entry.id().map(|id| format!(" for {id:?}"));
+    let comment = entry.comment().map(|comment| format!("  # {comment}"));
+    let (id, comment) = (id.unwrap_or_default(), comment.unwrap_or_default());
+    format!("{}:{key}  {format}{id}{comment}", key.algorithm())
 }
 
-fn edit(path: &Path, limits: Limits, change: impl FnOnce(&mut Vec<Entry>) -> Result) -> Result {
+fn edit(path: &Path, limits: Limits, change: impl FnOnce(&mut Keyring) -> Result) -> Result {
     if input::is_standard(Some(path)) {
         return Err(Failure::usage("a keyring that is changed must be a file"));
     }
     let unwritable = |error| output::unwritable(path, &error);
     let mut file = Replacement::of(path).map_err(unwritable)?;
     let _turn = file.take_turn();
-    let (mut entries, is_ours) = match path.exists() {
-        true => Keyring::read(path, limits)?,
-        false => (Vec::new(), true),
+    let mut keyring = match path.exists() {
+        true => keys::keyring(path, limits)?,
+        false => Keyring::default(),
     };
-    if !is_ours && !entries.is_empty() {
+    if keyring.is_registry() {
         return Err(Failure::usage(format!(
             "{} is a Myco registry, which is left as it is; copy it into a keyring with \
              `sealwax keyring add NEW --from REGISTRY`",
             path.display()
         )));
     }
-    change(&mut entries)?;
-    keys::warn_of_weak(entries.iter().map(|entry| &entry.key));
-    let json = Keyring::to_json(entries, limits.max_size)?;
+    change(&mut keyring)?;
+    keyring.warning().into_iter().for_each(output::warning);
+    let json = keyring.to_json(limits).map_err(Failure::unusable)?;
     file.write_all(json.as_bytes())
         .and_then(|()| file.commit())
         .map_err(unwritable)

@@ -12,8 +12,9 @@ mod request;
 mod sign;
 mod verify;
 
+use sealwax_core::Limits;
+
 use crate::failure::Result;
-use crate::limits::Limits;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {

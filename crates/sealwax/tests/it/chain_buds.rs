@@ -541,3 +541,32 @@ fn signing_warns_once_of_seconds_and_of_the_did_of_another_key() {
         }
     }
 }
+
+#[test]
+fn a_jar_receipt_and_an_intruders_edit_are_each_one_error_in_a_chain() {
+    let key = key();
+    let jar = b"\xa5\x66jar_id\x61J\x67payload\x41\xa0\x69timestamp\x01\
+        \x6asender_did\x65did:a\x6creceipt_type\x6fjar.member_left";
+    let jar = Receipt::new(jar.to_vec(), &key.sign(jar).unwrap());
+    let root = Unsigned::new("did:a", &Payload::SessionCreated(Session::new(1)));
+    let root = root.sign(&key).unwrap();
+    let edit = Unsigned::new("did:b", &Payload::SessionUpdated(Session::new(2)));
+    let edit = edit.with_parent(root.cid(), root.cid()).sign(&key).unwrap();
+    for (receipt, code) in [(jar, "not-a-version"), (edit, "author-mismatch")] {
+        let input = [&root, &receipt].map(|it| it.to_json().unwrap()).join("\n");
+        let line = format!("chain buds verify --json --pubkey {PUBLIC}");
+        let report = Scratch::new().run(&line, input).exits(1).json();
+        let errors = report["errors"].as_array().unwrap();
+        let codes: Vec<_> = errors.iter().map(|error| &error["code"]).collect();
+        assert_eq!(codes, [code]);
+    }
+}
+
+#[test]
+fn an_audit_without_keys_does_not_say_valid() {
+    let scratch = Scratch::new();
+    let import = format!("chain buds import a.db --pubkey {PUBLIC}");
+    scratch.run(&import, scratch.signed("buds")).exits(0);
+    let audit = scratch.run("chain buds audit a.db", "").exits(0);
+    audit.says("consistent").never_says("valid");
+}

@@ -7,14 +7,10 @@ use sig_core::{SecretKey, Signer};
 use crate::support::{FORMATS, PUBLIC, SEED, Scratch, edited, hex, sample, unhex};
 
 #[track_caller]
-fn assert_hint(scratch: &Scratch, flags: &str, message: impl AsRef<[u8]>, words: &str) {
+fn assert_hint(scratch: &Scratch, flags: &str, message: impl AsRef<[u8]>, id: &str) {
     let verdict = scratch.verify(flags, message).exits(1).json();
-    assert!(
-        verdict["error"]["hint"]
-            .as_str()
-            .is_some_and(|hint| hint.contains(words)),
-        "{verdict}"
-    );
+    assert_eq!(verdict["error"]["hint_id"], id, "{verdict}");
+    assert!(verdict["error"]["hint"].is_string());
 }
 
 fn signature_over(bytes: &[u8]) -> [u8; 64] {
@@ -28,13 +24,18 @@ fn signature_over(bytes: &[u8]) -> [u8; 64] {
 fn thread() {
     let scratch = Scratch::new();
     let message = scratch.signed("thread");
-    assert_hint(&scratch, "", &message[1..], "tag");
-    assert_hint(&scratch, "", [&[0xd8, 98], &message[1..]].concat(), "98");
-    assert_hint(&scratch, "--aad eu", &message, "AAD");
+    assert_hint(&scratch, "", &message[1..], "no-tag");
+    assert_hint(
+        &scratch,
+        "",
+        [&[0xd8, 98], &message[1..]].concat(),
+        "tag-98",
+    );
+    assert_hint(&scratch, "--aad eu", &message, "aad-not-signed");
     let regional = scratch
         .run("sign thread --key test.key --aad eu", sample("thread"))
         .stdout;
-    assert_hint(&scratch, "", &regional, "AAD is possibly missing");
+    assert_hint(&scratch, "", &regional, "aad-possibly-missing");
     scratch.verify("--aad eu", &regional).exits(0);
 }
 
@@ -48,7 +49,7 @@ fn myco() {
                 sample("myco"),
             )
             .stdout;
-        assert_hint(&scratch, "", &message, variant);
+        assert_hint(&scratch, "", &message, "other-variant");
         scratch
             .verify(&format!("--variant {variant}"), &message)
             .exits(0);
@@ -57,7 +58,7 @@ fn myco() {
     let end = message.len() - 64;
     let unprefixed = signature_over(&message[end - 35..end - 3]);
     message[end..].copy_from_slice(&unprefixed);
-    assert_hint(&scratch, "", message, "MYCO1");
+    assert_hint(&scratch, "", message, "missing-prefix");
 }
 
 #[test]
@@ -68,27 +69,32 @@ fn buds() {
         &scratch,
         "",
         edited(&text, "\"rating\":4", "\"rating\":5"),
-        "rating",
+        "header-differs",
     );
     let mut receipt: Value = serde_json::from_str(&text).unwrap();
     receipt["signature"] = BASE64
         .encode(&signature_over(receipt["cid"].as_str().unwrap().as_bytes()))
         .into();
-    assert_hint(&scratch, "", receipt.to_string(), "CID");
+    assert_hint(&scratch, "", receipt.to_string(), "cid-signed");
 }
 
 #[test]
 fn sbo() {
     let scratch = Scratch::new();
     let text = String::from_utf8(scratch.signed("sbo")).unwrap();
-    assert_hint(&scratch, "", text.replace('\n', "\r\n"), "CRLF");
-    assert_hint(&scratch, "", format!("{text}\n"), "newline");
-    assert_hint(&scratch, "", format!("\u{feff}{text}"), "byte-order mark");
+    assert_hint(
+        &scratch,
+        "",
+        text.replace('\n', "\r\n"),
+        "converted-to-crlf",
+    );
+    assert_hint(&scratch, "", format!("{text}\n"), "newline-after-payload");
+    assert_hint(&scratch, "", format!("\u{feff}{text}"), "byte-order-mark");
     let utf16: Vec<_> = format!("\u{feff}{text}")
         .encode_utf16()
         .flat_map(u16::to_le_bytes)
         .collect();
-    assert_hint(&scratch, "", utf16, "UTF-16");
+    assert_hint(&scratch, "", utf16, "utf-16");
     assert_hint(
         &scratch,
         "",
@@ -97,7 +103,7 @@ fn sbo() {
             "Action: post\nPath: /art/\n",
             "Path: /art/\nAction: post\n",
         ),
-        "Action",
+        "headers-out-of-order",
     );
 }
 
@@ -107,12 +113,12 @@ fn tc() {
     let mut envelope: Value = serde_json::from_slice(&scratch.signed("tc")).unwrap();
     let payload_only = signature_over(envelope["payload"].to_string().as_bytes());
     let padded = format!("{}==", envelope["sig"].as_str().unwrap());
-    for (signature, words) in [
-        (padded, "padd"),
-        (BASE64URL_NOPAD.encode(&payload_only), "payload"),
+    for (signature, id) in [
+        (padded, "wrong-base64"),
+        (BASE64URL_NOPAD.encode(&payload_only), "payload-only"),
     ] {
         envelope["sig"] = signature.into();
-        assert_hint(&scratch, "", envelope.to_string(), words);
+        assert_hint(&scratch, "", envelope.to_string(), id);
     }
 }
 
@@ -120,16 +126,26 @@ fn tc() {
 fn bytes_after_a_message_are_explained() {
     let scratch = Scratch::new();
     for message in [scratch.signed("myco"), scratch.signed("thread")] {
-        assert_hint(&scratch, "", [&message[..], b"\n"].concat(), "line break");
+        assert_hint(
+            &scratch,
+            "",
+            [&message[..], b"\n"].concat(),
+            "line-break-added",
+        );
         assert_hint(
             &scratch,
             "",
             format!("{0}\n{0}\n", hex(&message)),
-            "--lines",
+            "several-messages",
         );
     }
     for format in ["buds", "tc"] {
-        assert_hint(&scratch, "", scratch.signed(format).repeat(2), "--lines");
+        assert_hint(
+            &scratch,
+            "",
+            scratch.signed(format).repeat(2),
+            "several-messages",
+        );
     }
 }
 
@@ -168,7 +184,7 @@ fn a_keyring_gives_the_hints_that_one_key_does() {
     let hint = |keys: &[Value], message: String| {
         scratch.write("keys.json", json!({"version": 1, "keys": keys}).to_string());
         let verdict = scratch.run("verify --json --lines --keyring keys.json", message);
-        verdict.exits(1).json()["error"]["hint"]
+        verdict.exits(1).json()["error"]["hint_id"]
             .as_str()
             .map(String::from)
     };
@@ -186,7 +202,7 @@ fn a_keyring_gives_the_hints_that_one_key_does() {
     keys.push(json!({"key": PUBLIC, "format": "thread"}));
     let agent_id = hex(&sig_core::sha256(&unhex(PUBLIC)));
     let found = hint(&keys, edited(&thread, PUBLIC, &agent_id));
-    assert!(found.unwrap().contains("kid holds the agent id"));
+    assert_eq!(found.unwrap(), "agent-id-as-kid");
 
     let mut envelope: Value = serde_json::from_slice(&scratch.signed("tc")).unwrap();
     keys.push(json!({"key": PUBLIC, "format": "tc", "id": envelope["signer"]["account_id"]}));
@@ -196,10 +212,9 @@ fn a_keyring_gives_the_hints_that_one_key_does() {
         .unwrap()
         .into_bytes();
     envelope["sig"] = BASE64URL_NOPAD.encode(&signature_over(&signed)).into();
-    assert!(
-        hint(&keys, envelope.to_string())
-            .unwrap()
-            .contains("kid of another key")
+    assert_eq!(
+        hint(&keys, envelope.to_string()).unwrap(),
+        "kid-of-another-key"
     );
 }
 
@@ -217,5 +232,5 @@ fn what_is_not_one_message_a_line_is_named() {
         let message = verdicts[0]["error"]["message"].as_str().unwrap();
         assert!(message.contains(words), "{message}");
     }
-    assert_hint(&scratch, "", json!([tc]).to_string(), "array of messages");
+    assert_hint(&scratch, "", json!([tc]).to_string(), "array-of-messages");
 }

@@ -244,3 +244,43 @@ fn each_line_is_answered_before_the_next_and_a_closed_pipe_ends_it_quietly() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
 }
+
+#[cfg(unix)]
+#[test]
+fn no_replay_passes_after_a_stream_that_could_not_be_read() {
+    let scratch = Scratch::new();
+    let line = hex(&scratch.signed("myco")) + "\n";
+    scratch.write("twice.hex", line.repeat(2));
+    let mut command = scratch.command(&["verify", "--lines", "--reject-replays"]);
+    command.args(["--pubkey", PUBLIC, "-", "twice.hex"]);
+    // A folder opens, and then cannot be read.
+    let folder = std::fs::File::open(scratch.path("")).unwrap();
+    let output = command.stdin(folder).output().unwrap();
+    assert_eq!((output.status.code(), output.stdout), (Some(2), Vec::new()));
+}
+
+#[test]
+fn a_closed_pipe_does_not_hide_a_missing_file() {
+    let scratch = Scratch::new();
+    let line = hex(&scratch.signed("myco")) + "\n";
+    let args = ["verify", "--lines", "--pubkey", PUBLIC, "missing.hex", "-"];
+    let mut child = scratch.command(&args).spawn().unwrap();
+    drop(child.stdout.take());
+    let mut input = child.stdin.take().unwrap();
+    while input.write_all(line.as_bytes()).is_ok() {}
+    assert_eq!(child.wait().unwrap().code(), Some(2));
+}
+
+#[test]
+fn the_lines_of_several_files_are_named_by_file() {
+    let scratch = Scratch::new();
+    let line = hex(&scratch.signed("myco"));
+    scratch.write("a.hex", &line);
+    scratch.write("b.hex", &line);
+    let verdicts = scratch
+        .verify("--lines a.hex b.hex", "")
+        .exits(0)
+        .json_lines();
+    let files: Vec<_> = verdicts.iter().map(|verdict| &verdict["file"]).collect();
+    assert_eq!(files, ["a.hex", "b.hex"]);
+}

@@ -1,7 +1,6 @@
 //! The command, tested through the real binary.
 #![allow(missing_docs)]
 
-mod boundaries;
 mod canon;
 mod chain_buds;
 mod chain_support;
@@ -9,12 +8,10 @@ mod chain_tc;
 mod hints;
 mod inspect;
 mod interop;
-mod invariants;
 mod keys;
 mod limits;
 mod lines;
 mod output;
-mod properties;
 mod released;
 mod request;
 mod sbo;

@@ -122,6 +122,11 @@ fn difference(path: &str, old: &Value, new: &Value) -> Option<String> {
         (Value::Array(old), Value::Array(new)) if old.len() == new.len() => (0..old.len())
             .find_map(|index| difference(&format!("{path}.{index}"), &old[index], &new[index])),
         (Value::String(_), Value::String(_)) if WORDING.contains(&name) => None,
+        // JSON that nests too deep to be parsed here, up to its text for people.
+        (Value::String(old), Value::String(new)) if old.starts_with('{') && name == "output" => {
+            let [old, new] = [old, new].map(|it| it.split(r#""message":"#).next());
+            (old != new).then(|| format!("{path} was {old:?}, and is {new:?}"))
+        }
         (Value::String(old), Value::String(new))
             if [old, new]
                 .iter()

@@ -1,6 +1,7 @@
 //! `sealwax chain`: messages that only mean something together, in a file or a database.
 
 mod buds;
+mod placed;
 mod report;
 mod tc;
 
@@ -8,8 +9,9 @@ use std::path::{Path, PathBuf};
 
 use crate::failure::{Failure, Result};
 use crate::input::{self, Input};
-use crate::limits::Limits;
 use crate::sink::Sink;
+use canon_json::Document;
+use sealwax_core::{Finding, Limits};
 
 /// The hint for input to `append` that lacks a signature.
 const SIGN_IT: &str = "to sign it first, give --key";
@@ -72,6 +74,15 @@ impl<'a> Source<'a> {
             None => Err(not_a_file()),
         }
     }
+}
+
+/// One link or receipt, with a fault placed on its line.
+fn parse_json(text: &str, limits: Limits) -> Result<Document<'_>> {
+    if text.trim().is_empty() {
+        return Err(Finding::empty_input().into());
+    }
+    let parsed = Document::parse_with(text.as_bytes(), limits.into());
+    Ok(parsed.map_err(|error| Finding::from(error).on_its_line(text))?)
 }
 
 /// Opens a database with `opener`, naming the file in any failure.

@@ -2,11 +2,11 @@
 
 use std::fmt::Display;
 
+use sealwax_core::Format;
 use serde::Serialize;
 
+use crate::commands::chain::placed::Placed;
 use crate::failure::{Failure, Result};
-use crate::finding::Finding;
-use crate::format::Format;
 use crate::output::{self, Palette, despite_closed_pipe};
 
 /// Whether to print the tree or the state, as `show` does.
@@ -18,14 +18,14 @@ pub(super) enum Detail {
 
 #[derive(Default, Serialize)]
 pub(super) struct Findings {
-    pub(super) errors: Vec<Finding>,
-    pub(super) warnings: Vec<Finding>,
+    pub(super) errors: Vec<Placed>,
+    pub(super) warnings: Vec<Placed>,
 }
 
 impl Findings {
-    pub(super) fn of(error: Finding) -> Self {
+    pub(super) fn of(error: impl Into<Placed>) -> Self {
         Self {
-            errors: vec![error],
+            errors: vec![error.into()],
             warnings: Vec::new(),
         }
     }
@@ -94,9 +94,7 @@ impl Printer {
     /// Runs a subcommand. Input that it refuses before it has a report gets one all the same.
     pub(super) fn run(self, command: impl FnOnce(Self) -> Result) -> Result {
         match command(self) {
-            Err(Failure::Coded { code, message }) => {
-                self.report((), "", Findings::of(Finding::new(code, message)))
-            }
+            Err(Failure::Refused(finding)) => self.report((), "", Findings::of(finding)),
             other => other,
         }
     }

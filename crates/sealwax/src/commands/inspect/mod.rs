@@ -1,27 +1,22 @@
 //! `sealwax inspect`: what a message says, with no key and no verdict on its signature.
-//!
-//! [`read`] takes any bytes apart, [`formats`] names the pieces and asks each library whether the
-//! message is well formed, and [`show`] prints the resulting [`report`].
 
-mod formats;
-mod read;
-mod report;
-mod show;
+mod fields;
+mod hex;
+mod pointer;
+mod text;
+mod words;
 
 use std::io::Write;
 use std::path::PathBuf;
 
-use data_encoding::HEXLOWER;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use myco_envelope::Variant;
+use sealwax_core::{Format, Inspection, Limits, Options};
 
-use self::formats::Kind;
-use self::report::Report;
-use crate::cbor_input::CborInput;
+use crate::advice;
+use crate::arguments::{self, CborInput};
 use crate::failure::{Failure, Result};
-use crate::finding::Finding;
-use crate::format;
 use crate::input::Input;
-use crate::limits::Limits;
 use crate::output::{self, despite_closed_pipe};
 use crate::sink::Sink;
 
@@ -41,7 +36,7 @@ pub(crate) struct Args {
     file: Option<PathBuf>,
 
     /// Read the message as this format, instead of detecting it
-    #[arg(long)]
+    #[arg(long, value_parser = kind_parser())]
     format: Option<Kind>,
 
     /// Print one JSON object
@@ -61,18 +56,29 @@ pub(crate) struct Args {
     aad: Option<String>,
 
     /// Myco: the variant, instead of telling it from the hash
-    #[arg(long, value_parser = format::variant_parser())]
+    #[arg(long, value_parser = arguments::variant_parser())]
     variant: Option<Variant>,
 
     #[command(flatten)]
     input: CborInput,
 }
 
+/// A format, or CBOR that is none of them.
+#[derive(Clone, Copy)]
+enum Kind {
+    Message(Format),
+    Cbor,
+}
+
+fn kind_parser() -> impl TypedValueParser<Value = Kind> {
+    let names = PossibleValuesParser::new(arguments::format_names().chain(["cbor".into()]));
+    names.map(|name| name.parse().map_or(Kind::Cbor, Kind::Message))
+}
+
 pub(crate) fn run(args: &Args, limits: Limits) -> Result {
     let mut input = Input::open(args.file.as_deref())?;
     let refuse = |failure| match failure {
-        Failure::Coded { code, message } if args.json => {
-            let error = Finding::new(code, message);
+        Failure::Refused(error) if args.json => {
             let report = serde_json::json!({"format": null, "verified": false, "error": error});
             despite_closed_pipe(output::print_json(&report))
                 .err()
@@ -81,43 +87,47 @@ pub(crate) fn run(args: &Args, limits: Limits) -> Result {
         other => other,
     };
     let stored = input.read_bytes(limits).map_err(refuse)?;
-    let (bytes, encoding) = args
+    let message = args
         .input
         .decode(&stored, true, limits)
         .map_err(|failure| refuse(input.invalid(failure)))?;
-    let kind = args
-        .format
-        .or_else(|| Kind::detect(&bytes, encoding, limits));
-    let aad = args.aad.as_deref().unwrap_or_default();
-    let report = formats::report(kind, &bytes, aad, args.variant, limits);
-
+    let options = Options::new()
+        .with_limits(limits)
+        .with_aad(args.aad.clone().unwrap_or_default())
+        .with_variant(args.variant);
+    let mut report = match args.format {
+        None => sealwax_core::inspect(&message, &options),
+        Some(Kind::Message(format)) => format.inspect(&message, &options),
+        Some(Kind::Cbor) => sealwax_core::inspect_cbor(&message, &options),
+    };
+    if let Some(error) = report.error_mut() {
+        error.advise(advice::words);
+    }
     if args.signed_bytes {
         return print_signed(&report, args.hex).map_err(|failure| input.invalid(failure));
     }
     let shown = if args.json {
-        show::json(&report)
+        output::print_json(&report)
     } else {
-        show::text(&report, args.hex)
+        text::print(&report, args.hex)
     };
     match shown {
-        Ok(()) | Err(Failure::ClosedPipe) if report.fault.is_some() => {
+        Ok(()) | Err(Failure::ClosedPipe) if report.error().is_some() => {
             Err(Failure::InvalidReported)
         }
         shown => shown,
     }
 }
 
-fn print_signed(report: &Report<'_>, as_hex: bool) -> Result {
-    if let Some(fault) = &report.fault {
-        return Err(Failure::coded(fault.code, &fault.message));
+fn print_signed(report: &Inspection<'_>, as_hex: bool) -> Result {
+    if let Some(fault) = report.error() {
+        return Err(fault.clone().into());
     }
     let mut sink = Sink::open(None, &[])?;
-    match &report.signed[..] {
+    match report.signed_bytes() {
         [] => return Err(Failure::usage("plain CBOR has no signed bytes")),
-        all if as_hex => all
-            .iter()
-            .try_for_each(|signed| writeln!(sink, "{}", HEXLOWER.encode(signed)))?,
-        [signed] if report.message.is_text && report.preimage.is_none() => {
+        all if as_hex => all.iter().try_for_each(|signed| sink.write_hex(signed))?,
+        [signed] if report.message().is_text() && report.preimage().is_none() => {
             sink.write_all(signed)?
         }
         [_] if sink.is_terminal() => {

@@ -1,26 +1,19 @@
 //! `sealwax sign`
 
-pub(super) mod buds;
-mod myco;
 mod sbo;
-pub(super) mod tc;
-mod thread;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
 
 use data_encoding::HEXLOWER;
 use myco_envelope::Variant;
-use sig_core::{Algorithm, SecretKey};
+use sealwax_core::{Finding, Format, Limits, Options, Unsigned};
 
-use crate::decode::{self, DecodeError};
-use crate::escape;
 use crate::failure::{Failure, Result};
-use crate::format::{self, Format};
 use crate::input::Input;
 use crate::keys::SecretArgs;
-use crate::limits::Limits;
 use crate::sink::Sink;
+use crate::{arguments, escape, output};
 
 /// Sign a message
 #[derive(clap::Args)]
@@ -39,6 +32,7 @@ Examples:
   sealwax sign tc --key root.key delegation.json")]
 pub(crate) struct Args {
     /// The format to write
+    #[arg(value_parser = arguments::format_parser())]
     format: Format,
 
     /// What to sign; standard input if absent or -
@@ -64,7 +58,7 @@ pub(crate) struct Args {
     aad: Option<String>,
 
     /// How to hash and sign; blake2b if absent (myco)
-    #[arg(long, value_parser = format::variant_parser())]
+    #[arg(long, value_parser = arguments::variant_parser())]
     variant: Option<Variant>,
 
     /// Sign a payload member or type even though it looks misspelt (tc)
@@ -78,20 +72,21 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args, limits: Limits) -> Result {
     args.check()?;
     let key = args.secret.load()?;
-    let algorithm = key.public_key().algorithm();
-    if args.format != Format::Sbo && algorithm != Algorithm::Ed25519 {
-        let format = args.format;
-        return Err(Failure::usage(format!(
-            "found a {algorithm} key; {format} takes ed25519 only [wrong-key-algorithm]"
-        )));
-    }
+    args.format
+        .check_key(key.public_key())
+        .map_err(Failure::usage)?;
+    let options = Options::new()
+        .with_limits(limits)
+        .with_aad(args.aad.clone().unwrap_or_default())
+        .with_variant(args.variant)
+        .allowing_near_miss(args.allow_near_miss);
     let mut sink = Sink::open(
         args.output.as_deref(),
         &[args.input.as_deref(), Some(&args.secret.key)],
     )?;
     if args.format == Format::Sbo {
         let sign =
-            |to: &mut dyn Write| sbo::sign(&args.sbo, args.input.as_deref(), &key, to, limits);
+            |to: &mut dyn Write| sbo::sign(&args.sbo, args.input.as_deref(), &key, to, &options);
         if args.hex {
             sign(&mut AsHex(&mut sink))?;
             writeln!(sink)?;
@@ -100,47 +95,27 @@ pub(crate) fn run(args: &Args, limits: Limits) -> Result {
         }
         return sink.finish();
     }
+    let sign = |input: &[u8]| -> Result<Vec<u8>> {
+        let unsigned = Unsigned::read(args.format, input, key.public_key(), &options)?;
+        unsigned.warnings().iter().for_each(output::warning);
+        Ok(unsigned.sign(&key)?)
+    };
     let mut input = Input::open(args.input.as_deref())?;
     if args.lines {
         let mut any = false;
-        let empty = input.invalid(DecodeError::Empty);
+        let empty = input.invalid(Finding::empty_input());
         input.for_each_line(limits, |_, line| {
             any = true;
-            Ok(sink.write_all(
-                args.sign(line?.as_bytes(), &key, limits)?
-                    .into_line(args.hex)
-                    .as_bytes(),
-            )?)
+            Ok(args.write_line(&mut sink, &sign(line?.as_bytes())?)?)
         })?;
         return if any { sink.finish() } else { Err(empty) };
     }
-    let bytes = input.read_bytes(limits)?;
-    match args
-        .sign(&bytes, &key, limits)
-        .map_err(|failure| input.invalid(failure))?
-    {
-        Signed::Binary(message) => sink.finish_binary(&message, args.hex),
-        json @ Signed::Json(_) => {
-            sink.write_all(json.into_line(args.hex).as_bytes())?;
-            sink.finish()
-        }
+    let message = sign(&input.read_bytes(limits)?).map_err(|failure| input.invalid(failure))?;
+    if !args.format.is_json() {
+        return sink.finish_binary(&message, args.hex);
     }
-}
-
-enum Signed {
-    Binary(Vec<u8>),
-    Json(String),
-}
-
-impl Signed {
-    fn into_line(self, as_hex: bool) -> String {
-        match self {
-            Self::Binary(message) => HEXLOWER.encode(&message) + "\n",
-            Self::Json(message) if as_hex => HEXLOWER.encode(message.as_bytes()) + "\n",
-            // Both formats sign a string's value, never its spelling.
-            Self::Json(message) => escape::json(&message).into_owned() + "\n",
-        }
-    }
+    args.write_line(&mut sink, &message)?;
+    sink.finish()
 }
 
 /// Writes a stream as hex.
@@ -160,17 +135,17 @@ impl<W: Write> Write for AsHex<W> {
 impl Args {
     /// An option that would have no effect is refused, lest the user believe that it had.
     fn check(&self) -> Result {
-        use Format::{Buds, Myco, Sbo, Tc, Thread};
-        let options: [(&str, bool, &[Format]); 5] = [
-            ("--lines", self.lines, &[Thread, Myco, Buds, Tc]),
-            ("--aad", self.aad.is_some(), &[Thread]),
-            ("--variant", self.variant.is_some(), &[Myco]),
-            ("--allow-near-miss", self.allow_near_miss, &[Tc]),
-            ("an SBO option", self.sbo.is_given(), &[Sbo]),
+        use Format::{Myco, Sbo, Tc, Thread};
+        let options = [
+            ("--lines", self.lines, self.format != Sbo),
+            ("--aad", self.aad.is_some(), self.format == Thread),
+            ("--variant", self.variant.is_some(), self.format == Myco),
+            ("--allow-near-miss", self.allow_near_miss, self.format == Tc),
+            ("an SBO option", self.sbo.is_given(), self.format == Sbo),
         ];
         if let Some((name, ..)) = options
             .iter()
-            .find(|(_, given, formats)| *given && !formats.contains(&self.format))
+            .find(|(_, given, applies)| *given && !applies)
         {
             return Err(Failure::usage(format!(
                 "{name} does not apply to `sign {}`",
@@ -180,27 +155,13 @@ impl Args {
         Ok(())
     }
 
-    fn sign(&self, input: &[u8], key: &SecretKey, limits: Limits) -> Result<Signed> {
-        let json = || match decode::text(input)? {
-            text if text.trim().is_empty() => Err(DecodeError::Empty),
-            text => Ok(text),
-        };
-        Ok(match self.format {
-            Format::Thread => Signed::Binary(thread::sign(
-                input,
-                self.aad.as_deref().unwrap_or_default(),
-                key,
-                limits,
-            )?),
-            Format::Myco => Signed::Binary(myco::sign(
-                &json()?,
-                self.variant.unwrap_or_default(),
-                key,
-                limits,
-            )?),
-            Format::Buds => Signed::Json(buds::read(&json()?, limits)?.sign(key)?.to_json()?),
-            Format::Tc => Signed::Json(tc::sign(&json()?, self.allow_near_miss, key, limits)?),
-            Format::Sbo => unreachable!("SBO is streamed, not held"),
-        })
+    fn write_line(&self, sink: &mut Sink, message: &[u8]) -> io::Result<()> {
+        if self.hex || !self.format.is_json() {
+            return sink.write_hex(message);
+        }
+        let mut out = io::BufWriter::new(sink);
+        // The JSON formats sign a string's value, never its spelling.
+        escape::write_json_line(&mut out, &String::from_utf8_lossy(message))?;
+        out.flush()
     }
 }

@@ -5,17 +5,13 @@ use std::io::{self, BufRead, BufReader, IsTerminal, Read, Seek, SeekFrom, Write}
 use std::path::Path;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use sbo_wire::{
-    Content, Dialect, Draft, ErrorKind, HashAlgorithm, Header, PayloadHasher, Unsigned,
-};
+use sbo_wire::{Content, Dialect, Draft, HashAlgorithm, Header, PayloadHasher, Unsigned};
+use sealwax_core::{Finding, Options};
 use sig_core::SecretKey;
 
-use crate::decode::DecodeError;
-use crate::escape::quoted;
 use crate::failure::{Failure, Result};
 use crate::input::{self, BUFFER_BYTES, Input};
-use crate::limits::Limits;
-use crate::{fields, output};
+use crate::output;
 
 /// A piped payload larger than this waits in a temporary file.
 const PAYLOAD_IN_MEMORY: usize = 4 << 20;
@@ -90,19 +86,13 @@ impl Flags {
             (Header::ContentType, self.content_type.as_deref()),
         ];
         for line in &self.headers {
-            let malformed = || {
-                Failure::usage(format!(
-                    "found --header {}, wanted NAME: VALUE",
-                    quoted(line)
-                ))
-            };
+            let malformed =
+                || Failure::usage(format!("found --header {line:?}, wanted NAME: VALUE"));
             let (name, value) = line.split_once(':').ok_or_else(malformed)?;
             let header = Header::from_name(name).ok_or_else(|| {
-                let advice = fields::suggestion(name, &header_names());
-                Failure::coded(
-                    "unknown-field",
-                    format_args!("unknown header {}; {advice}", quoted(name)),
-                )
+                let known: Vec<_> = Header::ALL.iter().map(|header| header.name()).collect();
+                Finding::new("unknown-field", format_args!("unknown header {name:?}"))
+                    .suggesting(name, &known)
             })?;
             given.push((header, Some(value.strip_prefix(' ').unwrap_or(value))));
         }
@@ -120,16 +110,12 @@ impl Flags {
     }
 }
 
-fn header_names() -> Vec<&'static str> {
-    Header::ALL.iter().map(|header| header.name()).collect()
-}
-
 pub(super) fn sign(
     flags: &Flags,
     path: Option<&Path>,
     key: &SecretKey,
     sink: &mut dyn Write,
-    limits: Limits,
+    options: &Options,
 ) -> Result {
     let from_flags = flags.path.is_some().then(|| flags.draft()).transpose()?;
     let finish = |draft: Draft| {
@@ -137,15 +123,13 @@ pub(super) fn sign(
             .with_dialect(flags.dialect.unwrap_or_default())
             .with_hash(flags.hash.unwrap_or_default())
     };
-    let unsigned = |draft: &Draft, content| {
-        Unsigned::detached(draft, content, key.public_key()).map_err(refusal)
-    };
+    let unsigned = |draft: &Draft, content| Unsigned::detached(draft, content, key.public_key());
     let headers = |draft: &Draft, content| {
         let unsigned = unsigned(draft, content)?;
         for warning in unsigned.warnings() {
             output::coded_warning(warning.code(), warning);
         }
-        unsigned.sign(key).map_err(refusal)
+        unsigned.sign(key)
     };
     if let Some(draft) = from_flags.as_ref().filter(|_| path.is_none())
         && draft.get(Header::ContentType).is_none()
@@ -159,7 +143,12 @@ pub(super) fn sign(
     let draft = finish(match from_flags {
         Some(draft) => draft,
         None => {
-            read_draft(&mut reader, limits).map_err(|failure| reader.get_ref().invalid(failure))?
+            let name = reader.get_ref().name().to_owned();
+            reader
+                .fill_buf()
+                .map_err(|error| input::unreadable(&name, &error))?;
+            sealwax_core::draft::sbo(&mut reader, options)
+                .map_err(|it| reader.get_ref().invalid(it))?
         }
     });
     if draft.get(Header::ContentType).is_some() {
@@ -203,35 +192,6 @@ pub(super) fn sign(
         }
     }
     Ok(())
-}
-
-fn read_draft(reader: &mut BufReader<Input>, limits: Limits) -> Result<Draft> {
-    match reader.fill_buf().map_err(Failure::usage)? {
-        [] => return Err(DecodeError::Empty.into()),
-        [0xef, 0xbb, 0xbf, ..] | [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => {
-            return Err(Failure::coded(
-                "bad-text-encoding",
-                "the headers start with a byte-order mark, and every byte of the payload is signed; save \
-                 the file as plain UTF-8, or give the headers as flags",
-            ));
-        }
-        _ => {}
-    }
-    Draft::read(reader, limits.sbo()).map_err(refusal)
-}
-
-fn refusal(error: sbo_wire::Error) -> Failure {
-    match error.kind() {
-        ErrorKind::UnknownField { name, .. } => {
-            fields::misspelt(error.code(), &error, name, &header_names())
-        }
-        ErrorKind::WrongDialect => Failure::coded(
-            error.code(),
-            format_args!("{error}; give --dialect public-key"),
-        ),
-        ErrorKind::Io { .. } => Failure::usage(error),
-        _ => error.into(),
-    }
 }
 
 fn hash(reader: &mut BufReader<Input>, draft: &Draft, mut copy: impl Write) -> Result<Content> {

@@ -1,33 +1,22 @@
 //! `sealwax verify`
 
-mod buds;
-mod check;
-mod myco;
-mod report;
-mod sbo;
+mod render;
 mod stream;
-mod tc;
-mod thread;
-mod trust;
-mod verdict;
+mod tally;
 
-use std::io::{self, IsTerminal};
+use std::io::{self, BufReader, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use indicatif::ProgressBar;
 use myco_envelope::{ReplayGuard, Variant};
+use sealwax_core::{Format, Limits, Message, Options, Verdict, Verifier};
 
-use self::check::Checker;
-use self::report::{Place, Report, Style, Tally};
-use self::trust::Trust;
-use self::verdict::{Refusal, Verdict};
-use crate::decode::{self, DecodeError};
+use self::render::{Place, Style};
+use self::tally::Tally;
+use crate::arguments;
 use crate::failure::{Failure, Result};
-use crate::format::{self, Format};
 use crate::input::{self, Input};
 use crate::keys::TrustArgs;
-use crate::limits::Limits;
 use crate::output::{self, Palette};
 
 /// Check signed messages, and say why one fails
@@ -47,7 +36,7 @@ pub(crate) struct Args {
     files: Vec<PathBuf>,
 
     /// Accept only this format
-    #[arg(long)]
+    #[arg(long, value_parser = arguments::format_parser())]
     format: Option<Format>,
 
     #[command(flatten)]
@@ -58,7 +47,7 @@ pub(crate) struct Args {
     aad: Option<String>,
 
     /// How Myco messages were hashed and signed
-    #[arg(long, default_value = "blake2b", value_parser = format::variant_parser())]
+    #[arg(long, default_value = "blake2b", value_parser = arguments::variant_parser())]
     variant: Variant,
 
     /// Exit 1 on a warning too
@@ -92,7 +81,8 @@ pub(crate) struct Args {
 
 /// What lasts from one file to the next.
 struct Run {
-    checker: Arc<Checker>,
+    verifier: Arc<Verifier>,
+    limits: Limits,
     style: Style,
     guard: Option<ReplayGuard>,
     tally: Tally,
@@ -101,16 +91,24 @@ struct Run {
 }
 
 pub(crate) fn run(args: Args, limits: Limits) -> Result {
-    let trust = args.trust.load(limits)?.map(Trust::new);
-    if let (None, Some(format @ (Format::Myco | Format::Buds | Format::Tc))) = (&trust, args.format)
-    {
-        return Err(Failure::usage(Refusal::no_key(format).message));
-    }
+    let verifier = match args.trust.load(limits)? {
+        Some(keyring) => Verifier::new(keyring),
+        None => {
+            args.format
+                .map(Format::check_carries_key)
+                .transpose()
+                .map_err(Failure::unusable)?;
+            Verifier::unpinned()
+        }
+    };
+    let options = Options::new()
+        .with_limits(limits)
+        .with_aad(args.aad.unwrap_or_default())
+        .with_variant(args.variant);
     let mut run = Run {
         style: Style {
             json: args.json,
             quiet: args.quiet,
-            pinned: trust.is_some(),
             palette: Palette::stdout(),
         },
         guard: args
@@ -118,17 +116,8 @@ pub(crate) fn run(args: Args, limits: Limits) -> Result {
             .then(|| ReplayGuard::new(args.replay_devices, args.replay_window)),
         tally: Tally::default(),
         ends_with_its_reader: args.lines,
-        checker: Arc::new(Checker {
-            format: args.format,
-            trust,
-            aad: args.aad.unwrap_or_default(),
-            variant: args.variant,
-            limits,
-            json: args.json,
-            guards_replays: args.reject_replays,
-            cache: trust::SharedCache::default(),
-            sbo: sbo::TrustPool::default(),
-        }),
+        verifier: Arc::new(verifier.with_options(options).with_format(args.format)),
+        limits,
     };
     let files = if args.files.is_empty() {
         vec![PathBuf::from("-")]
@@ -144,7 +133,7 @@ pub(crate) fn run(args: Args, limits: Limits) -> Result {
             // With a stream cut short, the guard's memory is gone, so later files cannot be judged.
             Err(failure) if args.reject_replays && run.guard.is_none() => return Err(failure),
             Err(failure) => {
-                failure.report();
+                output::report(&failure);
                 unreadable = true;
             }
         }
@@ -169,46 +158,36 @@ impl Run {
         if lines {
             return stream::verify(input, file, self);
         }
-        let checker = Arc::clone(&self.checker);
-        let may_be_sbo = checker.format.is_none_or(|format| format == Format::Sbo);
-        if may_be_sbo && decode::starts_with_header(input.peek(decode::HEADER_NAME_BYTES)?) {
-            return sbo::check_stream(input, &checker, |verdict| self.conclude(verdict, file));
+        let verifier = Arc::clone(&self.verifier);
+        if verifier.can_stream(input.peek(Message::OPENING_BYTES)?) {
+            let reader = BufReader::with_capacity(input::BUFFER_BYTES, input);
+            return verifier.verify_stream(reader).try_for_each(|verdict| {
+                self.conclude(
+                    verdict.map_err(|error| input::unreadable(&name, &error))?,
+                    file,
+                )
+            });
         }
-        let bytes = match input.read_within(checker.limits)? {
-            Ok(bytes) => bytes,
-            Err(error) => return self.refuse(error, file),
-        };
-        let message = [decode::message(&bytes).map(|(message, _)| message)];
-        let mut verdicts = Vec::new();
-        checker.check_all(&message, |_, verdict| verdicts.push(verdict));
-        verdicts
-            .into_iter()
-            .try_for_each(|verdict| self.conclude(verdict, file))
-    }
-
-    fn refuse(&mut self, error: DecodeError, file: Option<&str>) -> Result {
-        self.conclude(Verdict::new(self.checker.format, Err(error.into())), file)
+        let bytes = input.read_within(self.limits)?;
+        let message = [bytes
+            .as_deref()
+            .map_err(Clone::clone)
+            .and_then(Message::read)];
+        verifier
+            .verify_all(&message)
+            .try_for_each(|(_, verdict)| self.conclude(verdict, file))
     }
 
     fn conclude(&mut self, mut verdict: Verdict<'_>, file: Option<&str>) -> Result {
         if let Some(guard) = &mut self.guard {
-            myco::guard_against_replay(&mut verdict, guard);
+            verdict.guard_against_replay(guard);
         }
-        let mut report = Report::default();
-        report.add(&verdict, Place { file, line: None }, self.style);
-        self.print(&report, None)
-    }
-
-    fn print(&mut self, report: &Report, progress: Option<&ProgressBar>) -> Result {
-        self.tally.add(report.tally);
-        let printed = match progress {
-            _ if report.text.is_empty() => Ok(()),
-            Some(bar) if !bar.is_hidden() && io::stdout().is_terminal() => {
-                bar.suspend(|| output::print(&report.text))
-            }
-            _ => output::print(&report.text),
-        };
-        match printed {
+        self.tally.count(&verdict);
+        let mut out = BufWriter::new(io::stdout().lock());
+        let written = self
+            .style
+            .write(&mut out, &mut verdict, Place { file, line: None });
+        match written.and_then(|()| out.flush()).map_err(Failure::from) {
             Err(Failure::ClosedPipe) if !self.ends_with_its_reader => Ok(()),
             other => other,
         }

@@ -4,30 +4,33 @@
 //! its own chunk. A worker queues the receiving end of its result before it gives up the reader, so
 //! the queue is in input order; the queue is short, so memory does not grow.
 
-use std::io;
+use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::sync::{Arc, Mutex};
-use std::thread;
+use std::{mem, thread};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use myco_envelope::ReplayGuard;
+use sealwax_core::{Chunk, Finding, Lines, Message, Verifier};
 
-use super::check::Checker;
-use super::report::{Place, Report, Style};
-use super::{Run, myco};
-use crate::decode::{self, Chunk, LineReader};
+use super::Run;
+use super::render::{Place, Style};
+use super::tally::Tally;
 use crate::failure::{Failure, Result};
 use crate::input::{self, Input};
+use crate::output;
 
 /// Beyond this, the one reader and the one writer could not keep up.
 const MOST_WORKERS: usize = 16;
 /// Enough for the deepest nesting that `--max-depth` allows, even in a debug build.
 const STACK_BYTES: usize = 8 << 20;
-/// Enough to share the cost of a group, and few enough to stay in the processor's cache.
-const GROUP: usize = 64;
+/// Ordinary chunks, and their output, are far smaller than this.
+const LARGE_BYTES: usize = 1 << 20;
+/// How many verdicts are held at once. One line may be an SBO batch of far more.
+const HELD_VERDICTS: usize = 1024;
 
 struct Source {
-    lines: LineReader<Input>,
+    lines: Lines<Input>,
     /// The replay guard goes from each chunk to the next; this is where the latest will leave it.
     guard: Option<Receiver<ReplayGuard>>,
     /// Dropped at the end of the input, which ends the queue.
@@ -45,6 +48,20 @@ struct Job {
     report: SyncSender<io::Result<Report>>,
 }
 
+/// Some of a chunk's output.
+#[derive(Default)]
+struct Report {
+    text: Vec<u8>,
+    tally: Tally,
+    is_last: bool,
+}
+
+/// Hands a chunk's output on whenever there is much of it.
+struct Reporter {
+    report: Report,
+    to: SyncSender<io::Result<Report>>,
+}
+
 pub(super) fn verify(input: Input, file: Option<&str>, run: &mut Run) -> Result {
     let (name, progress) = (input.name().to_owned(), progress_bar(input.size()));
     let workers = thread::available_parallelism()
@@ -57,7 +74,7 @@ pub(super) fn verify(input: Input, file: Option<&str>, run: &mut Run) -> Result 
         .take()
         .and_then(|state| first_guard.send(state).ok())
         .map(|()| guard);
-    let lines = LineReader::new(input, run.checker.limits.max_size);
+    let lines = Lines::new(input, run.limits);
     let source = Arc::new(Mutex::new(Source {
         lines,
         guard,
@@ -65,11 +82,15 @@ pub(super) fn verify(input: Input, file: Option<&str>, run: &mut Run) -> Result 
     }));
 
     for _ in 0..workers {
-        let (source, checker, style) = (Arc::clone(&source), Arc::clone(&run.checker), run.style);
+        let (source, verifier, style) = (Arc::clone(&source), Arc::clone(&run.verifier), run.style);
         let file = file.map(str::to_owned);
         let work = move || {
-            while let Some(job) = source.lock().ok().and_then(|mut source| source.next_job()) {
-                job.run(&checker, file.as_deref(), style);
+            while let Ok(mut reader) = source.lock()
+                && let Some(job) = reader.next_job()
+            {
+                // Keeping the reader lets only one large line be in memory at a time.
+                let _reader = (job.chunk.size() > LARGE_BYTES).then_some(reader);
+                job.run(&verifier, file.as_deref(), style);
             }
         };
         // Never joined: when the output closes, one may be waiting for input that never comes.
@@ -79,11 +100,20 @@ pub(super) fn verify(input: Input, file: Option<&str>, run: &mut Run) -> Result 
 
     let before = run.tally.total();
     for Pending { report, bytes_read } in pending {
-        let report = report
-            .recv()
-            .map_err(|_| Failure::usage("a worker stopped"))?;
-        let report = report.map_err(|error| input::unreadable(&name, &error))?;
-        run.print(&report, Some(&progress))?;
+        loop {
+            let report = report
+                .recv()
+                .map_err(|_| Failure::usage("a worker stopped"))?;
+            let report = report.map_err(|error| input::unreadable(&name, &error))?;
+            run.tally.add(report.tally);
+            match !progress.is_hidden() && !report.text.is_empty() && io::stdout().is_terminal() {
+                true => progress.suspend(|| output::print(&report.text)),
+                false => output::print(&report.text),
+            }?;
+            if report.is_last {
+                break;
+            }
+        }
         progress.set_position(bytes_read);
     }
     run.guard = source
@@ -91,7 +121,7 @@ pub(super) fn verify(input: Input, file: Option<&str>, run: &mut Run) -> Result 
         .ok()
         .and_then(|mut source| source.guard.take()?.recv().ok());
     if run.tally.total() == before {
-        return run.refuse(decode::DecodeError::Empty, file);
+        return run.conclude(run.verifier.refuse(Finding::empty_input()), file);
     }
     Ok(())
 }
@@ -111,7 +141,7 @@ impl Source {
         self.queue = Some(queue);
         let guard = self.guard.as_mut().map(|latest| {
             let (pass_on, next) = mpsc::sync_channel(1);
-            (std::mem::replace(latest, next), pass_on)
+            (mem::replace(latest, next), pass_on)
         });
         Some(Job {
             chunk,
@@ -122,45 +152,55 @@ impl Source {
 }
 
 impl Job {
-    fn run(self, checker: &Checker, file: Option<&str>, style: Style) {
-        let (numbers, messages): (Vec<u64>, Vec<_>) = self
-            .chunk
-            .lines()
-            .map(|(number, line)| {
-                (
-                    number,
-                    line.and_then(decode::text_message).map(|(bytes, _)| bytes),
-                )
-            })
+    /// Gives up, with `None`, only when the run is over and nobody wants the result.
+    fn run(self, verifier: &Verifier, file: Option<&str>, style: Style) -> Option<()> {
+        let lines = self.chunk.lines();
+        let (numbers, messages): (Vec<u64>, Vec<_>) = lines
+            .map(|(number, line)| (number, line.and_then(Message::read_line)))
             .unzip();
-        let mut verdicts = Vec::with_capacity(messages.len());
-        for (numbers, group) in numbers.chunks(GROUP).zip(messages.chunks(GROUP)) {
-            checker.check_all(group, |index, verdict| {
-                verdicts.push((numbers[index], verdict))
-            });
+        let mut verdicts = verifier.verify_all(&messages).peekable();
+        let mut out = Reporter {
+            report: Report::default(),
+            to: self.report,
+        };
+        let mut guard = None;
+        while !out.report.is_last {
+            let mut held = Vec::with_capacity(messages.len().min(HELD_VERDICTS));
+            held.extend(verdicts.by_ref().take(HELD_VERDICTS));
+            let is_last = verdicts.peek().is_none();
+            if let Some((earlier, pass_on)) = &self.guard {
+                let mut state = guard.take().or_else(|| earlier.recv().ok())?;
+                held.iter_mut()
+                    .for_each(|(_, it)| it.guard_against_replay(&mut state));
+                match is_last {
+                    true => pass_on.send(state).ok()?,
+                    false => guard = Some(state),
+                }
+            }
+            for (index, verdict) in &mut held {
+                out.report.tally.count(verdict);
+                let line = Some(numbers[*index]);
+                style.write(&mut out, verdict, Place { file, line }).ok()?;
+            }
+            out.report.is_last = is_last;
         }
-        // A send fails only when the run is over, and then nobody wants the result.
-        if let Some((earlier, pass_on)) = self.guard {
-            let Ok(mut guard) = earlier.recv() else {
-                return;
-            };
-            verdicts
-                .iter_mut()
-                .for_each(|(_, verdict)| myco::guard_against_replay(verdict, &mut guard));
-            let _ = pass_on.send(guard);
+        out.flush().ok()
+    }
+}
+
+impl Write for Reporter {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.report.text.len() > LARGE_BYTES {
+            self.flush()?;
         }
-        let mut report = Report::default();
-        for (line, verdict) in &verdicts {
-            report.add(
-                verdict,
-                Place {
-                    file,
-                    line: Some(*line),
-                },
-                style,
-            );
-        }
-        let _ = self.report.send(Ok(report));
+        self.report
+            .text
+            .write(&bytes[..bytes.len().min(LARGE_BYTES)])
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let sent = self.to.send(Ok(mem::take(&mut self.report)));
+        sent.map_err(|_| io::ErrorKind::BrokenPipe.into())
     }
 }
 

@@ -3,6 +3,7 @@
 mod cases;
 mod helpers;
 mod processes;
+mod roots;
 
 use serde_json::{Value, json};
 use sig_core::{PublicKey, SecretKey};

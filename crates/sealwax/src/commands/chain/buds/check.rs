@@ -3,16 +3,16 @@
 use std::collections::HashMap;
 
 use buds_receipt::{Cid, Error, ErrorKind, History, Store, Verified};
+use sealwax_core::Limits;
 use serde::Serialize;
 
 use super::reader::Reader;
 use super::tree::Chain;
 use super::{DatabaseArgs, ReadArgs};
 use crate::commands::chain::Source;
+use crate::commands::chain::placed::{Place, Placed};
 use crate::commands::chain::report::{Detail, Findings, Printer};
 use crate::failure::Result;
-use crate::finding::{Finding, Place};
-use crate::limits::Limits;
 use crate::output::{self, Palette};
 
 #[derive(Serialize)]
@@ -49,7 +49,7 @@ pub(super) fn audit(args: &DatabaseArgs, printer: Printer, limits: Limits) -> Re
     super::open(&args.database, Store::open_read_only)?.for_each_row(|row| -> Result {
         rows += 1;
         let (place, faults) = (Place::Row(row.number()), row.audit());
-        errors.extend(faults.iter().map(|fault| Finding::from(fault).at(place)));
+        errors.extend(faults.iter().map(|fault| Placed::new(fault.clone(), place)));
         // A row that cannot be read has just been reported.
         let readable = faults.is_empty() || row.receipt().is_ok_and(|it| it.parse().is_ok());
         if let Some(reader) = reader.as_mut().filter(|_| readable) {
@@ -97,7 +97,7 @@ impl Report<'_> {
         findings
             .errors
             .extend(replay.history.problems().map(|(version, error)| {
-                Finding::from(&error).at(replay.places.get(&version.cid()).copied())
+                Placed::new(error, replay.places.get(&version.cid()).copied())
             }));
         printer.report(self, &self.text(&findings, Palette::stdout()), findings)
     }

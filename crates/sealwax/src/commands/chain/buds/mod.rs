@@ -8,13 +8,12 @@ mod tree;
 use std::path::PathBuf;
 
 use buds_receipt::StoreError;
+use sealwax_core::{Format, Limits};
 
 use super::report::{Detail, Printer};
 use super::{ExportFiles, open};
 use crate::failure::{Failure, Result};
-use crate::format::Format;
 use crate::keys::TrustArgs;
-use crate::limits::Limits;
 
 const EXAMPLES: &str = "\
 Examples:

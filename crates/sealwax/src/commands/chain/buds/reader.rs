@@ -1,15 +1,13 @@
 //! Verifying the receipts of a file or a database, one by one.
 
 use buds_receipt::{Error, Receipt, Row, Store, Verified};
+use sealwax_core::{Format, Keyring, Limits};
 use sig_core::{KeyCache, PublicKey};
 
 use crate::commands::chain::Source;
+use crate::commands::chain::placed::{Place, Placed};
 use crate::commands::chain::report::Findings;
 use crate::failure::{Failure, Result};
-use crate::finding::{Finding, Place};
-use crate::format::Format;
-use crate::keys::Keyring;
-use crate::limits::Limits;
 
 /// A diagnosis costs about twenty verifications, and a broken file repeats one mistake.
 const MOST_HINTS: usize = 100;
@@ -47,9 +45,7 @@ impl Reader {
                     Ok(json) => _ = self.read_json(Some(place), json, |it| accept(place, it)),
                     Err(error) => {
                         self.receipts += 1;
-                        self.findings
-                            .errors
-                            .push(Finding::new(error.code(), error).at(place));
+                        self.findings.errors.push(Placed::new(error, place));
                     }
                 }
                 Ok(())
@@ -73,14 +69,15 @@ impl Reader {
         accept: impl FnOnce(Place, &Verified<'_>) -> Result<(), Error>,
     ) {
         let place = Place::Row(row.number());
-        let receipt = row.receipt().map(|it| it.with_limits(self.limits.cbor()));
+        let receipt = row.receipt().map(|it| it.with_limits(self.limits.into()));
         if let Err(error) = self.verify(Some(place), &receipt, |it| accept(place, it)) {
             let hint = receipt.ok().filter(|_| self.wants_hint()).and_then(|it| {
-                buds_receipt::diagnose(it.preimage(), &it.signature(), &self.keys_of(&it))
+                let (keys, limits) = (self.keys_of(&it), self.limits.into());
+                buds_receipt::diagnose_within(it.preimage(), &it.signature(), keys, limits)
             });
             self.findings
                 .errors
-                .push(Finding::from(&error).at(place).with_hint(hint));
+                .push(Placed::new(error, place).with_hint(hint.map(|it| (it.id(), it))));
         }
     }
 
@@ -90,18 +87,18 @@ impl Reader {
         json: &str,
         accept: impl FnOnce(&Verified<'_>) -> Result<T, Error>,
     ) -> Option<T> {
-        let (json, limits) = (json.as_bytes(), self.limits.cbor());
+        let (json, limits) = (json.as_bytes(), self.limits.into());
         let error = match self.verify(place, &Receipt::from_json_with(json, limits), accept) {
             Ok(accepted) => return Some(accepted),
             Err(error) => error,
         };
         let hint = self.wants_hint().then(|| {
             let receipt = Receipt::from_json_ignoring_header(json, limits).ok()?;
-            buds_receipt::diagnose_json(json, &self.keys_of(&receipt))
+            buds_receipt::diagnose_json_within(json, self.keys_of(&receipt), limits)
         });
         self.findings
             .errors
-            .push(Finding::from(&error).at(place).with_hint(hint.flatten()));
+            .push(Placed::new(error, place).with_hint(hint.flatten().map(|it| (it.id(), it))));
         None
     }
 
@@ -118,7 +115,7 @@ impl Reader {
         let warnings = verified.warnings().iter();
         self.findings
             .warnings
-            .extend(warnings.map(|it| Finding::new(it.code(), it).at(place)));
+            .extend(warnings.map(|it| Placed::new(it, place)));
         accept(&verified)
     }
 
@@ -126,10 +123,10 @@ impl Reader {
         self.findings.errors.len() < MOST_HINTS
     }
 
-    fn keys_of(&self, receipt: &Receipt) -> Vec<PublicKey> {
+    fn keys_of(&self, receipt: &Receipt) -> impl Iterator<Item = &PublicKey> + use<'_> {
         let keys = receipt
             .parse()
-            .map(|it| self.keys.for_signer(Format::Buds, it.claimed_did()));
-        keys.into_iter().flatten().copied().collect()
+            .map(|it| self.keys.keys(Format::Buds, Some(it.claimed_did())));
+        keys.into_iter().flatten()
     }
 }

@@ -1,25 +1,23 @@
 //! `append`, `import` and `export`.
 
 use std::collections::HashSet;
-use std::io::{BufWriter, Write};
+use std::io::BufWriter;
 use std::time::SystemTime;
 use std::{fmt, slice};
 
 use buds_receipt::{Cid, Error, ErrorKind, Record, Store, StoreError, Warning};
+use sealwax_core::{Format, Keyring, Limits, Options};
 use serde::Serialize;
 
 use super::reader::Reader;
 use super::{AppendArgs, ImportArgs, WriteArgs};
+use crate::commands::chain::placed::{Place, Placed};
 use crate::commands::chain::report::{Findings, Printer, Stored};
-use crate::commands::chain::{ExportFiles, SIGN_IT, Source};
-use crate::commands::sign;
+use crate::commands::chain::{ExportFiles, SIGN_IT, Source, parse_json};
+use crate::escape;
 use crate::failure::{Failure, Result};
-use crate::finding::{Finding, Place};
-use crate::format::Format;
 use crate::input::Input;
-use crate::keys::{self, Entry, Keyring};
-use crate::limits::Limits;
-use crate::{escape, fields};
+use crate::keys;
 
 #[derive(Serialize)]
 struct Item {
@@ -50,7 +48,7 @@ impl WriteArgs {
     /// Tells the store which stored signatures are as good as the record's own.
     fn complete(&self, record: Record, keys: &Keyring) -> Record {
         let did = record.version().did().to_owned();
-        let record = record.with_trusted_keys(keys.for_signer(Format::Buds, &did));
+        let record = record.with_trusted_keys(keys.keys(Format::Buds, Some(&did)));
         match self.replace_signature {
             true => record.replacing_signature(),
             false => record,
@@ -58,40 +56,36 @@ impl WriteArgs {
     }
 }
 
-fn refusal(error: &Error) -> Finding {
+fn refusal(error: Error, place: Option<Place>) -> Placed {
     let hint = "if another of the author's keys signed it, give that key too; if the stored signature is wrong, give --replace-signature";
     let is_conflict = matches!(error.kind(), ErrorKind::SignatureConflict { .. });
-    Finding::from(error).with_hint(is_conflict.then_some(hint))
+    Placed::new(error, place).with_hint(is_conflict.then_some(("stored-signature", hint)))
 }
 
-fn parent_warning(warning: &Warning) -> Finding {
+fn parent_warning(warning: &Warning, place: Option<Place>) -> Placed {
     let hint = "give all of the author's keys with --keyring or --pubkey";
-    Finding::new(warning.code(), warning).with_hint(Some(hint))
+    Placed::new(warning, place).with_hint(Some(("give-authors-keys", hint)))
 }
 
 pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Result {
     let mut trusted = args.write.check.trust.load(limits)?;
     let key = args.key.as_deref().map(keys::secret).transpose()?;
     if let Some(key) = &key {
-        trusted.get_or_insert_with(|| Keyring::new(vec![Entry::for_anything(*key.public_key())]));
+        trusted.get_or_insert_with(|| Keyring::from_iter([*key.public_key()]));
     }
     let mut reader = Reader::new(trusted, limits)?;
     let mut json = Input::open(args.input.as_deref())?.read_text(limits)?;
     if let Some(key) = &key {
-        let sign::buds::Draft(unsigned) = sign::buds::read(&json, limits)?;
+        let unsigned =
+            sealwax_core::draft::buds(json.as_bytes(), &Options::new().with_limits(limits))?;
         // The other warnings come from verifying the result.
         for warning in unsigned.warnings(key.public_key())? {
             if matches!(warning, Warning::TimeInSeconds { .. }) {
-                let finding = Finding::new(warning.code(), warning);
-                reader.findings.warnings.push(finding);
+                reader.findings.warnings.push(Placed::new(&warning, None));
             }
         }
         json = unsigned.sign(key)?.to_json()?;
-    } else if fields::parse(&json, limits)?
-        .root()
-        .get("signature")
-        .is_none()
-    {
+    } else if parse_json(&json, limits)?.root().get("signature").is_none() {
         return Err(Failure::coded(
             "missing-field",
             format_args!("the receipt has no signature; {SIGN_IT}"),
@@ -105,7 +99,7 @@ pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Res
     let record = args.write.complete(record, &reader.keys);
     let mut store = super::open(&args.database, Store::open)?;
     for (_, warning) in store.warnings(slice::from_ref(&record))? {
-        findings.warnings.push(parent_warning(&warning));
+        findings.warnings.push(parent_warning(&warning, None));
     }
     if findings.pass(printer.strict) {
         match store.append(&record) {
@@ -114,7 +108,7 @@ pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Res
                 if let ErrorKind::StaleParent { heads, .. } = error.kind() {
                     stored.heads = heads.iter().map(Cid::to_string).collect();
                 }
-                findings.errors.push(refusal(&error));
+                findings.errors.push(refusal(error, None));
             }
             Err(failure) => return Err(failure.into()),
         }
@@ -145,7 +139,7 @@ pub(super) fn import(args: &ImportArgs, printer: Printer, limits: Limits) -> Res
     for (index, warning) in store.warnings(&records)? {
         findings
             .warnings
-            .push(parent_warning(&warning).at(places[index]));
+            .push(parent_warning(&warning, Some(places[index])));
         withheld.extend(printer.strict.then_some(index));
     }
     (records, places) = (records.into_iter().zip(places).enumerate())
@@ -156,7 +150,7 @@ pub(super) fn import(args: &ImportArgs, printer: Printer, limits: Limits) -> Res
             printed = acknowledge(&mut stored, &records[index], status, printer);
         }
         Ok(_) => {}
-        Err(error) => findings.errors.push(refusal(&error).at(places[index])),
+        Err(error) => findings.errors.push(refusal(error, Some(places[index]))),
     })?;
     printed.and_then(|()| printer.report(stored, "", findings))
 }
@@ -167,12 +161,12 @@ pub(super) fn export(args: &ExportFiles, limits: Limits) -> Result {
     store.for_each_row(|row| -> Result {
         match row
             .receipt()
-            .and_then(|it| it.with_limits(limits.cbor()).to_json())
+            .and_then(|it| it.with_limits(limits.into()).to_json())
         {
-            Ok(json) => writeln!(lines, "{}", escape::json(&json))?,
+            Ok(json) => escape::write_json_line(&mut lines, &json)?,
             Err(error) => findings
                 .errors
-                .push(Finding::from(&error).at(Place::Row(row.number()))),
+                .push(Placed::new(error, Place::Row(row.number()))),
         }
         Ok(())
     })?;

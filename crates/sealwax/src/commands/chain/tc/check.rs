@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use sealwax_core::{Finding, Limits};
 use tc_envelope::{
     AccountId, Accounts, Approval, Caution, Chain, Head, PrototypeChain, Store, StoreError,
 };
@@ -12,10 +13,9 @@ use super::report::{Report, refusal, warning};
 use super::state::State;
 use super::trust::Trust;
 use crate::commands::chain::Source;
+use crate::commands::chain::placed::Placed;
 use crate::commands::chain::report::{Detail, Printer};
 use crate::failure::{Failure, Result};
-use crate::finding::Finding;
-use crate::limits::Limits;
 
 /// Chains that are verified when they are asked for.
 trait Chains {
@@ -180,7 +180,7 @@ pub(super) fn prototype(args: &ReadArgs, printer: Printer, limits: Limits) -> Re
     if !file.certificates.is_empty() {
         return Err(Failure::usage("--prototype takes no certificate").within(&file.name));
     }
-    let mut chain = PrototypeChain::new(&trust.subject(file.account)?)?.with_limits(limits.tc());
+    let mut chain = PrototypeChain::new(&trust.subject(file.account)?)?.with_limits(limits.into());
     if trust.heads().any(|(account, _)| account != file.account) {
         return Err(Failure::usage(
             "--prototype takes no other account's --head",
@@ -190,20 +190,20 @@ pub(super) fn prototype(args: &ReadArgs, printer: Printer, limits: Limits) -> Re
         let pushed = chain.push(link.as_ref(), &trust.keys);
         pushed
             .map(drop)
-            .map_err(|error| Box::new(file.finding(&error, link, &trust)))
+            .map_err(|error| file.finding(&error, link, &trust))
     });
     let checked = pushed.and_then(|()| {
         let checked = trust
             .heads()
             .try_for_each(|(_, head)| chain.check_head(&head));
-        checked.map_err(|error| Box::new(Finding::from(&error)))
+        checked.map_err(|error| Placed::new(error, None))
     });
     match checked {
         Ok(()) => Report::valid(file.account, chain.head()).with_warnings([Finding::new(
             "chain-rules-not-checked",
             "only signatures and hash links were checked, not whether each signer could act",
         )]),
-        Err(error) => Report::invalid(file.account, *error),
+        Err(error) => Report::invalid(file.account, error),
     }
     .print(printer)
 }

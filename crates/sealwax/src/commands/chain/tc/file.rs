@@ -3,14 +3,14 @@
 use std::path::Path;
 
 use canon_json::Document;
+use sealwax_core::{Finding, Limits};
 use sig_core::{Keyring, PublicKey};
 use tc_envelope::{AccountId, Certificate, Chain, ErrorKind, Kid, Store, StoreError};
 
 use super::trust::Trust;
+use crate::commands::chain::placed::{Place, Placed};
 use crate::failure::{Failure, Result};
-use crate::finding::{Finding, Place};
 use crate::input::Input;
-use crate::limits::Limits;
 
 /// A chain that has been read, and not verified.
 pub(super) struct ChainFile {
@@ -124,7 +124,7 @@ impl ChainFile {
 
     /// The chain before link 1.
     pub(super) fn begin(&self, root: &PublicKey) -> Result<Chain, tc_envelope::Error> {
-        let mut chain = Chain::new(self.account, root)?.with_limits(self.limits.tc());
+        let mut chain = Chain::new(self.account, root)?.with_limits(self.limits.into());
         self.certificates
             .iter()
             .try_for_each(|certificate| chain.replay_certificate(certificate))?;
@@ -136,18 +136,13 @@ impl ChainFile {
     }
 
     /// The refusal of one of this file's links, with any mistake that explains it.
-    pub(super) fn finding(
-        &self,
-        error: &tc_envelope::Error,
-        link: &Link,
-        trust: &Trust,
-    ) -> Finding {
+    pub(super) fn finding(&self, error: &tc_envelope::Error, link: &Link, trust: &Trust) -> Placed {
         let mut finding = match &link.damage {
-            Some(damage) => Finding::new(damage.code(), damage),
-            None => Finding::from(error).at(link.place),
+            Some(damage) => Finding::new(damage.code(), damage).into(),
+            None => Placed::new(error.clone(), link.place),
         };
         finding.file = Some(self.name.clone());
-        finding.with_hint(tc_envelope::diagnose(link.as_ref(), trust.all_keys()))
+        finding.with_hint(trust.diagnose(link.as_ref(), self.limits))
     }
 
     /// The link that a refusal is about, if it is in this file.
@@ -173,7 +168,7 @@ fn is_certificate(line: &str) -> bool {
 
 /// Reads no more than the account, so that any other fault is reported as link 1's.
 pub(super) fn named_account(link: &str, limits: Limits) -> Result<AccountId> {
-    let document = Document::parse_with(link.as_bytes(), limits.json())?;
+    let document = Document::parse_with(link.as_bytes(), limits.into())?;
     let account = document
         .root()
         .get("signer")

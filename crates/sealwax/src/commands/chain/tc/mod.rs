@@ -9,13 +9,12 @@ mod trust;
 
 use std::path::{Path, PathBuf};
 
+use sealwax_core::{Format, Limits};
 use tc_envelope::{AccountId, ErrorKind, Store, StoreError};
 
 use self::trust::RootArgs;
 use super::report::{Detail, Printer};
 use crate::failure::{Failure, Result};
-use crate::format::Format;
-use crate::limits::Limits;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -170,12 +169,12 @@ fn open<'p>(
     opener: fn(&'p Path) -> Result<Store, StoreError>,
     limits: Limits,
 ) -> Result<Store> {
-    Ok(super::open(path, opener)?.with_limits(limits.tc()))
+    Ok(super::open(path, opener)?.with_limits(limits.into()))
 }
 
 impl From<StoreError> for Failure {
     fn from(error: StoreError) -> Self {
-        let advice = advice(&error).map(|advice| format!("; {advice}"));
+        let advice = advice(&error).map(|(_, advice)| format!("; {advice}"));
         let failure = Self::coded(
             error.code(),
             format_args!("{error}{}", advice.unwrap_or_default()),
@@ -187,32 +186,41 @@ impl From<StoreError> for Failure {
     }
 }
 
-/// The option that may mend a refusal.
-fn advice(error: &StoreError) -> Option<&'static str> {
+/// The option that may mend a refusal, as a hint.
+fn advice(error: &StoreError) -> Option<(&'static str, &'static str)> {
     let error = match error {
         StoreError::Refused(error) => error,
         StoreError::DamagedRow { .. } => {
-            return Some("`chain tc import` restores it from a good copy of that account");
+            return Some((
+                "restore-row",
+                "`chain tc import` restores it from a good copy of that account",
+            ));
         }
         _ => return None,
     };
-    match (error.kind(), error.path()) {
-        (ErrorKind::UnknownHelperChain { .. }, _) => Some(
+    Some(match (error.kind(), error.path()) {
+        (ErrorKind::UnknownHelperChain { .. }, _) => (
+            "give-helper",
             "name the helper's first root key with --root ACCOUNT=KEY and, unless the database \
              has their chain, give it with --helper FILE",
         ),
-        (ErrorKind::HelperNotStored { .. }, _) => {
-            Some("if that copy is genuine, import it into the database first")
+        (ErrorKind::HelperNotStored { .. }, _) => (
+            "import-helper",
+            "if that copy is genuine, import it into the database first",
+        ),
+        (ErrorKind::ApprovalStranded { .. }, _) => (
+            "import-whole-chain",
+            "import this account's whole chain, as it was given with --helper",
+        ),
+        (ErrorKind::UnknownDeviceKey { .. }, _) => {
+            ("give-device-key", "give it with --pubkey or --keyring")
         }
-        (ErrorKind::ApprovalStranded { .. }, _) => {
-            Some("import this account's whole chain, as it was given with --helper")
-        }
-        (ErrorKind::UnknownDeviceKey { .. }, _) => Some("give it with --pubkey or --keyring"),
-        (ErrorKind::MissingField, Some("payload.device_kid")) => {
-            Some("a chain from upstream's prototype is checked with `verify --prototype`")
-        }
-        _ => None,
-    }
+        (ErrorKind::MissingField, Some("payload.device_kid")) => (
+            "prototype-chain",
+            "a chain from upstream's prototype is checked with `verify --prototype`",
+        ),
+        _ => return None,
+    })
 }
 
 /// The account that the user named, or else the only one there is.

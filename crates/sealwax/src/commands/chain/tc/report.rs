@@ -1,14 +1,15 @@
 //! One account's verdict, as text and as JSON.
 
+use sealwax_core::Finding;
 use serde::Serialize;
 use tc_envelope::{AccountId, Caution, Head, StoreError};
 
 use super::file::ChainFile;
 use super::state::State;
 use super::trust::Trust;
+use crate::commands::chain::placed::Placed;
 use crate::commands::chain::report::{Findings, Printer};
 use crate::failure::Result;
-use crate::finding::Finding;
 use crate::output::Palette;
 
 /// A caution, with the damage that explains it if a helper came from a damaged database.
@@ -20,7 +21,7 @@ pub(super) fn warning(caution: Caution, trust: &Trust) -> Finding {
         }
         _ => None,
     };
-    Finding::new(caution.code(), caution).with_hint(damage)
+    Finding::new(caution.code(), caution).with_hint(damage.map(|it| ("damaged-helper", it)))
 }
 
 /// A refusal, placed in `file` or a helper's. A failure of the database is passed on.
@@ -28,17 +29,17 @@ pub(super) fn refusal(
     error: StoreError,
     file: Option<&ChainFile>,
     trust: &Trust,
-) -> Result<Finding> {
+) -> Result<Placed> {
     let advice = super::advice(&error);
     let finding = match &error {
         StoreError::Refused(error) => {
             let mut files = file.into_iter().chain(&trust.helpers);
             match files.find_map(|file| Some((file, file.refused(error)?))) {
                 Some((file, link)) => file.finding(error, link, trust),
-                None => error.into(),
+                None => Placed::new(error.clone(), None),
             }
         }
-        _ if error.is_verdict() => Finding::new(error.code(), error),
+        _ if error.is_verdict() => Finding::new(error.code(), error).into(),
         _ => return Err(error.into()),
     };
     Ok(finding.with_hint(advice))
@@ -69,7 +70,7 @@ impl Report {
         }
     }
 
-    pub(super) fn invalid(account: AccountId, error: Finding) -> Self {
+    pub(super) fn invalid(account: AccountId, error: impl Into<Placed>) -> Self {
         Self {
             links: None,
             findings: Findings::of(error),
@@ -78,7 +79,9 @@ impl Report {
     }
 
     pub(super) fn with_warnings(mut self, warnings: impl IntoIterator<Item = Finding>) -> Self {
-        self.findings.warnings.extend(warnings);
+        self.findings
+            .warnings
+            .extend(warnings.into_iter().map(Placed::from));
         self
     }
 

@@ -1,9 +1,9 @@
 //! `append`, `import` and `export`.
 
-use std::io::Write;
 use std::{fmt, fs};
 
 use canon_json::Node;
+use sealwax_core::{Limits, Options};
 use serde::Serialize;
 use tc_envelope::{AccountId, Chain, ErrorKind, Import, PayloadType, Status, Store, StoreError};
 
@@ -12,12 +12,10 @@ use super::report::{refusal, warning};
 use super::trust::Trust;
 use super::{AppendArgs, ExportArgs, ImportArgs, only_account, open};
 use crate::commands::chain::report::{Findings, Printer, Stored};
-use crate::commands::chain::{SIGN_IT, Source};
-use crate::commands::sign;
+use crate::commands::chain::{SIGN_IT, Source, parse_json};
 use crate::failure::{Failure, Result};
 use crate::input::Input;
-use crate::limits::Limits;
-use crate::{escape, fields, keys, output};
+use crate::{escape, keys, output};
 
 const AS_HISTORY: &str = "the database holds this account, so new links are judged as appends; \
                           if you know that this one was accepted in the past, give --as-history";
@@ -56,7 +54,9 @@ fn warnings(store: &mut Store, account: AccountId, first: u64, trust: &Trust) ->
     let cautions = cautions.filter(|caution| caution.seqno() >= first);
     Ok(Findings {
         errors: Vec::new(),
-        warnings: cautions.map(|caution| warning(caution, trust)).collect(),
+        warnings: cautions
+            .map(|caution| warning(caution, trust).into())
+            .collect(),
     })
 }
 
@@ -64,7 +64,7 @@ pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Res
     let mut trust = args.check.roots.load(limits)?;
     let key = args.key.as_deref().map(keys::secret).transpose()?;
     let text = Input::open(args.input.as_deref())?.read_text(limits)?;
-    let document = fields::parse(&text, limits)?;
+    let document = parse_json(&text, limits)?;
     if key.is_none() && document.root().get("sig").is_none() {
         return Err(Failure::coded(
             "missing-field",
@@ -91,7 +91,7 @@ pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Res
         {
             stored.heads.extend(head.map(|head| head.to_string()));
         }
-        let diagnosis = tc_envelope::diagnose(link.as_bytes(), trust.all_keys());
+        let diagnosis = trust.diagnose(link.as_bytes(), limits);
         printer.report(
             stored,
             "",
@@ -106,7 +106,8 @@ pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Res
         (Err(error), _) => return refused(error, ""),
         (Ok(chain), Some(key)) => {
             let unsigned = filled_in(document.root(), chain);
-            sign::tc::read(&unsigned, false, key.public_key(), limits)?.sign(key)?
+            let options = Options::new().with_limits(limits);
+            sealwax_core::draft::tc(unsigned.as_bytes(), key.public_key(), &options)?.sign(key)?
         }
         (Ok(_), None) => text.clone(),
     };
@@ -218,7 +219,11 @@ pub(super) fn import(args: &ImportArgs, printer: Printer, limits: Limits) -> Res
         let place = format!("{}: the certificate of {kid}", file.name);
         return Err(Failure::from(stop.into_cause()).within(place));
     }
-    let (index, hint) = (stop.index(), stop.passes_as_history().then_some(AS_HISTORY));
+    let (index, hint) = (
+        stop.index(),
+        stop.passes_as_history()
+            .then_some(("as-history", AS_HISTORY)),
+    );
     let error = stop.into_cause();
     let finding = match (&error, index.and_then(|index| file.links.get(index))) {
         (StoreError::Refused(cause), Some(link)) => file
@@ -239,16 +244,16 @@ pub(super) fn export(args: &ExportArgs, limits: Limits) -> Result {
         return sink.finish();
     }
     let account = stored_account(args.account, &stored)?;
-    let exported = store.export(&account, |line| -> Result {
-        Ok(sink.write_all(format!("{}\n", escape::json(line)).as_bytes())?)
+    let mut written = Ok(());
+    let exported = store.export(&account, |line| {
+        if written.is_ok() {
+            written = escape::write_json_line(&mut sink, line);
+        }
+        Ok(())
     });
+    written?;
     match exported {
-        Err(
-            damage @ Failure::Coded {
-                code: "store-damaged-row",
-                ..
-            },
-        ) => {
+        Err(damage @ StoreError::DamagedRow { .. }) => {
             // What is there may be the good copy.
             let existing = args
                 .files
@@ -259,7 +264,7 @@ pub(super) fn export(args: &ExportArgs, limits: Limits) -> Result {
                 true => output::error("part of a chain replaces no file; give -o a new name"),
                 false => sink.finish()?,
             }
-            return Err(damage);
+            return Err(damage.into());
         }
         exported => exported?,
     }

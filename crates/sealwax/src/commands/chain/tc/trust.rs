@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use sealwax_core::{Format, Limits};
 use sig_core::{Keyring, PublicKey};
-use tc_envelope::{AccountId, Accounts, Chain, Head, Kid, Store};
+use tc_envelope::{AccountId, Accounts, Chain, Diagnosis, Head, Kid, Store};
 
 use super::file::ChainFile;
 use crate::commands::chain::Source;
 use crate::failure::{Failure, Result};
 use crate::keys::{self, TrustArgs};
-use crate::limits::Limits;
 
 #[derive(clap::Args)]
 pub(super) struct RootArgs {
@@ -58,7 +58,10 @@ impl RootArgs {
             helpers: Vec::new(),
         };
         if let Some(keyring) = self.keys.load(limits)? {
-            trust.keys = keyring.by_kid();
+            let keys = keyring.keys(Format::Tc, None);
+            trust.keys = keys
+                .filter_map(|it| Some((Kid::of(it).ok()?, *it)))
+                .collect();
             keyring
                 .tc_roots()
                 .try_for_each(|(account, root)| trust.name(account, *root))?;
@@ -209,10 +212,16 @@ impl Trust {
         Ok(())
     }
 
-    /// Every key that the user gave, for diagnosis.
-    pub(super) fn all_keys(&self) -> impl Iterator<Item = &PublicKey> {
-        self.roots
+    /// The hint for a refused link, under every key that the user gave.
+    pub(super) fn diagnose(
+        &self,
+        link: &[u8],
+        limits: Limits,
+    ) -> Option<(&'static str, Diagnosis)> {
+        let keys = self
+            .roots
             .values()
-            .chain(self.keys.iter().map(|(_, key)| key))
+            .chain(self.keys.iter().map(|(_, key)| key));
+        tc_envelope::diagnose_within(link, keys, limits.into()).map(|it| (it.id(), it))
     }
 }

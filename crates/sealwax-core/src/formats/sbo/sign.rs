@@ -1,0 +1,57 @@
+//! What SBO signs: headers, a blank line and the payload.
+
+use std::io::BufRead;
+
+use sbo_wire::{Content, Unsigned};
+use sig_core::{PublicKey, Signature};
+
+use crate::finding::{Finding, Result, finding};
+use crate::options::Options;
+use crate::sign::{Draft, Drafted};
+
+/// Reads the SBO headers to be signed, and leaves `reader` at the payload, which may be of any size.
+///
+/// # Errors
+/// If a header is malformed or unknown, or the reader fails.
+pub fn read_draft(reader: &mut impl BufRead, options: &Options) -> Result<sbo_wire::Draft> {
+    match reader.fill_buf().map_err(sbo_wire::Error::from)? {
+        [] => Err(Finding::empty_input()),
+        [0xef, 0xbb, 0xbf, ..] | [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => Err(Finding::new(
+            "bad-text-encoding",
+            "the headers start with a byte-order mark, and every byte of the payload is signed; save \
+             the file as plain UTF-8, or give the headers apart from the payload",
+        )),
+        _ => {
+            let draft = sbo_wire::Draft::read(reader, options.limits.into())?;
+            Ok(draft.with_dialect(options.dialect).with_hash(options.hash))
+        }
+    }
+}
+
+pub(super) fn draft(mut input: &[u8], key: &PublicKey, options: &Options) -> Drafted {
+    let draft = read_draft(&mut input, options)?;
+    let headers = Unsigned::detached(&draft, Content::of(draft.hash(), input), key)?;
+    let warnings = headers.warnings().iter().map(|it| finding!(it)).collect();
+    Ok((
+        Box::new(Held {
+            headers,
+            payload: input.to_vec(),
+        }),
+        warnings,
+    ))
+}
+
+struct Held {
+    headers: Unsigned<'static>,
+    payload: Vec<u8>,
+}
+
+impl Draft for Held {
+    fn signing_bytes(&self) -> Vec<u8> {
+        self.headers.signing_bytes().to_vec()
+    }
+
+    fn attach(&self, signature: &Signature) -> Result<Vec<u8>> {
+        Ok([&self.headers.attach(signature)[..], &self.payload].concat())
+    }
+}

@@ -1,0 +1,59 @@
+//! A message of any format whose signature is good.
+
+use std::fmt;
+
+use myco_envelope::{Admission, ReplayGuard};
+use serde::{Serialize, Serializer};
+use sig_core::PublicKey;
+
+use super::Content;
+use crate::finding::{Finding, Result};
+
+/// A message whose signature is good. It displays as a summary on one line, and serialises as all
+/// that was signed, straight from the message's bytes.
+#[derive(Debug)]
+pub struct Verified<'a> {
+    signer: PublicKey,
+    warnings: Vec<Finding>,
+    content: Content<'a>,
+}
+
+impl<'a> Verified<'a> {
+    pub(super) fn new(signer: PublicKey, warnings: Vec<Finding>, content: Content<'a>) -> Self {
+        Self {
+            signer,
+            warnings,
+            content,
+        }
+    }
+
+    /// The key that signed.
+    pub fn signer(&self) -> &PublicKey {
+        &self.signer
+    }
+
+    /// What is odd about the message.
+    pub fn warnings(&self) -> &[Finding] {
+        &self.warnings
+    }
+
+    /// `None` for a format that has no replay guard.
+    pub(crate) fn admit(&self, guard: &mut ReplayGuard) -> Option<Result<Admission>> {
+        match &self.content {
+            Content::Myco(message) => Some(message.admit(guard)),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for Verified<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.content.fmt(f)
+    }
+}
+
+impl Serialize for Verified<'_> {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        self.content.serialize(to)
+    }
+}

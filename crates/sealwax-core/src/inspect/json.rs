@@ -1,0 +1,138 @@
+//! An inspection as JSON, written as it is walked.
+
+use std::collections::BTreeMap;
+
+use data_encoding::HEXLOWER;
+use serde::{Serialize, Serializer};
+
+use super::field::{Field, FieldKey, Value};
+use super::inspection::{Inspection, Part};
+use crate::finding::Finding;
+
+impl Serialize for Inspection<'_> {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Json<'a> {
+            format: Option<&'static str>,
+            verified: bool,
+            #[serde(flatten)]
+            message: &'a Part<'a>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            preimage: Option<&'a Part<'a>>,
+            derived: BTreeMap<&'static str, &'a str>,
+            signed_bytes: Vec<Scalar<'a>>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            error: Option<Fault<'a>>,
+        }
+        #[derive(Serialize)]
+        struct Fault<'a> {
+            #[serde(flatten)]
+            finding: &'a Finding,
+            #[serde(skip_serializing_if = "std::ops::Not::not")]
+            in_preimage: bool,
+        }
+        let in_preimage = self.is_error_in_preimage;
+        Json {
+            format: self.format,
+            verified: false,
+            message: &self.message,
+            preimage: self.preimage(),
+            derived: self
+                .derived
+                .iter()
+                .map(|(name, it)| (*name, &**it))
+                .collect(),
+            signed_bytes: self.signed.iter().map(|it| Scalar::Hex(it)).collect(),
+            error: self.error().map(|finding| Fault {
+                finding,
+                in_preimage,
+            }),
+        }
+        .serialize(to)
+    }
+}
+
+impl Serialize for Part<'_> {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Json<'a> {
+            size: usize,
+            read: usize,
+            fields: &'a [Field],
+        }
+        let (size, read, fields) = (self.bytes.len(), self.end, &*self.fields);
+        Json { size, read, fields }.serialize(to)
+    }
+}
+
+impl Serialize for Field {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        field(self).serialize(to)
+    }
+}
+
+#[derive(Serialize)]
+struct FieldJson<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    key: Option<Scalar<'a>>,
+    offset: usize,
+    length: usize,
+    #[serde(rename = "type")]
+    kind: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    value: Option<Scalar<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    meaning: Option<&'a str>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    unfinished: bool,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    fields: &'a [Field],
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Scalar<'a> {
+    Integer(i128),
+    Text(&'a str),
+    #[serde(serialize_with = "hex")]
+    Hex(&'a [u8]),
+    Bool(bool),
+}
+
+fn hex<S: Serializer>(bytes: &[u8], to: S) -> Result<S::Ok, S::Error> {
+    to.collect_str(&HEXLOWER.encode_display(bytes))
+}
+
+fn field(from: &Field) -> FieldJson<'_> {
+    let (kind, value) = match &from.value {
+        Value::Integer(number) => ("integer", Some(Scalar::Integer(*number))),
+        Value::Number(digits) => ("number", Some(Scalar::Text(digits))),
+        Value::Text(text) | Value::Line(text) => ("text", Some(Scalar::Text(text))),
+        Value::Bytes(bytes) => ("bytes", Some(Scalar::Hex(bytes))),
+        Value::Bool(truth) => ("bool", Some(Scalar::Bool(*truth))),
+        Value::Null => ("null", None),
+        Value::Simple(number) => ("simple", Some(Scalar::Integer((*number).into()))),
+        Value::Array => ("array", None),
+        Value::Map => ("map", None),
+        Value::Tag(number) => ("tag", Some(Scalar::Integer((*number).into()))),
+        Value::Chunks => ("chunks", None),
+        Value::Missing => ("missing", None),
+    };
+    FieldJson {
+        name: from.name.or(from.key_text()),
+        key: match &from.key {
+            FieldKey::None | FieldKey::Index(_) => None,
+            FieldKey::Integer(number) => Some(Scalar::Integer(*number)),
+            FieldKey::Text(text) | FieldKey::Other(text) => Some(Scalar::Text(text)),
+        },
+        offset: from.span.start,
+        length: from.span.len(),
+        kind,
+        value,
+        meaning: from.summary.as_deref().or(from.meaning.as_deref()),
+        unfinished: from.is_cut,
+        fields: &from.fields,
+    }
+}

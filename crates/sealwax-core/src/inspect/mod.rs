@@ -1,0 +1,59 @@
+//! What a message says, with no key and no verdict on its signature.
+//!
+//! [`read`] takes any bytes apart, and each format names the pieces and asks its library whether
+//! the message is well formed.
+
+mod field;
+mod inspection;
+mod json;
+mod plain;
+pub(crate) mod read;
+
+pub use self::field::{Field, FieldKey, Value};
+pub use self::inspection::{Inspection, Part};
+use crate::formats::Format;
+use crate::input::{Encoding, Message};
+use crate::options::Options;
+
+/// Takes a message apart, or any CBOR or JSON, as far as it can be read. Nothing is verified.
+pub fn inspect<'a>(message: &'a Message<'_>, options: &Options) -> Inspection<'a> {
+    let (bytes, limits) = (message.bytes(), options.limits);
+    let is_json = message.encoding() == Encoding::Json || bytes.starts_with(b"{");
+    // Much plain CBOR opens as a message does. If it is complete, its fields settle the matter.
+    let is_plain = |format: &Format| {
+        let root = (!is_json)
+            .then(|| read::cbor::item(bytes, limits).fields.pop())
+            .flatten();
+        root.is_some_and(|root| !root.is_cut && format.protocol().resembles(&root) == Some(false))
+    };
+    match Format::detect(bytes).filter(|format| !is_plain(format)) {
+        Some(format) => format.inspect(message, options),
+        None if is_json => within_limit(message, options, || plain::json(bytes, limits)),
+        None => inspect_cbor(message, options),
+    }
+}
+
+/// As [`inspect`], reading plain CBOR even if it resembles a message.
+pub fn inspect_cbor<'a>(message: &'a Message<'_>, options: &Options) -> Inspection<'a> {
+    within_limit(message, options, || {
+        plain::cbor(message.bytes(), options.limits)
+    })
+}
+
+impl Format {
+    /// As [`inspect`], reading the message as this format.
+    pub fn inspect<'a>(self, message: &'a Message<'_>, options: &Options) -> Inspection<'a> {
+        within_limit(message, options, || {
+            self.protocol().inspect(message.bytes(), options)
+        })
+    }
+}
+
+fn within_limit<'a>(
+    message: &Message<'_>,
+    options: &Options,
+    inspect: impl FnOnce() -> Inspection<'a>,
+) -> Inspection<'a> {
+    let checked = options.limits.check_size(message.stored_size);
+    checked.map_or_else(Inspection::from, |()| inspect())
+}

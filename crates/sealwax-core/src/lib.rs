@@ -1,0 +1,30 @@
+#![doc = include_str!("../README.md")]
+#![warn(clippy::unwrap_used, clippy::panic, clippy::missing_errors_doc)]
+
+mod finding;
+mod formats;
+mod input;
+mod inspect;
+mod json;
+mod keys;
+mod options;
+mod sign;
+mod spelling;
+mod verify;
+
+pub use finding::{Finding, Remedy};
+pub use formats::{Format, Verified};
+pub use input::{Chunk, Encoding, Lines, Message, read_text};
+pub use inspect::{Field, FieldKey, Inspection, Part, Value, inspect, inspect_cbor};
+pub use keys::{Bare, Entry, Key, KeyName, Keyring};
+pub use options::{Limits, Options};
+pub use sign::Unsigned;
+pub use verify::{Verdict, Verifier};
+pub use {myco_envelope, sbo_wire, sig_core};
+
+/// What people write to be signed, as a protocol crate's own type, for its stores and streams.
+pub mod draft {
+    pub use crate::formats::buds::read_draft as buds;
+    pub use crate::formats::sbo::read_draft as sbo;
+    pub use crate::formats::tc::read_draft as tc;
+}

@@ -1,0 +1,298 @@
+//! From messages to their verdicts, with the signatures checked as a group.
+
+mod cache;
+mod claim;
+mod verdict;
+
+use std::io::{self, BufRead};
+
+use sig_core::PublicKey;
+
+use self::cache::SharedCache;
+pub(crate) use self::claim::{Claim, Parsed, key_mismatch, unknown_signer};
+pub use self::verdict::Verdict;
+use crate::finding::{Cause, Finding, Remedy, Result};
+use crate::formats::{Format, Verified, sbo};
+use crate::input::{Message, starts_with_header};
+use crate::keys::Keyring;
+use crate::options::Options;
+
+/// Enough to share the cost of a group, and few enough to stay in the processor's cache.
+const GROUP: usize = 64;
+/// A group takes a copy of the signed bytes, which for a larger message costs more than it saves.
+const LARGEST_IN_GROUP: usize = 64 << 10;
+
+/// Checks messages of any format against the keys that it trusts. Threads can share one, and it
+/// speeds up for the keys that sign often.
+#[derive(Debug)]
+pub struct Verifier {
+    /// `None` trusts the key that a message carries.
+    pub(crate) keyring: Option<Keyring>,
+    pub(crate) options: Options,
+    format: Option<Format>,
+    pub(crate) cache: SharedCache,
+    pub(crate) sbo: sbo::TrustPool,
+}
+
+/// A message on its way to a verdict.
+#[expect(clippy::large_enum_variant, reason = "nearly every step is a check")]
+enum Step<'v, 'a> {
+    Refused(Option<Format>, Finding),
+    Check(
+        Format,
+        &'a [u8],
+        Box<dyn Claim<'a> + 'a>,
+        sig_core::CachedKey,
+    ),
+    Batch(Box<dyn Iterator<Item = Verdict<'a>> + 'v>),
+}
+
+impl Verifier {
+    /// Accepts only what a key of `keyring` signed.
+    pub fn new(keyring: Keyring) -> Self {
+        Self {
+            keyring: Some(keyring),
+            ..Self::unpinned()
+        }
+    }
+
+    /// Checks THREAD and SBO messages under the key that each carries, so **anyone could have
+    /// signed them**. The other formats carry none, and get `no-key`.
+    pub fn unpinned() -> Self {
+        Self {
+            keyring: None,
+            options: Options::new(),
+            format: None,
+            cache: SharedCache::default(),
+            sbo: sbo::TrustPool::default(),
+        }
+    }
+
+    /// Replaces the default options.
+    #[must_use]
+    pub fn with_options(self, options: Options) -> Self {
+        Self { options, ..self }
+    }
+
+    /// Accepts only this format, instead of detecting it.
+    #[must_use]
+    pub fn with_format(self, format: impl Into<Option<Format>>) -> Self {
+        let format = format.into();
+        Self { format, ..self }
+    }
+
+    /// Checks exactly one message. An SBO batch is refused; [`verify_all`](Self::verify_all) takes one.
+    pub fn verify<'a>(&self, message: &'a Message<'_>) -> Verdict<'a> {
+        match self.prepare(Ok(message), false) {
+            Step::Check(format, bytes, claim, key) => self.judge(format, bytes, &*claim, &key),
+            Step::Refused(format, finding) => self.verdict(format, Err(finding)),
+            Step::Batch(mut one) => one
+                .next()
+                .unwrap_or_else(|| self.refuse(Finding::empty_input())),
+        }
+    }
+
+    /// Gives every verdict in order, with the index of its message; an SBO batch has several. It
+    /// is faster than [`verify`](Self::verify) on each, and a bad signature still fails alone.
+    pub fn verify_all<'v, 'a: 'v>(
+        &'v self,
+        messages: &'a [Result<Message<'_>>],
+    ) -> impl Iterator<Item = (usize, Verdict<'a>)> + 'v {
+        let groups = messages
+            .chunks(GROUP)
+            .flat_map(|group| self.verify_group(group));
+        groups.enumerate().flat_map(|(index, (one, batch))| {
+            let verdicts = one.into_iter().chain(batch.into_iter().flatten());
+            verdicts.map(move |verdict| (index, verdict))
+        })
+    }
+
+    /// Whether an input with this opening is one for [`verify_stream`](Self::verify_stream).
+    pub fn can_stream(&self, opening: &[u8]) -> bool {
+        self.format.is_none_or(|format| format == Format::Sbo) && starts_with_header(opening)
+    }
+
+    /// Checks an SBO message or batch as it is read, in constant memory.
+    pub fn verify_stream(
+        &self,
+        reader: impl BufRead,
+    ) -> impl Iterator<Item = io::Result<Verdict<'static>>> {
+        let refusal = self.format.filter(|only| *only != Format::Sbo).map(|only| {
+            let message = format!("a stream holds SBO messages, and only {only} is accepted");
+            Ok(self.refuse(Finding::new("unknown-format", message)))
+        });
+        let batch = refusal
+            .is_none()
+            .then(|| sbo::Batch::new(reader, self, true));
+        refusal.into_iter().chain(batch.into_iter().flatten())
+    }
+
+    /// The verdict on an input that never became a [`Message`].
+    pub fn refuse(&self, finding: Finding) -> Verdict<'static> {
+        self.verdict(self.format, Err(finding))
+    }
+
+    #[expect(clippy::type_complexity, reason = "one verdict is not worth a box")]
+    fn verify_group<'v, 'a: 'v>(
+        &'v self,
+        group: &'a [Result<Message<'_>>],
+    ) -> Vec<(
+        Option<Verdict<'a>>,
+        Option<Box<dyn Iterator<Item = Verdict<'a>> + 'v>>,
+    )> {
+        let steps: Vec<_> = group
+            .iter()
+            .map(|it| self.prepare(it.as_ref(), true))
+            .collect();
+        let signed: Vec<_> = steps
+            .iter()
+            .filter_map(|step| match step {
+                Step::Check(_, bytes, claim, key) if bytes.len() <= LARGEST_IN_GROUP => {
+                    Some((key, claim.signed()))
+                }
+                _ => None,
+            })
+            .collect();
+        let claims = signed
+            .iter()
+            .map(|(key, (bytes, signature))| (*key, &**bytes, *signature));
+        let checked = sig_core::verify_group(claims);
+        let mut checked = checked.iter();
+        let verdicts: Vec<_> = steps
+            .iter()
+            .map(|step| match step {
+                Step::Refused(format, finding) => Some(self.verdict(*format, Err(finding.clone()))),
+                Step::Check(format, bytes, claim, key) => {
+                    let grouped = (bytes.len() <= LARGEST_IN_GROUP)
+                        .then(|| checked.next())
+                        .flatten();
+                    let key = grouped.map_or(key as &dyn sig_core::Verifier, |it| it);
+                    Some(self.judge(*format, bytes, &**claim, key))
+                }
+                Step::Batch(_) => None,
+            })
+            .collect();
+        let batches = steps.into_iter().map(|step| match step {
+            Step::Batch(batch) => Some(batch),
+            _ => None,
+        });
+        verdicts.into_iter().zip(batches).collect()
+    }
+
+    fn prepare<'v, 'a: 'v>(
+        &'v self,
+        message: Result<&'a Message<'_>, &Finding>,
+        takes_batch: bool,
+    ) -> Step<'v, 'a> {
+        let within_limit = |it: &'a Message<'_>| {
+            self.options
+                .limits
+                .check_size(it.stored_size)
+                .map(|()| it.bytes())
+        };
+        let bytes = match message.map_err(Finding::clone).and_then(within_limit) {
+            Ok(bytes) => bytes,
+            Err(finding) => return Step::Refused(self.format, finding),
+        };
+        let Some(format) = self.format.or_else(|| Format::detect(bytes)) else {
+            return Step::Refused(None, self.unknown_format(bytes));
+        };
+        let finding = match format.protocol().parse(bytes, self, takes_batch) {
+            Ok(Parsed::Batch(batch)) => return Step::Batch(batch),
+            Ok(Parsed::Claim(claim)) => match claim.likely_key(self) {
+                Ok(key) => return Step::Check(format, bytes, claim, key),
+                Err(finding) => finding,
+            },
+            Err(finding) => finding,
+        };
+        Step::Refused(Some(format), self.explain(finding, format, bytes))
+    }
+
+    fn judge<'a>(
+        &self,
+        format: Format,
+        bytes: &[u8],
+        claim: &dyn Claim<'a>,
+        likely: &dyn sig_core::Verifier,
+    ) -> Verdict<'a> {
+        let outcome = claim.accept(likely).or_else(|mut finding| {
+            let id = claim.signer_id();
+            let keys = self
+                .keyring
+                .iter()
+                .filter(|_| id.is_some())
+                .flat_map(|it| it.keys(format, id));
+            for key in keys.skip(1) {
+                match claim.accept(&self.cache.get(key)) {
+                    Ok(verified) => return Ok(verified),
+                    // A key that could have signed says more than one of another algorithm.
+                    Err(other) if finding.cause() == Cause::WrongAlgorithm => finding = other,
+                    Err(_) => {}
+                }
+            }
+            Err(self.explain(finding, format, bytes))
+        });
+        self.verdict(Some(format), outcome)
+    }
+
+    pub(crate) fn verdict<'a>(
+        &self,
+        format: Option<Format>,
+        outcome: Result<Verified<'a>>,
+    ) -> Verdict<'a> {
+        Verdict::new(format, outcome, self.keyring.is_some())
+    }
+
+    /// Adds the hint that fits, if one does.
+    fn explain(&self, finding: Finding, format: Format, bytes: &[u8]) -> Finding {
+        if finding.remedy() == Some(Remedy::GiveKeys) {
+            return finding;
+        }
+        let finding = finding.with_hint(format.protocol().hint(bytes, self));
+        let is_leftover = finding.cause() == Cause::Leftover && finding.hint().is_none();
+        // Bytes after the end of a message come from how it was saved.
+        match finding.offset().and_then(|end| bytes.get(end..)).filter(|_| is_leftover) {
+            Some(rest) if !rest.is_empty() && rest.trim_ascii().is_empty() => finding.with_hint(Some((
+                "line-break-added",
+                "a line break was added after the binary message; save it without one, or as hex",
+            ))),
+            Some(rest) if Format::detect(rest) == Some(format) => finding
+                .with_hint(Some(("several-messages", "another message follows; give one a line")))
+                .because(Remedy::ReadLines),
+            _ => finding,
+        }
+    }
+
+    fn unknown_format(&self, bytes: &[u8]) -> Finding {
+        let text = bytes.trim_ascii_start();
+        if matches!(text.first(), Some(b'{' | b'['))
+            && let Err(error) = canon_json::Document::parse_with(bytes, self.options.limits.into())
+        {
+            return error.into();
+        }
+        let finding = Finding::new(
+            "unknown-format",
+            format_args!("this is no signed {} message", Format::titles()),
+        );
+        match text.strip_prefix(b"[").and_then(Format::detect) {
+            Some(_) => finding
+                .with_hint(Some((
+                    "array-of-messages",
+                    "this is an array of messages; pipe it through `jq -c '.[]'`",
+                )))
+                .because(Remedy::ReadLines),
+            None => finding.because(Remedy::NameFormat),
+        }
+    }
+
+    /// The keyring, for a format whose messages carry no key.
+    pub(crate) fn keyring(&self, format: Format) -> Result<&Keyring> {
+        self.keyring.as_ref().ok_or_else(|| format.no_key())
+    }
+
+    /// The first key that may sign for a Myco device or a Buds DID.
+    pub(crate) fn first_key(&self, format: Format, id: &str) -> Result<&PublicKey> {
+        let key = self.keyring(format)?.keys(format, Some(id)).next();
+        key.ok_or_else(|| unknown_signer(format, id))
+    }
+}

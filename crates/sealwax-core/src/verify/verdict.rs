@@ -1,0 +1,109 @@
+//! What was decided about one message.
+
+use myco_envelope::{Admission, ReplayGuard};
+use serde::ser::{Serialize, SerializeMap, Serializer};
+
+use crate::finding::{Finding, Result};
+use crate::formats::{Format, Verified};
+
+/// What was decided about one message. It serialises to what `sealwax verify --json` prints.
+#[derive(Debug)]
+#[must_use = "the message may be invalid"]
+pub struct Verdict<'a> {
+    format: Option<Format>,
+    outcome: Result<Verified<'a>>,
+    is_pinned: bool,
+    arrival: Option<Admission>,
+    pub(crate) in_batch: Option<u64>,
+}
+
+impl<'a> Verdict<'a> {
+    pub(super) fn new(
+        format: Option<Format>,
+        outcome: Result<Verified<'a>>,
+        is_pinned: bool,
+    ) -> Self {
+        Self {
+            format,
+            outcome,
+            is_pinned,
+            arrival: None,
+            in_batch: None,
+        }
+    }
+
+    /// What was signed.
+    ///
+    /// # Errors
+    /// Why the message is not valid.
+    pub fn result(&self) -> Result<&Verified<'a>, &Finding> {
+        self.outcome.as_ref()
+    }
+
+    /// [`result`](Self::result), for `?`.
+    ///
+    /// # Errors
+    /// Why the message is not valid.
+    pub fn into_result(self) -> Result<Verified<'a>> {
+        self.outcome
+    }
+
+    /// Why the message is not valid, for a front end to [advise](Finding::advise).
+    pub fn error_mut(&mut self) -> Option<&mut Finding> {
+        self.outcome.as_mut().err()
+    }
+
+    /// The message's format, unless that is unknown.
+    pub fn format(&self) -> Option<Format> {
+        self.format
+    }
+
+    /// Whether keys were given, so that the message was not taken on its own word.
+    pub fn is_pinned(&self) -> bool {
+        self.is_pinned
+    }
+
+    /// Its position in an SBO batch, counted from 1, if the batch has several.
+    pub fn in_batch(&self) -> Option<u64> {
+        self.in_batch
+    }
+
+    /// Turns the verdict on a Myco message that may be a replay into a refusal. Call it once for
+    /// each verdict, in the order of arrival.
+    pub fn guard_against_replay(&mut self, guard: &mut ReplayGuard) {
+        match self.outcome.as_ref().ok().and_then(|it| it.admit(guard)) {
+            Some(Ok(arrival)) => self.arrival = Some(arrival),
+            Some(Err(finding)) => (self.outcome, self.arrival) = (Err(finding), None),
+            None => {}
+        }
+    }
+
+    /// How a replay guard saw the message arrive.
+    pub fn arrival(&self) -> Option<Admission> {
+        self.arrival
+    }
+}
+
+impl Serialize for Verdict<'_> {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let verified = self.outcome.as_ref().ok();
+        let signer = verified.map(|it| data_encoding::HEXLOWER.encode(it.signer().as_bytes()));
+        let mut object = to.serialize_map(None)?;
+        object.serialize_entry("format", &self.format)?;
+        object.serialize_entry("valid", &verified.is_some())?;
+        object.serialize_entry("signer", &signer)?;
+        object.serialize_entry("pinned", &self.is_pinned)?;
+        object.serialize_entry("warnings", verified.map_or(&[][..], Verified::warnings))?;
+        match &self.outcome {
+            Ok(content) => object.serialize_entry("content", content)?,
+            Err(finding) => object.serialize_entry("error", finding)?,
+        }
+        if let Some(arrival) = self.arrival {
+            object.serialize_entry("arrival", arrival.name())?;
+        }
+        if let Some(position) = self.in_batch {
+            object.serialize_entry("in_batch", &position)?;
+        }
+        object.end()
+    }
+}

@@ -1,0 +1,157 @@
+//! What must hold of the engine for any input. A fuzz target includes this file.
+
+use std::io::{self, Read};
+
+use data_encoding::{BASE64, BASE64URL_NOPAD, HEXLOWER, HEXUPPER};
+use sealwax_core::{
+    Bare, Encoding, Finding, Format, Key, Keyring, Limits, Lines, Message, Options, Verifier,
+};
+
+const LINE_LIMIT: usize = 40;
+
+pub(crate) fn check(data: &[u8]) {
+    check_message(data);
+    check_keys(data);
+    check_round_trips(data);
+    let whole = lines(data, usize::MAX);
+    for step in [1, 3, 16] {
+        assert_eq!(
+            lines(data, step),
+            whole,
+            "lines depend on how the bytes arrive"
+        );
+    }
+    if let Ok(text) = sealwax_core::read_text(data) {
+        let numbers: Vec<_> = whole.iter().map(|(number, _)| *number).collect();
+        assert!(numbers.is_sorted_by(|a, b| a < b));
+        for (number, line) in whole
+            .iter()
+            .filter_map(|(number, line)| Some((*number, line.as_ref().ok()?)))
+        {
+            let wanted = text
+                .split('\n')
+                .nth(usize::try_from(number).unwrap() - 1)
+                .unwrap();
+            assert_eq!(line, wanted.trim_start_matches('\u{feff}').trim());
+        }
+    }
+}
+
+/// Decoding drops nothing but separators, and never changes a binary message.
+fn check_message(data: &[u8]) {
+    let Ok(read) = Message::read(data) else {
+        return;
+    };
+    check_views(&read);
+    let (message, encoding) = (read.bytes(), read.encoding());
+    if encoding == Encoding::Raw {
+        return assert_eq!(message, data);
+    }
+    let text = sealwax_core::read_text(data).unwrap();
+    let only = |text: &str, keep: fn(&char) -> bool| text.chars().filter(keep).collect::<String>();
+    match encoding {
+        Encoding::Hex => {
+            let unprefixed = text.to_lowercase().replace("0x", "");
+            assert_eq!(
+                HEXLOWER.encode(message),
+                only(&unprefixed, char::is_ascii_hexdigit)
+            );
+        }
+        Encoding::Base64 => {
+            let symbols = only(&text, |c| !c.is_whitespace() && *c != '=');
+            assert_eq!(
+                BASE64URL_NOPAD.encode(message),
+                symbols.replace('+', "-").replace('/', "_")
+            );
+        }
+        _ => assert_eq!(message, text.as_bytes()),
+    }
+}
+
+/// Alone or in a group, a message gets one verdict. That and every inspection are JSON.
+fn check_views(message: &Message<'_>) {
+    let (verifier, group) = (Verifier::unpinned(), [Ok(message.clone())]);
+    let grouped: Vec<_> = verifier.verify_all(&group).map(|(_, it)| it).collect();
+    let alone = serde_json::to_string(&verifier.verify(message)).unwrap();
+    match &grouped[..] {
+        [one] => assert_eq!(serde_json::to_string(one).unwrap(), alone),
+        batch => assert!(!batch.is_empty() && alone.contains(r#""valid":false"#)),
+    }
+    let options = Options::new();
+    let forced = Format::ALL.iter().map(|it| it.inspect(message, &options));
+    for inspection in forced.chain([sealwax_core::inspect(message, &options)]) {
+        assert!(inspection.message().end() <= message.bytes().len());
+        serde_json::to_string(&inspection).unwrap();
+    }
+}
+
+/// What is read as a keyring is written as one that holds the same.
+fn check_keys(data: &[u8]) {
+    if let Ok(Key::Secret(_)) = Key::read(data, Bare::Secret) {
+        assert!(Key::is_secret_file(data, Bare::Secret));
+    }
+    if let Ok(keyring) = Keyring::read(data, Limits::new()) {
+        let json = keyring.to_json(Limits::new()).unwrap();
+        let again = Keyring::read(json.as_bytes(), Limits::new()).unwrap();
+        assert_eq!(again.entries(), keyring.entries());
+    }
+}
+
+fn check_round_trips(data: &[u8]) {
+    let read_as = |text: &str, encoding| {
+        Message::read_as(text.as_bytes(), encoding)
+            .unwrap()
+            .bytes()
+            .to_vec()
+    };
+    let pairs: Vec<_> = data.chunks(1).map(|byte| HEXUPPER.encode(byte)).collect();
+    for separator in ["", " ", ":", "\r\n", ", 0x"] {
+        assert_eq!(read_as(&pairs.join(separator), Encoding::Hex), data);
+    }
+    for text in [BASE64.encode(data), BASE64URL_NOPAD.encode(data) + "\r\n"] {
+        assert_eq!(read_as(&text, Encoding::Base64), data);
+    }
+}
+
+/// The lines of `data` when it arrives `step` bytes at a time.
+fn lines(data: &[u8], step: usize) -> Vec<(u64, Result<String, Finding>)> {
+    struct Trickle<'a>(&'a [u8], usize);
+    impl Read for Trickle<'_> {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            let most = self.1.min(buffer.len());
+            self.0.read(&mut buffer[..most])
+        }
+    }
+    let (mut reader, mut found) = (
+        Lines::new(Trickle(data, step), Limits::new().with_max_size(LINE_LIMIT)),
+        Vec::new(),
+    );
+    while let Some(chunk) = reader.next_chunk().unwrap() {
+        found.extend(
+            chunk
+                .lines()
+                .map(|(number, line)| (number, line.map(str::to_owned))),
+        );
+    }
+    found
+}
+
+pub(crate) fn seeds() -> Vec<Vec<u8>> {
+    let long = format!("{0}\r\n{0}a\n{0}{0}\n\u{feff}é😀\n", "a".repeat(LINE_LIMIT));
+    let texts = [
+        "0xA2 01:02,0x03\r\n0\n4",
+        "ogFC+/8A\nAA==",
+        "ogFC-_8AAA",
+        " {\"a\": 1}\n\n[]",
+        "ID: a\n\nb",
+        r#"{"version": 1, "keys": [{"format": "myco", "id": "a", "key": "11qYAYKxCrfVS/7TyWQHOg7hcvPapiMlrwIaaPcHURo="}]}"#,
+        &long,
+    ];
+    let saved = texts.into_iter().flat_map(|text| {
+        let marked = format!("\u{feff}{text}");
+        let little = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        [text.into(), marked.into(), little, big]
+    });
+    saved.chain([b"\xd2\x84\x0a\xff".to_vec()]).collect()
+}

@@ -1,0 +1,145 @@
+use sealwax_core::myco_envelope::ReplayGuard;
+use sealwax_core::{Finding, Format, Keyring, Limits, Message, Options, Remedy, Verdict, Verifier};
+
+use crate::support::{signed, stranger, verifier};
+
+fn code(verdict: &Verdict<'_>) -> Option<&'static str> {
+    verdict.result().err().map(Finding::code)
+}
+
+#[test]
+fn a_carried_key_is_trusted_only_by_name() {
+    let (nobody, unpinned) = (Verifier::new(Keyring::default()), Verifier::unpinned());
+    let other = Verifier::new(Keyring::from_iter([*stranger().public_key()]));
+    for &format in Format::ALL {
+        let bytes = signed(format);
+        let message = Message::read(&bytes).unwrap();
+        assert_eq!(code(&verifier().verify(&message)), None);
+        assert!(nobody.verify(&message).result().is_err());
+        assert!(other.verify(&message).result().is_err());
+        let verdict = unpinned.verify(&message);
+        let remedy = verdict.result().err().and_then(Finding::remedy);
+        let carries_key = matches!(format, Format::Thread | Format::Sbo);
+        assert_eq!(remedy, (!carries_key).then_some(Remedy::GiveKeys));
+        assert_eq!(
+            (verdict.format(), verdict.is_pinned()),
+            (Some(format), false)
+        );
+    }
+}
+
+#[test]
+fn a_group_is_answered_in_order_from_any_thread() {
+    let mut inputs: Vec<_> = Format::ALL.iter().map(|format| signed(*format)).collect();
+    let mut forged = signed(Format::Myco);
+    *forged.last_mut().unwrap() ^= 1;
+    // Past the size that joins a group.
+    let padded = [signed(Format::Tc), vec![b' '; 100_000]].concat();
+    inputs.extend([padded, forged, b"?".into(), signed(Format::Sbo).repeat(2)]);
+    let codes = [
+        None,
+        None,
+        None,
+        None,
+        None,
+        None,
+        Some("bad-signature"),
+        Some("bad-encoding"),
+        None,
+        None,
+    ];
+    let wanted =
+        (0..20).flat_map(|round| (0..10).map(move |at| (round * 9 + at.min(8), codes[at])));
+    let wanted: Vec<_> = wanted.collect();
+    let messages: Vec<_> = inputs
+        .iter()
+        .cycle()
+        .take(180)
+        .map(|it| Message::read(it))
+        .collect();
+    let verifier = verifier();
+    std::thread::scope(|scope| {
+        for _ in 0..3 {
+            scope.spawn(|| {
+                let verdicts = verifier.verify_all(&messages);
+                assert_eq!(
+                    Vec::from_iter(verdicts.map(|(at, it)| (at, code(&it)))),
+                    wanted
+                );
+            });
+        }
+    });
+}
+
+#[test]
+fn one_verdict_never_speaks_for_a_batch() {
+    let batch = [signed(Format::Sbo), b"SBO-Version: 0.5\n\n".into()].concat();
+    assert_eq!(
+        code(&verifier().verify(&Message::from(&batch[..]))),
+        Some("trailing-bytes")
+    );
+    let streamed: Vec<_> = verifier()
+        .verify_stream(&batch[..])
+        .map(Result::unwrap)
+        .collect();
+    let found: Vec<_> = streamed
+        .iter()
+        .map(|it| (it.in_batch(), code(it)))
+        .collect();
+    assert_eq!(found, [(Some(1), None), (Some(2), Some("missing-field"))]);
+}
+
+#[test]
+fn a_stream_heeds_the_format_and_the_keys() {
+    let message = signed(Format::Sbo);
+    for (verifier, wanted) in [
+        (verifier().with_format(Format::Myco), "unknown-format"),
+        (Verifier::new(Keyring::default()), "key-mismatch"),
+    ] {
+        let verdicts = verifier.verify_stream(&message[..]);
+        assert_eq!(
+            Vec::from_iter(verdicts.map(|it| code(&it.unwrap()))),
+            [Some(wanted)]
+        );
+    }
+}
+
+#[test]
+fn a_replay_loses_its_content() {
+    let (bytes, mut guard) = (signed(Format::Myco), ReplayGuard::default());
+    let message = Message::from(&bytes[..]);
+    let [first, second] = [(); 2].map(|()| {
+        let mut verdict = verifier().verify(&message);
+        verdict.guard_against_replay(&mut guard);
+        serde_json::to_value(verdict).unwrap()
+    });
+    assert_eq!(
+        (&first["valid"], &first["arrival"]),
+        (&true.into(), &"first".into())
+    );
+    assert_eq!(
+        (&second["valid"], second.get("content")),
+        (&false.into(), None)
+    );
+}
+
+#[test]
+fn the_limit_on_size_holds_on_every_path() {
+    let limits = Limits::new().with_max_size(50);
+    let options = Options::new().with_limits(limits);
+    for &format in Format::ALL {
+        let (bytes, key) = (signed(format), *stranger().public_key());
+        let message = Message::from(&bytes[..]);
+        let findings = [
+            verifier()
+                .with_options(options.clone())
+                .verify(&message)
+                .into_result()
+                .err(),
+            sealwax_core::inspect(&message, &options).error().cloned(),
+            sealwax_core::Unsigned::read(format, &bytes, &key, &options).err(),
+            Keyring::read(&bytes, limits).err(),
+        ];
+        assert_eq!(findings.map(|it| it?.remedy()), [Some(Remedy::MaxSize); 4]);
+    }
+}

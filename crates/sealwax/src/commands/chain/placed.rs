@@ -1,0 +1,65 @@
+//! A finding about a chain, and where in a file or a database it was made.
+
+use std::fmt::{self, Display};
+
+use sealwax_core::Finding;
+use serde::Serialize;
+
+use crate::advice;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Place {
+    Line(u64),
+    Row(i64),
+}
+
+#[derive(Serialize)]
+pub(super) struct Placed {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) file: Option<String>,
+    #[serde(flatten)]
+    pub(super) place: Option<Place>,
+    #[serde(flatten)]
+    finding: Finding,
+}
+
+impl Placed {
+    pub(super) fn new(found: impl Into<Finding>, place: impl Into<Option<Place>>) -> Self {
+        let (mut finding, file, place) = (found.into(), None, place.into());
+        finding.advise(advice::words);
+        Self {
+            file,
+            place,
+            finding,
+        }
+    }
+
+    pub(super) fn with_hint(self, hint: Option<(&'static str, impl Display)>) -> Self {
+        let finding = self.finding.with_hint(hint);
+        Self { finding, ..self }
+    }
+}
+
+impl From<Finding> for Placed {
+    fn from(finding: Finding) -> Self {
+        Self::new(finding, None)
+    }
+}
+
+impl Display for Placed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.file
+            .iter()
+            .try_for_each(|file| write!(f, "{file}: "))?;
+        match self.place {
+            Some(Place::Line(number)) => write!(f, "line {number}: ")?,
+            Some(Place::Row(number)) => write!(f, "row {number}: ")?,
+            None => {}
+        }
+        self.finding.fmt(f)?;
+        self.finding
+            .hint()
+            .map_or(Ok(()), |hint| write!(f, "; hint: {hint}"))
+    }
+}
