@@ -41,9 +41,15 @@ impl Sealwax {
     /// Runs a line of shell in which `sealwax` is the command, under a memory cap of 512 MiB.
     /// Its output goes to the files `stdout` and `stderr`.
     pub fn run(&self, line: &str) -> Result<Run> {
+        self.run_within(512, line)
+    }
+
+    /// As [`run`](Self::run), with this many MiB of address space.
+    pub fn run_within(&self, mebibytes: usize, line: &str) -> Result<Run> {
+        let cap = mebibytes << 10;
         // GNU time forks from a small process, so our own memory is not counted as the command's.
         let script = format!(
-            r#"ulimit -v 524288; sealwax() {{ /usr/bin/time -q -o peak -f %M "$0" "$@"; }}; {line}"#
+            r#"ulimit -v {cap}; sealwax() {{ /usr/bin/time -q -o peak -f %M "$0" "$@"; }}; {line}"#
         );
         let mut shell = Command::new("sh");
         shell

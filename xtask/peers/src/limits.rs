@@ -6,12 +6,13 @@ use anyhow::{Result, ensure};
 
 use crate::command::Sealwax;
 use crate::measure::{Seconds, Target, memory_row, row, verdict};
-use crate::{samples, streams};
+use crate::{samples, streams, tiny_items};
 
 const MILLION: usize = 1_000_000;
 
 pub fn run(sealwax: &Sealwax) -> Result<()> {
     refusals(sealwax)?;
+    tiny_items::run(sealwax)?;
     memory_row(
         "Signing a 2 GiB SBO payload",
         streams::sign_large(sealwax, 2)?,

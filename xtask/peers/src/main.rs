@@ -9,6 +9,7 @@ mod messages;
 mod samples;
 mod signatures;
 mod streams;
+mod tiny_items;
 
 use anyhow::{Context, Result, ensure};
 

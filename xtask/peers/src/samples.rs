@@ -56,15 +56,19 @@ pub fn thread(key: &SecretKey) -> Result<(Vec<u8>, Bare)> {
     Ok((message, bare))
 }
 
-pub fn myco(key: &SecretKey, device: &str, sequence: u32) -> Result<(Vec<u8>, Bare)> {
-    let header = Header {
+pub fn myco_header(device: &str, sequence: u32) -> Header<'_> {
+    Header {
         device,
         transport: Transport::MQTT,
         message_id: MessageId(u128::from(sequence).to_be_bytes()),
         time_ms: 1_767_225_600_000 + i64::from(sequence),
         sequence: sequence.into(),
         uptime_ms: 86_400_000,
-    };
+    }
+}
+
+pub fn myco(key: &SecretKey, device: &str, sequence: u32) -> Result<(Vec<u8>, Bare)> {
+    let header = myco_header(device, sequence);
     let readings = [
         Reading::new(Sensor::TEMPERATURE, "18.3".parse()?, Unit::CELSIUS),
         Reading::new(Sensor::Code(2), "71.25".parse()?, Unit::Code(2)),

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 use data_encoding::HEXLOWER;
 use serde_json::Value;
 
-use super::Adapter;
+use super::{Adapter, engine};
 use crate::case::{Case, Data, Expect};
 use crate::protocol::{Answer, Hex, Op, Request, Status};
 use crate::suites;
@@ -20,6 +20,7 @@ const FREE_FORM_PROOF: [&str; 2] = ["signed", "signature"];
 /// The implementation under test.
 pub(crate) enum Subject {
     Ours,
+    Engine,
     Adapter(Adapter),
 }
 
@@ -46,7 +47,7 @@ impl Judge {
     /// Our own codes are always compared.
     pub(crate) fn new(subject: Subject, compare_codes: bool) -> Self {
         Self {
-            compare_codes: compare_codes || matches!(subject, Subject::Ours),
+            compare_codes: compare_codes || !matches!(subject, Subject::Adapter(_)),
             subject,
             requests_sent: 0,
         }
@@ -62,6 +63,9 @@ impl Judge {
                 let Some(data) = data else { continue };
                 let mark = self.check(suite, case, op, data);
                 let mark = mark.unwrap_or_else(|miss| Mark::Failed(format!("{miss:#}")));
+                if matches!((&self.subject, &mark), (Subject::Engine, Mark::Unsupported)) {
+                    continue;
+                }
                 checks.push(Check {
                     case: case.name.clone(),
                     op,
@@ -80,6 +84,7 @@ impl Judge {
         };
         let answer = match &mut self.subject {
             Subject::Ours => suites::answer(&request)?,
+            Subject::Engine => engine::answer(&request)?,
             Subject::Adapter(adapter) => adapter.ask(&request)?,
         };
         let ours = matches!(self.subject, Subject::Ours);

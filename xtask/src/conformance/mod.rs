@@ -2,6 +2,7 @@
 
 mod adapter;
 mod corpus;
+mod engine;
 mod judge;
 mod report;
 pub(crate) mod upstream;
@@ -56,8 +57,15 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let mut report = Report::default();
     for suite in suites::select(&args.suite)? {
         let name = suite.name;
-        report.add(name, "vectors", judge.run(name, &vectors::load(suite)?));
-        report.add(name, "interop", judge.run(name, &upstream::cases(name)?));
+        let (vectors, interop) = (vectors::load(suite)?, upstream::cases(name)?);
+        report.add(name, "vectors", judge.run(name, &vectors));
+        report.add(name, "interop", judge.run(name, &interop));
+        if args.against.is_none() {
+            let mut cases = Vec::from_iter(vectors.into_iter().chain(interop));
+            cases.iter_mut().for_each(|case| engine::adapt(name, case));
+            let checks = Judge::new(Subject::Engine, true).run(name, &cases);
+            report.add(name, "engine", checks);
+        }
         if let Some(folder) = &args.corpus {
             report.add(
                 name,

@@ -47,7 +47,18 @@ fn assert_fails(command: &str, flags: &[&str], complaint: &str) -> [usize; 3] {
 fn our_own_adapter_passes_every_suite_as_our_libraries_do() {
     let (passed, printed) = xtask(&["conformance", "--against", OURS, "--codes"]);
     assert!(passed, "{printed}");
-    assert_eq!(printed, xtask(&["conformance"]).1);
+    // Only our own run has rows for the engine, and they count in its total.
+    let ours = xtask(&["conformance"]).1;
+    let (engine, libraries): (Vec<_>, Vec<_>) =
+        ours.lines().partition(|row| row.contains(" engine "));
+    let is_suite = |row: &&str| !row.starts_with("total");
+    assert!(
+        printed
+            .lines()
+            .filter(is_suite)
+            .eq(libraries.into_iter().filter(is_suite))
+    );
+    assert_eq!(engine.len(), 6, "the five formats, and `cross`");
 }
 
 #[test]
