@@ -58,6 +58,8 @@ enum Step {
     ForeignFeatures,
     /// Python, Node, coset and libsecp256k1 agree with us; ruff and mypy
     Interop,
+    /// The example services: rustfmt, clippy, and their tests on loopback
+    Services,
     /// Cortex-M and WebAssembly builds, and the firmware example
     SmallTargets,
     /// Package, install, and use each library alone
@@ -89,6 +91,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
                 "test --quiet --workspace --all-features --tests --features {FOREIGN_FEATURES}"
             )),
             Step::Interop => workspace.run("xtask interop"),
+            Step::Services => services(&workspace),
             Step::SmallTargets => small_targets::check(&workspace),
             Step::Packages => packages::check(&workspace),
         }
@@ -144,6 +147,21 @@ fn lint(workspace: &Workspace) -> Result<()> {
         workspace.run(&format!(
             "{clippy} --manifest-path {manifest} -- -D warnings"
         ))?;
+    }
+    Ok(())
+}
+
+/// They build in the main target folder, where much of what they need is built already.
+fn services(workspace: &Workspace) -> Result<()> {
+    let manifest = "--manifest-path xtask/services/Cargo.toml";
+    workspace.run(&format!("fmt --all --check {manifest}"))?;
+    for (command, rest) in [
+        ("clippy", "--all-targets -- -D warnings"),
+        ("test", "--tests"),
+    ] {
+        let cargo = workspace.cargo(&format!("{command} --quiet --locked {manifest} {rest}"));
+        let target = &workspace.metadata.target_directory;
+        cargo.env("CARGO_TARGET_DIR", target).run()?;
     }
     Ok(())
 }

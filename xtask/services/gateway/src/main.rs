@@ -1,0 +1,3 @@
+//! A Myco gateway.
+
+fn main() {}
