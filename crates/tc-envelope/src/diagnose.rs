@@ -113,7 +113,8 @@ impl fmt::Display for Diagnosis {
 /// Looks for a known mistake in an envelope that failed, and names it only if the signature
 /// verifies under one of `keys` once the mistake is made again.
 ///
-/// It tries the key that the kid names, and the first 16 others.
+/// It tries the key that the kid names, and the first 16 others. An envelope above 8 MiB gets no
+/// diagnosis.
 pub fn diagnose<'k>(
     input: &[u8],
     keys: impl IntoIterator<Item = &'k PublicKey>,
@@ -127,6 +128,9 @@ pub fn diagnose_within<'k>(
     keys: impl IntoIterator<Item = &'k PublicKey>,
     limits: Limits,
 ) -> Option<Diagnosis> {
+    if input.len() > limits.max_diagnosed_size() {
+        return None;
+    }
     let document = Document::parse_with(input, limits.json).ok()?;
     let envelope = document.root();
     let sig = envelope.get("sig")?.as_str()?;
@@ -158,7 +162,7 @@ pub fn diagnose_within<'k>(
         });
     };
     let misspelt = |text: &str| text.contains(['=', '+', '/']);
-    drop(document);
+    drop((document, right));
     if Unverified::parse_with(input, limits).is_ok() {
         None
     } else if kid_bytes == sha256(key.as_bytes()) {

@@ -122,6 +122,15 @@ impl<'d, 'a> Object<'d, 'a> {
         self.get(name)?.non_null()
     }
 
+    /// The text of this object with more members, given as for [`object`].
+    pub(crate) fn with_members(self, members: Vec<(&'static str, String)>) -> String {
+        let added = object(members);
+        match (self.first_unknown(&[]), self.node.text().strip_prefix('{')) {
+            (Some(_), Some(own)) => [added.strip_suffix('}').unwrap_or(&added), ",", own].concat(),
+            _ => added,
+        }
+    }
+
     pub(crate) fn first_unknown(self, known: &[&str]) -> Option<Member<'d, 'a>> {
         self.node
             .members()?

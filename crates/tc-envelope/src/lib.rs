@@ -9,7 +9,7 @@
 )]
 
 extern crate alloc;
-#[cfg(feature = "sqlite")]
+#[cfg(feature = "std")]
 extern crate std;
 
 mod base64url;
@@ -22,6 +22,7 @@ mod ids;
 mod json;
 mod key;
 mod limits;
+mod link;
 mod parse;
 mod payload;
 pub mod request;

@@ -11,7 +11,6 @@ use crate::error::{Error, ErrorKind, excerpt};
 use crate::ids::{AccountId, Kid, LinkHash};
 use crate::json::{Field, Object};
 use crate::limits::Limits;
-use crate::payload::{Payload, PayloadType};
 use crate::warning::{MAX_WARNINGS, Warning};
 
 const MEMBERS: &[&str] = &["v", "payload_type", "payload", "signer", "sig"];
@@ -20,15 +19,7 @@ pub(crate) const SIGNER_MEMBERS: &[&str] = &["account_id", "device_id", "kid"];
 /// A well-formed envelope whose signature has not been checked.
 #[derive(Clone, Debug)]
 pub struct Unverified<'a> {
-    document: Document<'a>,
-    pub(crate) claims: Claims<'a>,
-}
-
-/// What verification hands on.
-#[derive(Clone, Debug)]
-pub(crate) struct Claims<'a> {
     pub(crate) input: &'a [u8],
-    pub(crate) limits: Limits,
     pub(crate) payload_type: Cow<'a, str>,
     pub(crate) account_id: Option<AccountId>,
     pub(crate) kid: Kid,
@@ -54,7 +45,11 @@ impl<'a> Unverified<'a> {
     ///
     /// As [`parse`](Self::parse).
     pub fn parse_with(input: &'a [u8], limits: Limits) -> Result<Self, Error> {
-        let document = Document::parse_with(input, limits.json)?;
+        Self::read(input, &Document::parse_with(input, limits.json)?)
+    }
+
+    /// Keeps nothing of `document`, which may be many times the size of `input`.
+    pub(crate) fn read(input: &'a [u8], document: &Document<'a>) -> Result<Self, Error> {
         let envelope = Field::root(document.root()).object("")?;
         // First, since another version may well have other members.
         check_version(envelope.required("v")?)?;
@@ -77,101 +72,50 @@ impl<'a> Unverified<'a> {
         warnings.extend(rounded.cloned().map(Warning::Json));
 
         let body = Body::new(payload.node, type_field.node, signer.node);
-        let claims = Claims {
+        Ok(Self {
             input,
-            limits,
             payload_type,
             account_id,
             kid,
             body,
             signature,
             warnings,
-        };
-        Ok(Self { document, claims })
+        })
     }
 
     /// The bytes that the signature should cover.
     pub fn signing_bytes(&self) -> &[u8] {
-        self.claims.body.signing_bytes()
+        self.body.signing_bytes()
     }
 
     /// The signature.
     pub fn signature(&self) -> Signature {
-        self.claims.signature
+        self.signature
     }
 
     /// The key that the envelope says signed it.
     pub fn claimed_kid(&self) -> Kid {
-        self.claims.kid
+        self.kid
     }
 
     /// The account that the envelope says acted.
     pub fn claimed_account_id(&self) -> Option<AccountId> {
-        self.claims.account_id
+        self.account_id
     }
 
     /// The name of the payload's type, known or not.
     pub fn claimed_payload_type(&self) -> &str {
-        &self.claims.payload_type
+        &self.payload_type
     }
 
     /// The payload as canonical JSON.
     pub fn claimed_payload_json(&self) -> &str {
-        self.claims.body.payload()
+        self.body.payload()
     }
 
     /// The hash that the envelope would have as a link.
     pub fn claimed_hash(&self) -> LinkHash {
         LinkHash::of(self.signing_bytes())
-    }
-
-    pub(crate) fn claimed_payload(&self) -> Result<Payload, Error> {
-        let signer = self.member("signer")?;
-        Payload::read(self.known_type()?, self.payload_object()?, signer)
-    }
-
-    pub(crate) fn claimed_prev_hash(&self) -> Result<Option<LinkHash>, Error> {
-        self.payload_object()?
-            .required("prev_hash")?
-            .non_null()
-            .map(Field::parse)
-            .transpose()
-    }
-
-    /// The helper, if this is an approval.
-    pub(crate) fn claimed_helper(&self) -> Option<AccountId> {
-        let is_approval = self.claimed_payload_type() == PayloadType::RecoveryApproval.name();
-        self.claimed_account_id().filter(|_| is_approval)
-    }
-
-    pub(crate) fn claimed_helper_head(&self) -> Option<LinkHash> {
-        self.payload_object().ok()?.get("helper_head")?.parse().ok()
-    }
-
-    pub(crate) fn known_type(&self) -> Result<PayloadType, Error> {
-        let name = self.claimed_payload_type();
-        PayloadType::from_name(name).ok_or_else(|| {
-            Error::from(ErrorKind::UnknownPayloadType {
-                found: excerpt(name),
-            })
-            .in_field("payload_type")
-        })
-    }
-
-    /// A chain gives no warnings, so it refuses text that differs from what was signed.
-    pub(crate) fn check_exact(&self) -> Result<(), Error> {
-        Ok(self.document.require_exact()?)
-    }
-
-    pub(crate) fn payload_object(&self) -> Result<Object<'_, 'a>, Error> {
-        self.member("payload")
-    }
-
-    fn member(&self, name: &'static str) -> Result<Object<'_, 'a>, Error> {
-        Field::root(self.document.root())
-            .object("")?
-            .required(name)?
-            .object(name)
     }
 }
 

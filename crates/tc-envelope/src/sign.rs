@@ -1,6 +1,7 @@
 //! Building and signing an envelope.
 
 use alloc::string::String;
+use alloc::vec::Vec;
 
 use canon_json::Document;
 use sig_core::{PublicKey, Signature, Signer};
@@ -11,7 +12,8 @@ use crate::ids::{AccountId, Kid, LinkHash};
 use crate::json::{self, Field, Object, quoted, quoted_or_null};
 use crate::key::{NamedKey, sign_as};
 use crate::limits::Limits;
-use crate::parse::{SIGNER_MEMBERS, Unverified, check_version, signer_account};
+use crate::link::Index;
+use crate::parse::{SIGNER_MEMBERS, check_version, signer_account};
 use crate::payload::{Payload, PayloadType};
 use crate::warning::Warning;
 
@@ -95,6 +97,18 @@ impl Unsigned {
     ///
     /// As [`from_json`](Self::from_json).
     pub fn from_json_with(input: &[u8], key: &PublicKey, limits: Limits) -> Result<Self, Error> {
+        Self::completed(input, key, limits, None, |_| Vec::new())
+    }
+
+    /// An input with no `signer` is for `account`, and its payload gets the members that `lacking`
+    /// gives: names, and the JSON text of values.
+    pub(crate) fn completed(
+        input: &[u8],
+        key: &PublicKey,
+        limits: Limits,
+        account: Option<AccountId>,
+        lacking: impl FnOnce(Object<'_, '_>) -> Vec<(&'static str, String)>,
+    ) -> Result<Self, Error> {
         let kid = Kid::of(key)?;
         let document = Document::parse_with(input, limits.json)?;
         document.require_exact()?;
@@ -105,30 +119,23 @@ impl Unsigned {
         let known_type = PayloadType::from_name(&payload_type.text()?);
         let payload = envelope.required("payload")?.object("payload")?;
         check_new_key(known_type, payload)?;
-        let signer = envelope
-            .required("signer")?
-            .object("signer")?
-            .only(SIGNER_MEMBERS)?;
-        signer_account(signer)?;
-        if let Some(claimed) = signer.get("kid") {
-            claimed
-                .parse::<Kid>()?
-                .check(key)
-                .map_err(|error| claimed.error(error))?;
-        }
-        let ids = ["account_id", "device_id"].into_iter();
-        // Upstream's verifier lowers a UUID's case before it canonicalises.
-        let ids = ids.filter_map(|name| {
-            let id = signer.get(name)?.node.as_str();
-            Some((name, quoted_or_null(id.map(|id| id.to_ascii_lowercase()))))
-        });
-        let signer = json::object(ids.chain([("kid", quoted(kid))]));
+        let signer = match account.filter(|_| envelope.get("signer").is_none()) {
+            Some(account) => json::object([("account_id", quoted(account)), ("kid", quoted(kid))]),
+            None => signer_text(envelope.required("signer")?.object("signer")?, kid, key)?,
+        };
         let signer = Document::parse(signer.as_bytes())?;
-        Ok(Self {
-            body: Body::new(payload.node, payload_type.node, signer.root()),
-            kid,
-            warning: Warning::of_payload_type(&payload_type.text()?),
-        })
+        let warning = Warning::of_payload_type(&payload_type.text()?);
+        let added = lacking(payload);
+        let body = if added.is_empty() {
+            Body::new(payload.node, payload_type.node, signer.root())
+        } else {
+            let (payload, name) = (payload.with_members(added), payload_type.node.text());
+            drop(document);
+            let payload = Document::parse_with(payload.as_bytes(), limits.json)?;
+            let name = Document::parse(name.as_bytes())?;
+            Body::new(payload.root(), name.root(), signer.root())
+        };
+        Ok(Self { body, kid, warning })
     }
 
     /// The warnings that verifying the envelope will give.
@@ -142,10 +149,11 @@ impl Unsigned {
     ///
     /// As [`Verified::payload`](crate::Verified::payload).
     pub fn payload(&self) -> Result<Payload, Error> {
-        let envelope = self.attach(&Signature::from_bytes([0; 64]));
-        // It has been held to the caller's limit already.
-        let limits = Limits::new().with_max_depth(usize::MAX);
-        Unverified::parse_with(envelope.as_bytes(), limits)?.claimed_payload()
+        let payload = Index::again(self.signing_bytes())?.payload();
+        payload.map_err(|error| match error.offset() {
+            Some(offset) => error.at(self.body.offset_in_envelope(offset)),
+            None => error,
+        })
     }
 
     /// The bytes to sign.
@@ -172,6 +180,22 @@ impl Unsigned {
     pub fn sign(&self, signer: &impl Signer) -> Result<String, Error> {
         Ok(self.attach(&sign_as(self.kid, signer, self.signing_bytes())?))
     }
+}
+
+/// The signer as it is signed, with the kid of `key`.
+fn signer_text(signer: Object<'_, '_>, kid: Kid, key: &PublicKey) -> Result<String, Error> {
+    signer_account(signer.only(SIGNER_MEMBERS)?)?;
+    if let Some(claimed) = signer.get("kid") {
+        let checked = claimed.parse::<Kid>()?.check(key);
+        checked.map_err(|error| claimed.error(error))?;
+    }
+    let ids = ["account_id", "device_id"].into_iter();
+    // Upstream's verifier lowers a UUID's case before it canonicalises.
+    let ids = ids.filter_map(|name| {
+        let id = signer.get(name)?.node.as_str();
+        Some((name, quoted_or_null(id.map(|id| id.to_ascii_lowercase()))))
+    });
+    Ok(json::object(ids.chain([("kid", quoted(kid))])))
 }
 
 /// Refuses to give a role to a key of small order. A payload's other faults are a chain's to find.

@@ -7,7 +7,8 @@ use sig_core::{KeyLookup, PublicKey, Signature, Verifier};
 use crate::error::Error;
 use crate::ids::{AccountId, Kid, LinkHash};
 use crate::key::{choose, verify_as};
-use crate::parse::{Claims, Unverified};
+use crate::link::Index;
+use crate::parse::Unverified;
 use crate::payload::Payload;
 use crate::warning::Warning;
 
@@ -20,7 +21,7 @@ impl<'a> Unverified<'a> {
     pub fn verify(&self, key: &impl Verifier) -> Result<Verified<'a>, Error> {
         self.check_signature(key)?;
         Ok(Verified {
-            claims: self.claims.clone(),
+            claims: self.clone(),
             signer: *key.public_key(),
         })
     }
@@ -31,16 +32,11 @@ impl<'a> Unverified<'a> {
     ///
     /// Those of [`verify`](Self::verify), and `unknown-signer`.
     pub fn verify_with(&self, keys: &impl KeyLookup<Kid>) -> Result<Verified<'a>, Error> {
-        self.verify(&choose(self.claims.kid, keys.keys(&self.claims.kid))?)
+        self.verify(&choose(self.kid, keys.keys(&self.kid))?)
     }
 
     pub(crate) fn check_signature(&self, key: &impl Verifier) -> Result<(), Error> {
-        verify_as(
-            self.claims.kid,
-            key,
-            self.signing_bytes(),
-            &self.claims.signature,
-        )
+        verify_as(self.kid, key, self.signing_bytes(), &self.signature)
     }
 }
 
@@ -48,7 +44,7 @@ impl<'a> Unverified<'a> {
 /// the account's [`Chain`](crate::Chain).
 #[derive(Clone, Debug)]
 pub struct Verified<'a> {
-    claims: Claims<'a>,
+    claims: Unverified<'a>,
     signer: PublicKey,
 }
 
@@ -85,7 +81,7 @@ impl Verified<'_> {
     /// `unknown-payload-type`, or a member that is missing or not allowed. Payloads from
     /// upstream's prototype verify, but most lack a member that is needed here.
     pub fn payload(&self) -> Result<Payload, Error> {
-        self.reread()?.claimed_payload()
+        Index::again(self.claims.input)?.payload()
     }
 
     /// The payload's `prev_hash`: none in a chain's first link.
@@ -94,7 +90,7 @@ impl Verified<'_> {
     ///
     /// It is missing, or is neither null nor a hash.
     pub fn prev_hash(&self) -> Result<Option<LinkHash>, Error> {
-        self.reread()?.claimed_prev_hash()
+        Index::again(self.claims.input)?.prev_hash()
     }
 
     /// The hash that the next link names.
@@ -120,10 +116,5 @@ impl Verified<'_> {
     /// What is unusual about the envelope: at most 32 warnings of each kind.
     pub fn warnings(&self) -> &[Warning] {
         &self.claims.warnings
-    }
-
-    /// Typed views are rare, so verification does not pay for keeping the document.
-    fn reread(&self) -> Result<Unverified<'_>, Error> {
-        Unverified::parse_with(self.claims.input, self.claims.limits)
     }
 }

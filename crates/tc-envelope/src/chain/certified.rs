@@ -9,7 +9,7 @@ use crate::error::{Error, ErrorKind};
 use crate::ids::Kid;
 use crate::json::{self, Field, quoted};
 use crate::key::NamedKey;
-use crate::parse::Unverified;
+use crate::link::Link;
 
 const LIST: &str = "certificate_kids";
 
@@ -57,20 +57,25 @@ impl Chain {
 
     /// The member that the next link needs, if it is the first and there are certificates.
     pub(super) fn list_to_sign(&self) -> Option<(&'static str, String)> {
-        (self.head().is_none() && !self.devices.is_empty())
-            .then(|| (LIST, json::array(self.devices.keys().map(quoted))))
+        (self.head().is_none() && !self.devices.is_empty()).then(|| self.list())
+    }
+
+    /// Link 1's member that lists the certified devices.
+    pub(super) fn list(&self) -> (&'static str, String) {
+        let certified = self.devices().filter(|it| it.added_at().is_none());
+        (LIST, json::array(certified.map(|it| quoted(it.kid()))))
     }
 
     /// The list in `link`, if it is link 1 and has one. Every certified device must be on it.
     pub(super) fn check_list(
         &self,
-        link: &Unverified<'_>,
+        link: &Link<'_>,
         mode: Mode,
     ) -> Result<Option<BTreeSet<Kid>>, Error> {
         if self.head().is_some() {
             return Ok(None);
         }
-        let Some(field) = link.payload_object()?.optional(LIST) else {
+        let Some(field) = link.index.payload_object()?.optional(LIST) else {
             return Ok(None);
         };
         let kids = field.items().and_then(|it| it.map(Field::parse).collect());

@@ -26,9 +26,10 @@ pub(crate) use self::rules::Mode;
 pub use self::state::{Approval, Device};
 use crate::error::{Error, ErrorKind};
 use crate::ids::{AccountId, Head, Kid, LinkHash};
+use crate::json::quoted_or_null;
 use crate::key::NamedKey;
 use crate::limits::Limits;
-use crate::parse::Unverified;
+use crate::link::Link;
 use crate::payload::{Endorsement, Payload, RecoveryPolicySet};
 use crate::sign::Unsigned;
 
@@ -130,6 +131,28 @@ impl Chain {
             Some(account),
             signer,
         )
+    }
+
+    /// The link that would follow the head, from JSON as [`Unsigned::from_json`] reads it. Only what
+    /// is absent is filled in: `signer`, `payload.prev_hash`, and in link 1 `certificate_kids`, even
+    /// if there are none. No rule is checked.
+    ///
+    /// Input with a null `prev_hash` gives link 1 again, so that it can be offered twice.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Unsigned::from_json`].
+    pub fn next_link_from_json(&self, input: &[u8], signer: &PublicKey) -> Result<Unsigned, Error> {
+        Unsigned::completed(input, signer, self.limits, Some(self.account), |payload| {
+            let prev_hash = payload.get("prev_hash");
+            let is_first_again =
+                prev_hash.is_some_and(|it| it.node.is_null()) && self.listed.is_some();
+            let list = (self.hashes.is_empty() || is_first_again).then(|| self.list());
+            let members = list
+                .into_iter()
+                .chain([("prev_hash", quoted_or_null(self.hashes.last()))]);
+            members.filter(|it| payload.get(it.0).is_none()).collect()
+        })
     }
 
     /// Appends a link that is offered now: an approval's device must still be active.
@@ -242,8 +265,8 @@ impl Chain {
         self.hashes.len() as u64
     }
 
-    pub(crate) fn parse<'a>(&self, link: &'a [u8]) -> Result<Unverified<'a>, Error> {
-        Unverified::parse_with(link, self.limits).map_err(|error| self.in_next_link(error))
+    pub(crate) fn parse<'a>(&self, link: &'a [u8]) -> Result<Link<'a>, Error> {
+        Link::parse(link, self.limits).map_err(|error| self.in_next_link(error))
     }
 
     fn in_next_link(&self, error: Error) -> Error {

@@ -10,7 +10,7 @@ use crate::error::{Error, ErrorKind};
 use crate::ids::{Head, Kid, LinkHash};
 use crate::key::NamedKey;
 use crate::limits::Limits;
-use crate::parse::Unverified;
+use crate::link::Link;
 
 /// A chain from upstream's prototype, checked for signatures and hash links **only**.
 ///
@@ -53,9 +53,9 @@ impl PrototypeChain {
     ///
     /// Those of an envelope, `stale-prev-hash`, and `wrong-signer` for link 1.
     pub fn push(&mut self, link: &[u8], directory: &impl Directory) -> Result<Head, Error> {
-        let link = Unverified::parse_with(link, self.limits)?;
+        let link = Link::parse(link, self.limits)?;
         link.check_exact()?;
-        let payload = link.payload_object()?;
+        let payload = link.index.payload_object()?;
         let prev_hash = payload
             .optional("prev_hash")
             .map(|hash| hash.parse())

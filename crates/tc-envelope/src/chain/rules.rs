@@ -12,7 +12,7 @@ use super::{Approval, Caution, Chain, Device, Directory, check_follows};
 use crate::error::{Error, ErrorKind};
 use crate::ids::{AccountId, Head, Kid, LinkHash};
 use crate::key::NamedKey;
-use crate::parse::Unverified;
+use crate::link::Link;
 use crate::payload::{
     DeviceDelegation, Endorsement, Payload, PayloadType, RecoveryApproval, RecoveryPolicySet,
 };
@@ -63,13 +63,13 @@ enum Change {
 impl Chain {
     pub(super) fn check(
         &self,
-        link: &Unverified<'_>,
+        link: &Link<'_>,
         mode: Mode,
         directory: &impl Directory,
         cache: Option<&mut KeyCache>,
     ) -> Result<Step, Error> {
         let checked = self.check_place(link).and_then(|()| {
-            let payload = link.claimed_payload()?;
+            let payload = link.index.payload()?;
             let signer = self.authorise(link.claimed_kid(), &payload, mode, directory)?;
             match cache {
                 Some(cache) => link.check_signature(&cache.get(&signer.key)),
@@ -87,9 +87,9 @@ impl Chain {
     }
 
     /// Whether the link belongs on this chain, after this head.
-    fn check_place(&self, link: &Unverified<'_>) -> Result<(), Error> {
+    fn check_place(&self, link: &Link<'_>) -> Result<(), Error> {
         link.check_exact()?;
-        let is_approval = link.known_type()? == PayloadType::RecoveryApproval;
+        let is_approval = link.index.known_type()? == PayloadType::RecoveryApproval;
         let fault = match link.claimed_account_id() {
             // An approval names the helper's account. Only its `prev_hash` ties it to this one.
             Some(found) if found != self.account && !is_approval => ErrorKind::WrongAccount {
@@ -97,7 +97,7 @@ impl Chain {
                 wanted: self.account,
             },
             None if self.hashes.is_empty() => ErrorKind::MissingField,
-            _ => return check_follows(link.claimed_prev_hash()?, self.head()),
+            _ => return check_follows(link.index.prev_hash()?, self.head()),
         };
         Err(Error::from(fault).in_field("signer.account_id"))
     }

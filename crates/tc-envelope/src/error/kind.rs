@@ -17,17 +17,17 @@ pub enum ErrorKind {
     #[error(transparent)]
     Json(canon_json::Error),
     /// `v` is not the literal `1`.
-    #[error("found version {found:?}, wanted 1")]
+    #[error("found version {found:?}; wanted 1")]
     #[non_exhaustive]
     UnsupportedVersion {
         /// The text of `v`.
         found: String,
     },
     /// A required member or header is absent.
-    #[error("required, but missing")]
+    #[error("a required field is missing")]
     MissingField,
     /// A member that has no place here.
-    #[error("unknown member, wanted only {}", .known.join(", "))]
+    #[error("found an unknown field; wanted only {}", .known.join(", "))]
     #[non_exhaustive]
     UnknownField {
         /// Its name.
@@ -36,7 +36,7 @@ pub enum ErrorKind {
         known: &'static [&'static str],
     },
     /// A member has the wrong JSON type.
-    #[error("found {found}, wanted {wanted}")]
+    #[error("found {found}; wanted {wanted}")]
     #[non_exhaustive]
     WrongType {
         /// Its type.
@@ -45,7 +45,7 @@ pub enum ErrorKind {
         wanted: Kind,
     },
     /// A kid, hash, key or signature has the wrong length.
-    #[error("found {found} characters of base64url, wanted {wanted}")]
+    #[error("found {found} characters of base64url; wanted {wanted}")]
     #[non_exhaustive]
     WrongLength {
         /// Its length in characters.
@@ -54,24 +54,24 @@ pub enum ErrorKind {
         wanted: usize,
     },
     /// Binary data is not in its one spelling.
-    #[error("found {found:?}, wanted base64url with no padding and no leftover bits")]
+    #[error("found {found:?}; wanted base64url with no padding and no leftover bits")]
     #[non_exhaustive]
     InvalidBase64 {
         /// The start of the text.
         found: String,
     },
     /// An id is not a UUID.
-    #[error("found {found:?}, wanted a UUID with hyphens")]
+    #[error("found {found:?}; wanted a UUID with hyphens")]
     #[non_exhaustive]
     InvalidUuid {
         /// The start of the text.
         found: String,
     },
     /// A key in a payload or a certificate is not on the curve.
-    #[error("found 32 bytes that are no point of the curve, wanted an Ed25519 public key")]
+    #[error("found 32 bytes that are no point of the curve; wanted an Ed25519 public key")]
     InvalidKey,
     /// A value of the right type is not one of those allowed.
-    #[error("found {found:?}, wanted {wanted}")]
+    #[error("found {found:?}; wanted {wanted}")]
     #[non_exhaustive]
     OutOfRange {
         /// The start of the value.
@@ -80,7 +80,7 @@ pub enum ErrorKind {
         wanted: &'static str,
     },
     /// A kid is not that of the key that goes with it.
-    #[error("found kid {claimed}, but the key's kid is {derived}")]
+    #[error("found the key {claimed}; wanted {derived}")]
     #[non_exhaustive]
     KeyMismatch {
         /// The kid in the message.
@@ -96,14 +96,14 @@ pub enum ErrorKind {
         kid: Kid,
     },
     /// A key is not Ed25519.
-    #[error("found a {found} key, wanted ed25519")]
+    #[error("found a {found} key; wanted ed25519")]
     #[non_exhaustive]
     WrongKeyAlgorithm {
         /// Its algorithm.
         found: Algorithm,
     },
     /// The signature is not that key's over these bytes.
-    #[error("the signature does not verify under the key with kid {kid}")]
+    #[error("the signature does not match this key and message (kid {kid})")]
     #[non_exhaustive]
     BadSignature {
         /// The key that was tried.
@@ -113,7 +113,7 @@ pub enum ErrorKind {
     #[error("the signer failed: {0}")]
     SignerFailed(SignError),
     /// A payload of an unknown type has no typed form and cannot enter a chain.
-    #[error("found {found:?}, wanted one of the seven payload types")]
+    #[error("found {found:?}; wanted one of the seven payload types")]
     #[non_exhaustive]
     UnknownPayloadType {
         /// The start of the type's name.
@@ -127,7 +127,7 @@ pub enum ErrorKind {
         account: AccountId,
     },
     /// The link belongs to another account.
-    #[error("found account {found}, wanted {wanted}")]
+    #[error("found account {found}; wanted {wanted}")]
     #[non_exhaustive]
     WrongAccount {
         /// The account that the link names.
@@ -136,7 +136,7 @@ pub enum ErrorKind {
         wanted: AccountId,
     },
     /// The link does not follow the head.
-    #[error("found {}, but the head is {}", OrNull(.found), OrNull(.head))]
+    #[error("found {}; wanted the head, {}", OrNull(.found), OrNull(.head))]
     #[non_exhaustive]
     StalePrevHash {
         /// The link's `prev_hash`.
@@ -145,7 +145,7 @@ pub enum ErrorKind {
         head: Option<Head>,
     },
     /// The key does not have the role that this link needs.
-    #[error("signed by {kid}, wanted {wanted}")]
+    #[error("found the signer {kid}; wanted {wanted}")]
     #[non_exhaustive]
     WrongSigner {
         /// The signer.
@@ -179,7 +179,7 @@ pub enum ErrorKind {
         kid: Kid,
     },
     /// A delegation has no `device_pubkey`, and the caller supplied none.
-    #[error("absent, and no key is known for device {kid}")]
+    #[error("no key is known for device {kid}, and the delegation has none")]
     #[non_exhaustive]
     UnknownDeviceKey {
         /// The device.
@@ -210,7 +210,7 @@ pub enum ErrorKind {
     #[error("the account has no recovery policy")]
     NoPolicy,
     /// The link names a policy that is not the current one, or needs approvals given under one.
-    #[error("relies on policy {found}, but the current policy is {current}")]
+    #[error("found policy {found}; wanted the current policy, {current}")]
     #[non_exhaustive]
     StalePolicy {
         /// The policy relied on.
@@ -233,7 +233,7 @@ pub enum ErrorKind {
         helper: AccountId,
     },
     /// The chain supplied for a helper is another account's.
-    #[error("the chain supplied for helper {helper} is that of account {found}")]
+    #[error("found the chain of account {found}; wanted that of helper {helper}")]
     #[non_exhaustive]
     WrongHelperChain {
         /// The helper.
@@ -251,7 +251,7 @@ pub enum ErrorKind {
         head: LinkHash,
     },
     /// The helper's root is not the one that the policy pins.
-    #[error("the helper's root is {found}, but the policy pins {pinned}")]
+    #[error("found the helper's root {found}; wanted {pinned}, which the policy pins")]
     #[non_exhaustive]
     HelperRootChanged {
         /// The helper's root.
@@ -267,7 +267,7 @@ pub enum ErrorKind {
         helper: AccountId,
     },
     /// Too few helpers have approved.
-    #[error("found {found} approvals of the new root, wanted {threshold}")]
+    #[error("found {found} approvals of the new root; wanted {threshold}")]
     #[non_exhaustive]
     TooFewApprovals {
         /// Approvals of this key.
@@ -277,7 +277,7 @@ pub enum ErrorKind {
     },
     /// Enough helpers have approved, but not this key.
     #[error(
-        "found {found} approvals of the new root, wanted {threshold}; the others name another key"
+        "found {found} approvals of the new root; wanted {threshold}, and the others name another key"
     )]
     #[non_exhaustive]
     ApprovalsForAnotherKey {
@@ -297,7 +297,7 @@ pub enum ErrorKind {
     #[error("the chain has begun; add the device with a delegation")]
     LateCertificate,
     /// The chain has another link where the remembered head was.
-    #[error("the remembered head is {remembered}, but that link is now {found}")]
+    #[error("found the link {found}; wanted the remembered head {remembered}")]
     #[non_exhaustive]
     ChainForked {
         /// The remembered head.
@@ -306,7 +306,7 @@ pub enum ErrorKind {
         found: LinkHash,
     },
     /// The chain ends before the remembered head.
-    #[error("the remembered head is {remembered}, but the chain has {links} links")]
+    #[error("found {links} links; wanted the remembered head {remembered}")]
     #[non_exhaustive]
     ChainTruncated {
         /// The remembered head.
@@ -315,7 +315,7 @@ pub enum ErrorKind {
         links: u64,
     },
     /// The method or the target is not what HTTP can carry.
-    #[error("found {found:?}, wanted {wanted}")]
+    #[error("found {found:?}; wanted {wanted}")]
     #[non_exhaustive]
     InvalidRequestLine {
         /// The start of the text.
@@ -324,10 +324,10 @@ pub enum ErrorKind {
         wanted: &'static str,
     },
     /// One of the four headers comes twice.
-    #[error("found twice, wanted once")]
+    #[error("found twice; wanted once")]
     DuplicateHeader,
     /// A timestamp is not in its one spelling.
-    #[error("found {found:?}, wanted Unix seconds with no plus sign or leading zero")]
+    #[error("found {found:?}; wanted Unix seconds with no plus sign or leading zero")]
     #[non_exhaustive]
     InvalidTimestamp {
         /// The start of the text.
@@ -335,7 +335,7 @@ pub enum ErrorKind {
     },
     /// A nonce is empty, too long or not printable.
     #[error(
-        "found {found:?}, wanted 1 to 64 printable ASCII characters with no space at either end"
+        "found {found:?}; wanted 1 to 64 printable ASCII characters with no space at either end"
     )]
     #[non_exhaustive]
     InvalidNonce {
@@ -343,7 +343,7 @@ pub enum ErrorKind {
         found: String,
     },
     /// A request's body is past the limit.
-    #[error("found a body of {found} bytes, and the limit is {limit}")]
+    #[error("found a body of {found} bytes; wanted at most {limit}")]
     #[non_exhaustive]
     BodyTooLarge {
         /// Its length.
@@ -352,7 +352,7 @@ pub enum ErrorKind {
         limit: usize,
     },
     /// A request or a login certificate is too old or too far ahead.
-    #[error("found {found}, wanted {earliest} to {latest}")]
+    #[error("found {found}; wanted {earliest} to {latest}")]
     #[non_exhaustive]
     StaleTimestamp {
         /// Its Unix time.
@@ -386,7 +386,9 @@ pub enum ErrorKind {
         kid: Kid,
     },
     /// An approval names an earlier head of its helper than another did before it.
-    #[error("found the helper's link {found}, but an earlier approval names {earlier}")]
+    #[error(
+        "found the helper's link {found}; wanted none before {earlier}, which an earlier approval names"
+    )]
     #[non_exhaustive]
     HelperHeadMovedBack {
         /// The head that this approval names.

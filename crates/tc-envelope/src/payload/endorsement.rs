@@ -1,11 +1,11 @@
 //! Making and withdrawing endorsements.
 
 use alloc::string::{String, ToString};
-use alloc::vec::Vec;
 use alloc::{format, vec};
 use core::str::FromStr;
 
 use super::Members;
+use super::tags::Tags;
 use crate::error::{Error, ErrorKind};
 use crate::ids::{AccountId, LinkHash};
 use crate::json::{self, Field, Object, quoted};
@@ -64,7 +64,7 @@ pub struct Endorsement {
     magnitude: f64,
     confidence: f64,
     context: Option<String>,
-    tags: Vec<String>,
+    tags: Tags,
     evidence_url: Option<String>,
 }
 
@@ -112,7 +112,7 @@ impl Endorsement {
             magnitude: within("payload.magnitude", magnitude, -1.0, "-1 to 1")?,
             confidence: within("payload.confidence", confidence, 0.0, "0 to 1")?,
             context: None,
-            tags: Vec::new(),
+            tags: Tags::default(),
             evidence_url: None,
         })
     }
@@ -127,7 +127,7 @@ impl Endorsement {
     /// Sets the tags. Their order is kept.
     #[must_use]
     pub fn with_tags(mut self, tags: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.tags = tags.into_iter().map(Into::into).collect();
+        self.tags = tags.into_iter().map(Into::<String>::into).collect();
         self
     }
 
@@ -170,7 +170,12 @@ impl Endorsement {
 
     /// The tags, in their signed order.
     pub fn tags(&self) -> &[String] {
-        &self.tags
+        self.tags.as_strings()
+    }
+
+    /// As [`tags`](Self::tags), without making a string of each.
+    pub fn iter_tags(&self) -> impl Iterator<Item = &str> + Clone {
+        self.tags.iter()
     }
 
     /// The address of the evidence, which is not checked.
@@ -192,7 +197,7 @@ impl Endorsement {
             tags: tags
                 .into_iter()
                 .flatten()
-                .map(Field::string)
+                .map(Field::text)
                 .collect::<Result<_, _>>()?,
             evidence_url: payload
                 .optional("evidence_url")
@@ -212,7 +217,7 @@ impl Endorsement {
         ];
         members.extend(self.context().map(|context| ("context", quoted(context))));
         members.extend(self.evidence_url().map(|url| ("evidence_url", quoted(url))));
-        if !self.tags.is_empty() {
+        if self.tags.iter().next().is_some() {
             members.push(("tags", json::array(self.tags.iter().map(quoted))));
         }
         members

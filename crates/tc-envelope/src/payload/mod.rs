@@ -3,6 +3,7 @@
 mod device;
 mod endorsement;
 mod recovery;
+mod tags;
 
 use alloc::string::String;
 use alloc::vec::Vec;

@@ -13,7 +13,7 @@ pub enum StoreError {
     #[error(transparent)]
     Refused(#[from] Error),
     /// A later release wrote the database.
-    #[error("the database has schema version {found}, wanted at most {supported}")]
+    #[error("found a database of schema version {found}; wanted at most {supported}")]
     #[non_exhaustive]
     NewerSchema {
         /// The version in the file.

@@ -3,6 +3,7 @@
 mod connect;
 mod error;
 mod import;
+mod peek;
 mod reliance;
 mod restore;
 mod rows;

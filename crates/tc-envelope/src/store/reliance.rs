@@ -10,7 +10,7 @@ use crate::chain::Chain;
 use crate::error::{Error, ErrorKind};
 use crate::ids::{AccountId, Kid, LinkHash};
 use crate::limits::Limits;
-use crate::parse::Unverified;
+use crate::link::Link;
 
 /// The stored approvals, by helper. The table is read once, and after that only its new rows.
 #[derive(Debug, Default)]
@@ -49,7 +49,7 @@ impl Reliance {
     fn read(account: &[u8], seqno: i64, envelope: &[u8]) -> Option<(AccountId, Self)> {
         // It may have been stored under a higher limit than the caller's.
         let limits = Limits::new().with_max_depth(usize::MAX);
-        let link = Unverified::parse_with(envelope, limits).ok()?;
+        let link = Link::parse(envelope, limits).ok()?;
         let reliance = Self {
             account: str::from_utf8(account).ok()?.parse().ok()?,
             seqno: seqno.cast_unsigned(),

@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 use super::write::Writer;
 use super::{Import, Store, StoreError, rows};
 use crate::ids::{AccountId, Head, LinkHash};
-use crate::parse::Unverified;
+use crate::link::Link;
 
 impl Store {
     /// Gives the links that were restored, and whether the stored chain verifies after that.
@@ -55,10 +55,10 @@ impl Writer<'_> {
                 rows::write_certificate(db, rows::RESTORE_CERTIFICATE, account, certificate)?;
             }
         }
-        let parse = |link| Unverified::parse_with(link, limits).ok();
+        let parse = |link| Link::parse(link, limits).ok();
         let links = copy.links.iter().map(AsRef::as_ref);
         let by_prev_hash: BTreeMap<Option<LinkHash>, &[u8]> = links
-            .filter_map(|link| Some((parse(link)?.claimed_prev_hash().ok()?, link)))
+            .filter_map(|link| Some((parse(link)?.index.prev_hash().ok()?, link)))
             .collect();
 
         let mut restored: Vec<Head> = Vec::new();
@@ -69,7 +69,7 @@ impl Writer<'_> {
             let chain = self.chain()?;
             let seqno = chain.length() + 1;
             let link = by_prev_hash.get(&chain.head().map(|head| head.hash()));
-            let Some(link) = link.and_then(|link| parse(link)) else {
+            let Some((text, link)) = link.and_then(|&link| Some((link, parse(link)?))) else {
                 break;
             };
             let is_damaged = matches!(fault, StoreError::DamagedRow { .. })
@@ -79,7 +79,10 @@ impl Writer<'_> {
                 break;
             }
             let head = Head::new(seqno, link.claimed_hash());
+            // The row is read too, and two large links must not be open at once.
+            drop(link);
             proof = seqno + u64::from(!rows::remembers(db, account, head, limits)?);
+            let link = Link::parse(text, limits)?;
             self.is_dirty = true;
             let accounts = &mut self.views.stored.accounts;
             rows::write_event(

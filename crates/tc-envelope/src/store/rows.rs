@@ -1,5 +1,6 @@
 //! The SQL, and the checks that a row agrees with itself.
 
+use alloc::borrow::Cow;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
@@ -12,8 +13,11 @@ use crate::chain::Directory;
 use crate::error::{Error, ErrorKind};
 use crate::ids::{AccountId, Head, Kid, LinkHash};
 use crate::limits::Limits;
-use crate::parse::Unverified;
+use crate::link::Link;
 use crate::payload::PayloadType;
+
+/// A page of links ends with the one that takes it past this many bytes.
+const PAGE_SIZE: usize = 1 << 20;
 
 pub(super) struct Event {
     pub(super) seqno: u64,
@@ -34,7 +38,17 @@ pub(super) fn events_after(
                       CAST(envelope_json AS BLOB), device_pubkey
                FROM sigchain_events WHERE account_id = ? AND seqno > ? ORDER BY seqno LIMIT 256";
     let values = params![account.to_string(), after.cast_signed()];
-    let rows: Vec<Columns> = select(db, sql, values, |row| row.try_into())?;
+    let mut statement = db.prepare_cached(sql).or_store_error()?;
+    let (mut rows, mut size) = (Vec::new(), 0);
+    let read = |row: &Row<'_>| Columns::try_from(row);
+    for columns in statement.query_map(values, read).or_store_error()? {
+        let columns = columns.or_store_error()?;
+        size += columns.3.len();
+        rows.push(columns);
+        if size > PAGE_SIZE {
+            break;
+        }
+    }
     let mut events = Vec::with_capacity(rows.len());
     for (seqno, columns) in (after + 1..).zip(rows) {
         match event(account, seqno, columns, limits) {
@@ -63,16 +77,17 @@ fn event(
     if found != seqno.cast_signed() {
         return Err(damaged("is missing"));
     }
-    let link = match Unverified::parse_with(&stored, limits) {
+    let malformed = || damaged("has no envelope in the stored form");
+    let envelope = String::from_utf8(stored).map_err(|_| malformed())?;
+    let link = match Link::parse(envelope.as_bytes(), limits) {
         // It may have been stored under a higher limit, which is no damage.
         Err(error) if error.code() == "json-too-deep" => {
             return Err(error.in_link(account, seqno).into());
         }
         parsed => parsed.ok(),
     };
-    let link = link.map(|link| (one_line(&link), link));
-    let link = link.filter(|(envelope, _)| envelope.as_bytes() == stored);
-    let (envelope, link) = link.ok_or(damaged("has no envelope in the stored form"))?;
+    let link = link.filter(|link| link.body.is_envelope(&link.signature, &envelope));
+    let link = link.ok_or_else(malformed)?;
     if event_type != link.claimed_payload_type().as_bytes()
         || hash != link.claimed_hash().as_bytes()
     {
@@ -86,6 +101,7 @@ fn event(
     {
         return Err(damaged("lacks the key of the device that it delegates to"));
     }
+    drop(link);
     Ok(Event {
         seqno,
         envelope,
@@ -94,11 +110,11 @@ fn event(
 }
 
 /// The device of a delegation that has no `device_pubkey`.
-fn keyless_device(link: &Unverified<'_>) -> Option<Kid> {
+fn keyless_device(link: &Link<'_>) -> Option<Kid> {
     if link.claimed_payload_type() != PayloadType::DeviceDelegation.name() {
         return None;
     }
-    let payload = link.payload_object().ok()?;
+    let payload = link.index.payload_object().ok()?;
     match payload.optional("device_pubkey") {
         Some(_) => None,
         None => payload.get("device_kid")?.parse().ok(),
@@ -173,7 +189,7 @@ pub(super) fn holds(
     db: &Connection,
     account: AccountId,
     seqno: u64,
-    link: &Unverified<'_>,
+    link: &Link<'_>,
 ) -> Result<bool, StoreError> {
     let sql = "SELECT 1 FROM sigchain_events
                WHERE account_id = ? AND seqno = ? AND envelope_json = ?";
@@ -195,8 +211,8 @@ pub(super) fn remembers(
     let values = params![account.to_string(), head.seqno().cast_signed()];
     let rows: Vec<(Vec<u8>, Vec<u8>)> = select(db, sql, values, |row| row.try_into())?;
     Ok(rows.iter().any(|(hash, envelope)| {
-        let link = Unverified::parse_with(envelope, limits);
-        hash == head.hash().as_bytes() || link.is_ok_and(|link| link.claimed_hash() == head.hash())
+        hash == head.hash().as_bytes()
+            || Link::parse(envelope, limits).is_ok_and(|link| link.claimed_hash() == head.hash())
     }))
 }
 
@@ -209,7 +225,7 @@ pub(super) fn write_event(
     sql: &str,
     account: AccountId,
     head: Head,
-    link: &Unverified<'_>,
+    link: &Link<'_>,
     keys: &impl Directory,
 ) -> Result<(), StoreError> {
     let outside_key = keyless_device(link).map(|kid| {
@@ -287,8 +303,11 @@ pub(super) fn accounts(db: &Connection) -> Result<Vec<AccountId>, StoreError> {
         .collect()
 }
 
-fn one_line(link: &Unverified<'_>) -> String {
-    link.claims.body.envelope(&link.claims.signature)
+fn one_line<'a>(link: &Link<'a>) -> Cow<'a, str> {
+    match str::from_utf8(link.input) {
+        Ok(text) if link.body.is_envelope(&link.signature, text) => text.into(),
+        _ => link.body.envelope(&link.signature).into(),
+    }
 }
 
 fn select<T>(

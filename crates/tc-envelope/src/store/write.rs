@@ -12,7 +12,7 @@ use crate::certificate::Certificate;
 use crate::chain::{Chain, Mode};
 use crate::error::{Error, ErrorKind};
 use crate::ids::{AccountId, Head, Kid};
-use crate::parse::Unverified;
+use crate::link::Link;
 
 /// A transaction on one account. Dropped without a commit, it leaves no trace in the file or in
 /// memory.
@@ -108,7 +108,7 @@ impl Writer<'_> {
     }
 
     /// A link must pass twice: in `mode` by all that is known, and as a later reader will find it.
-    pub(super) fn add(&mut self, link: &Unverified<'_>, mode: Mode) -> Result<Head, StoreError> {
+    pub(super) fn add(&mut self, link: &Link<'_>, mode: Mode) -> Result<Head, StoreError> {
         let (db, account) = (self.db, self.account);
         let waiting = link.claimed_helper().filter(|&helper| {
             mode == Mode::Append
@@ -180,7 +180,7 @@ impl Writer<'_> {
     /// Judges an approval by the supplied helpers too, if there are any, and then names its helper.
     fn vet_with_supplied(
         &mut self,
-        link: &Unverified<'_>,
+        link: &Link<'_>,
         mode: Mode,
     ) -> Result<Option<AccountId>, StoreError> {
         let Some(helper) = link.claimed_helper().filter(|_| self.views.has_supplied()) else {

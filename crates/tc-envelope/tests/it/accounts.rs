@@ -129,3 +129,28 @@ fn a_long_line_of_helpers_needs_no_deep_stack() {
     let replayed = small.spawn(move || accounts.replay(&account(299)).ok().cloned());
     assert_eq!(replayed.unwrap().join().unwrap(), helper);
 }
+
+#[test]
+fn accounts_find_a_key_that_a_delegation_leaves_out() {
+    let account = Account::new(10);
+    let link = account.next(DeviceDelegation::by_kid(kid(12)), 10);
+    let mut accounts = Accounts::new();
+    accounts.insert(empty(10), account.links);
+    accounts.insert_key(&public(13));
+    let refused = accounts.append(&id(10), link.as_bytes());
+    assert_eq!(code(refused), "unknown-device-key");
+    accounts.insert_key(&public(12));
+    let head = accounts.append(&id(10), link.as_bytes()).unwrap();
+    assert_eq!(head.seqno(), 2);
+}
+
+#[test]
+fn a_pair_of_directories_asks_the_first_and_then_the_second() {
+    let (old, other) = (Account::new(20), Account::new(30));
+    let mut new = old.clone();
+    new.add(revoke(21), 20);
+    let pair = (&[&new.chain], &[&old.chain, &other.chain]);
+    assert_eq!(pair.helper_chain(&id(20)), Some(&new.chain));
+    assert_eq!(pair.helper_chain(&id(30)), Some(&other.chain));
+    assert_eq!(pair.helper_chain(&id(40)), None);
+}

@@ -147,3 +147,15 @@ fn a_member_that_is_no_list_is_refused_now_and_means_nothing_in_history() {
         "certificates-not-listed"
     );
 }
+
+#[test]
+fn only_a_login_certificate_claims_a_time() {
+    let claimed = |unsigned: UnsignedCertificate| {
+        let text = unsigned.sign(&key(10)).unwrap().to_json();
+        let certificate = Certificate::from_json(text.as_bytes()).unwrap();
+        certificate.claimed_timestamp()
+    };
+    let login = UnsignedCertificate::login(&public(11), 1000).unwrap();
+    let signup = UnsignedCertificate::signup(&public(11)).unwrap();
+    assert_eq!((claimed(login), claimed(signup)), (Some(1000), None));
+}

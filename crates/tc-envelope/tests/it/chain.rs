@@ -226,3 +226,36 @@ fn a_long_replay_checks_every_signature() {
     );
     assert_eq!(chain, account.chain);
 }
+
+#[test]
+fn the_next_link_from_json_gets_what_it_lacks_and_nothing_else() {
+    use serde_json::{Value, json};
+    let signed = |chain: &Chain, input: &str| {
+        let link = chain.next_link_from_json(input.as_bytes(), &public(10));
+        link.unwrap().signing_bytes().to_vec()
+    };
+    let wanted = |payload, n| canonical(&body("T", payload, id(n).to_string().into(), 10));
+    let bare = r#" { "payload_type": "T", "payload": { } } "#;
+    let first = json!({"certificate_kids": [], "prev_hash": null});
+    assert_eq!(signed(&empty(10), bare), wanted(first, 10));
+
+    let mut listed = empty(10);
+    listed.admit(&crate::certificates::signup(12, 10)).unwrap();
+    listed.sign_next(delegate(11), &key(10), &()).unwrap();
+    let again = r#"{"payload_type":"T","payload":{"z":1,"prev_hash":null,"a":{}}}"#;
+    let kids = [kid(12).to_string()];
+    let first = json!({"a": {}, "certificate_kids": kids, "prev_hash": null, "z": 1});
+    assert_eq!(signed(&listed, again), wanted(first, 10));
+    let unlisted = json!({"a": {}, "prev_hash": null, "z": 1});
+    assert_eq!(signed(&Account::new(10).chain, again), wanted(unlisted, 10));
+
+    let head = listed.head().unwrap().hash().to_string();
+    let helper: Value = id(20).to_string().into();
+    let named = json!({"payload_type": "T", "payload": {"q": 1}, "signer": {"account_id": helper}});
+    let next = json!({"prev_hash": head, "q": 1});
+    assert_eq!(signed(&listed, &named.to_string()), wanted(next, 20));
+
+    let faulty = r#"{"payload":{},"payload_type":"T","extra":1}"#;
+    let error = listed.next_link_from_json(faulty.as_bytes(), &public(10));
+    assert_eq!(error.unwrap_err().offset(), faulty.find("\"extra"));
+}

@@ -137,3 +137,16 @@ fn nothing_is_guessed() {
     assert_eq!(diagnosed(&good.replace(r#""v":1"#, r#""v":2"#)), None);
     assert_eq!(diagnosed(&seal(sample(json!({})), 2)), None);
 }
+
+#[test]
+fn a_diagnosis_keeps_to_the_callers_limits() {
+    let deep = (0..200).fold(json!(0), |inner, _| json!([inner]));
+    let payload = json!({"a": deep});
+    let envelope = seal_over(sample(payload.clone()), payload.to_string(), 1);
+    let within = |limits| diagnose_within(envelope.as_bytes(), &[public(1)], limits);
+    assert_eq!(within(Limits::new()), None);
+    let limits = Limits::new().with_max_depth(202);
+    let sized = |size| within(limits.with_max_diagnosed_size(size));
+    assert_eq!(sized(envelope.len()), Some(Diagnosis::PayloadOnly));
+    assert_eq!(sized(envelope.len() - 1), None);
+}

@@ -303,3 +303,55 @@ fn a_flood_of_one_warning_is_cut_short() {
     let envelope = seal(body("Endorsement", payload, Value::Null, 1), 1);
     assert_eq!(verify(&envelope).unwrap().warnings().len(), 32);
 }
+
+#[test]
+fn an_unsigned_envelope_has_the_warnings_and_the_payload_that_verifying_gives() {
+    let kid = kid(2).to_string();
+    for (name, payload, warned, read) in [
+        (
+            "DeviceRevocation",
+            json!({"device_kid": kid}),
+            0,
+            Ok(revoke(2).into()),
+        ),
+        (
+            "DeviceRevocation",
+            json!({"a": 1, "device_kid": 7}),
+            0,
+            Err("wrong-type"),
+        ),
+        ("Other", json!({}), 1, Err("unknown-payload-type")),
+    ] {
+        let input = body(name, payload, json!(null), 1).to_string();
+        let unsigned = Unsigned::from_json(input.as_bytes(), &public(1)).unwrap();
+        assert_eq!(unsigned.warnings().len(), warned);
+        assert_eq!(unsigned.payload().map_err(|error| error.code()), read);
+        let envelope = unsigned.sign(&key(1)).unwrap();
+        let parsed = Unverified::parse(envelope.as_bytes()).unwrap();
+        let verified = parsed.verify(&public(1)).unwrap();
+        assert_eq!(unsigned.warnings(), verified.warnings());
+        assert_eq!(unsigned.payload(), verified.payload());
+    }
+}
+
+#[test]
+fn a_warning_has_a_path_or_an_offset() {
+    let mut body = body("Other", json!({"n": u64::MAX}), json!(null), 1);
+    body["signer"]["note"] = 1.into();
+    let envelope = seal(body, 1);
+    let parsed = Unverified::parse(envelope.as_bytes()).unwrap();
+    let verified = parsed.verify(&public(1)).unwrap();
+    let places = verified
+        .warnings()
+        .iter()
+        .map(|it| (it.path(), it.offset()));
+    let number = envelope.find(&u64::MAX.to_string());
+    assert_eq!(
+        places.collect::<Vec<_>>(),
+        [
+            (Some("payload_type"), None),
+            (Some("signer"), None),
+            (None, number)
+        ]
+    );
+}

@@ -2,7 +2,6 @@
 #![allow(missing_docs)]
 
 mod accounts;
-mod boundaries;
 mod cautions;
 mod certificates;
 mod chain;
@@ -10,6 +9,7 @@ mod diagnoses;
 mod envelopes;
 mod interop;
 mod invariants;
+mod memory;
 mod payloads;
 mod recovery;
 mod requests;

@@ -235,3 +235,23 @@ fn constructors_refuse_what_could_not_be_read_back() {
         "wrong-account"
     );
 }
+
+#[test]
+fn a_verified_endorsement_says_what_was_signed() {
+    let payload = json!({
+        "subject_type": "org", "subject_id": "library", "topic": "books",
+        "magnitude": -0.5, "confidence": 0.25, "tags": ["b", "a"], "prev_hash": null,
+    });
+    let text = canonical(&payload);
+    let envelope = seal(body("Endorsement", payload, json!(null), 1), 1);
+    let parsed = Unverified::parse(envelope.as_bytes()).unwrap();
+    assert_eq!(parsed.claimed_payload_json().as_bytes(), text);
+    let verified = parsed.verify(&public(1)).unwrap();
+    assert_eq!(verified.payload_type(), "Endorsement");
+    let Ok(Payload::Endorsement(it)) = verified.payload() else {
+        panic!("not an endorsement: {verified:?}");
+    };
+    assert_eq!((it.subject_id(), it.topic()), ("library", "books"));
+    assert_eq!((it.magnitude(), it.confidence()), (-0.5, 0.25));
+    assert_eq!(it.tags(), ["b", "a"]);
+}

@@ -2,7 +2,7 @@
 
 use canon_json::Node;
 use sig_core::{PublicKey, Signature};
-use tc_envelope::{ErrorKind, PayloadType, Unsigned};
+use tc_envelope::{Chain, ErrorKind, PayloadType, Unsigned};
 
 use crate::finding::{Finding, Remedy, Result, quoted};
 use crate::options::Options;
@@ -22,25 +22,34 @@ const PROTOTYPE_MEMBERS: &[&str] = &[
 const HELPER_MEMBERS: &[&str] = &["helper_account_id", "helper_root_kid"];
 
 /// Reads a TinyCongress envelope for `key` to sign, from JSON with `payload_type`, `payload` and
-/// `signer.account_id`.
+/// `signer.account_id`. With `chain`, it is that chain's next link, and what the chain knows may be
+/// left out.
 ///
 /// # Errors
 /// If the JSON is malformed, or has a name that is unknown or looks misspelt.
-pub fn read_draft(json: &[u8], key: &PublicKey, options: &Options) -> Result<Unsigned> {
+pub fn read_draft(
+    json: &[u8],
+    chain: Option<&Chain>,
+    key: &PublicKey,
+    options: &Options,
+) -> Result<Unsigned> {
     options.limits.check_size(json.len() as u64)?;
     let text = input::read_document(json)?;
     let near_miss = near_miss(json::parse(&text, options.limits)?.root());
-    let unsigned =
-        Unsigned::from_json_with(text.as_bytes(), key, options.limits.into()).map_err(|error| {
-            let finding = Finding::from(error.clone());
-            match error.kind() {
-                ErrorKind::UnknownField { name, .. } if **name == *"sig" => {
-                    finding.adding("take it out to sign anew")
-                }
-                ErrorKind::UnknownField { name, known, .. } => finding.suggesting(name, known),
-                _ => finding,
+    let unsigned = match chain {
+        Some(chain) => chain.next_link_from_json(text.as_bytes(), key),
+        None => Unsigned::from_json_with(text.as_bytes(), key, options.limits.into()),
+    };
+    let unsigned = unsigned.map_err(|error| {
+        let finding = Finding::from(error.clone());
+        match error.kind() {
+            ErrorKind::UnknownField { name, .. } if **name == *"sig" => {
+                finding.adding("take it out to sign anew")
             }
-        })?;
+            ErrorKind::UnknownField { name, known, .. } => finding.suggesting(name, known),
+            _ => finding,
+        }
+    })?;
     match near_miss.filter(|_| !options.allows_near_miss) {
         Some((code, found, meant)) => {
             let message = format!("found {}; did you mean {meant:?}?", quoted(&found));
@@ -51,7 +60,7 @@ pub fn read_draft(json: &[u8], key: &PublicKey, options: &Options) -> Result<Uns
 }
 
 pub(super) fn draft(input: &[u8], key: &PublicKey, options: &Options) -> Drafted {
-    let unsigned = read_draft(input, key, options)?;
+    let unsigned = read_draft(input, None, key, options)?;
     let mut warnings: Vec<_> = unsigned.warnings().iter().map(Finding::from).collect();
     if warnings.is_empty()
         && let Err(error) = unsigned.payload()

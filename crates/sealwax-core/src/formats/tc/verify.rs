@@ -49,6 +49,10 @@ pub(super) fn parse<'a>(bytes: &'a [u8], options: &Options) -> Result<Unverified
 
 pub(super) fn hint(bytes: &[u8], verifier: &Verifier) -> Option<Diagnosis> {
     let (keyring, options) = (verifier.keyring.as_ref()?, &verifier.options);
+    let limits = tc_envelope::Limits::from(options.limits);
+    if bytes.len() > limits.max_diagnosed_size() {
+        return None;
+    }
     // Only so many keys are tried, so the likeliest go first.
     let claims = parse(bytes, options)
         .ok()
@@ -62,7 +66,7 @@ pub(super) fn hint(bytes: &[u8], verifier: &Verifier) -> Option<Diagnosis> {
         .into_iter()
         .chain(roots.map(|(_, key)| key))
         .chain(keyring.keys(Format::Tc, None));
-    tc_envelope::diagnose_within(bytes, keys, options.limits.into())
+    tc_envelope::diagnose_within(bytes, keys, limits)
 }
 
 /// The key with this kid, unless it is trusted only as the root of other accounts. If there is

@@ -11,7 +11,7 @@ use super::rules::Step;
 use super::{Approval, Caution, Chain, Directory, Mode};
 use crate::error::{Error, ErrorKind};
 use crate::ids::{AccountId, Head, Kid, LinkHash};
-use crate::parse::Unverified;
+use crate::link::Link;
 
 /// The chains of an account and its helpers, who may help each other in turn.
 ///
@@ -160,7 +160,7 @@ impl Accounts {
     pub(crate) fn push<S: Source>(
         &mut self,
         account: AccountId,
-        link: &Unverified<'_>,
+        link: &Link<'_>,
         mode: Mode,
         source: &mut S,
     ) -> Result<Head, S::Error> {
@@ -172,7 +172,7 @@ impl Accounts {
     pub(crate) fn vet<S: Source>(
         &mut self,
         account: AccountId,
-        link: &Unverified<'_>,
+        link: &Link<'_>,
         mode: Mode,
         source: &mut S,
     ) -> Result<Step, S::Error> {
@@ -308,12 +308,7 @@ impl Accounts {
         }
     }
 
-    fn check(
-        &mut self,
-        account: AccountId,
-        link: &Unverified<'_>,
-        mode: Mode,
-    ) -> Result<Step, Error> {
+    fn check(&mut self, account: AccountId, link: &Link<'_>, mode: Mode) -> Result<Step, Error> {
         #[cfg(test)]
         (self.links_checked += 1);
         let chain = self.known.chains.get(&account);

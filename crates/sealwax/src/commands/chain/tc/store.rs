@@ -5,7 +5,7 @@ use std::{fmt, fs};
 use canon_json::Node;
 use sealwax_core::{Limits, Options};
 use serde::Serialize;
-use tc_envelope::{AccountId, Chain, ErrorKind, Import, PayloadType, Status, Store, StoreError};
+use tc_envelope::{AccountId, ErrorKind, Import, PayloadType, Status, Store, StoreError};
 
 use super::file::ChainFile;
 use super::report::{refusal, warning};
@@ -71,7 +71,9 @@ pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Res
             format_args!("the link has no sig; {SIGN_IT}"),
         ));
     }
-    let account = match args.check.account.or_else(|| own_account(document.root())) {
+    let account = args.check.account.or_else(|| own_account(document.root()));
+    drop(document);
+    let account = match account {
         Some(account) => account,
         None if args.database.exists() => only_account(
             None,
@@ -105,11 +107,11 @@ pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Res
     let link = match (chain, &key) {
         (Err(error), _) => return refused(error, ""),
         (Ok(chain), Some(key)) => {
-            let unsigned = filled_in(document.root(), chain);
-            let options = Options::new().with_limits(limits);
-            sealwax_core::draft::tc(unsigned.as_bytes(), key.public_key(), &options)?.sign(key)?
+            let (options, text) = (Options::new().with_limits(limits), text);
+            sealwax_core::draft::tc(text.as_bytes(), Some(chain), key.public_key(), &options)?
+                .sign(key)?
         }
-        (Ok(_), None) => text.clone(),
+        (Ok(_), None) => text,
     };
     match store.offer(&account, link.as_bytes()) {
         Ok(link) => {
@@ -132,47 +134,6 @@ fn own_account(link: Node<'_, '_>) -> Option<AccountId> {
         .parse()
         .ok();
     account.filter(|_| payload_type != Some(PayloadType::RecoveryApproval))
-}
-
-/// The input with `payload.prev_hash`, `signer` and link 1's list added where it has none.
-fn filled_in(input: Node<'_, '_>, chain: &Chain) -> String {
-    let with_member = |object: Node<'_, '_>, text: &str, name: &str, value: String| match text
-        .strip_suffix('}')
-    {
-        Some(open) if object.get(name).is_none() => {
-            let comma = if open.trim() == "{" { "" } else { "," };
-            format!("{open}{comma}\"{name}\":{value}}}")
-        }
-        _ => text.to_owned(),
-    };
-    let mut text = input.text().to_owned();
-    if let Some(payload) = input.get("payload") {
-        let head = chain
-            .head()
-            .map_or("null".into(), |head| format!("\"{}\"", head.hash()));
-        let start = payload.span().start - input.span().start;
-        let mut filled = payload.text().to_owned();
-        if let Some(kids) = certificate_kids(payload, chain) {
-            filled = with_member(payload, &filled, "certificate_kids", kids);
-        }
-        filled = with_member(payload, &filled, "prev_hash", head);
-        text.replace_range(start..start + payload.text().len(), &filled);
-    }
-    with_member(
-        input,
-        &text,
-        "signer",
-        format!(r#"{{"account_id":"{}"}}"#, chain.account()),
-    )
-}
-
-/// The list for `payload` to have, if it is to be link 1 or repeats a link 1 that has one.
-fn certificate_kids(payload: Node<'_, '_>, chain: &Chain) -> Option<String> {
-    let is_retry = payload.get("prev_hash").is_some_and(|hash| hash.is_null())
-        && chain.listed_certificates().is_some();
-    let certified = chain.devices().filter(|it| it.added_at().is_none());
-    let kids: Vec<_> = certified.map(|it| format!("\"{}\"", it.kid())).collect();
-    (chain.head().is_none() || is_retry).then(|| format!("[{}]", kids.join(",")))
 }
 
 pub(super) fn import(args: &ImportArgs, printer: Printer, limits: Limits) -> Result {
