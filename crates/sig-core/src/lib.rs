@@ -10,6 +10,8 @@
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
+#[cfg(feature = "journal")]
+extern crate std;
 
 mod algorithm;
 #[cfg(feature = "alloc")]
@@ -31,6 +33,8 @@ mod public_key;
 mod secp256k1;
 mod secret_key;
 mod signature;
+#[cfg(feature = "alloc")]
+pub mod state;
 mod traits;
 
 pub use algorithm::Algorithm;
@@ -47,4 +51,5 @@ pub use {
     group::{Checked, verify_group},
     keyring::Keyring,
     prepared::PreparedKey,
+    state::StateError,
 };

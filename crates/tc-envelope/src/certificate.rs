@@ -11,7 +11,7 @@ use crate::error::{Error, ErrorKind, excerpt};
 use crate::ids::Kid;
 use crate::json::{self, Field, quoted};
 use crate::key::{NamedKey, sign_as, verify_as};
-use crate::request::NonceGuard;
+use crate::request::{Claim, NonceGuard};
 
 /// A certificate that lacks only the root's signature.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -187,15 +187,19 @@ impl Certificate {
         now: i64,
         nonces: &mut NonceGuard,
     ) -> Result<PublicKey, Error> {
+        let (device, claim) = self.verify_login_signature(root)?;
+        nonces.record(claim, now)?;
+        Ok(device)
+    }
+
+    pub(crate) fn verify_login_signature(
+        &self,
+        root: &impl Verifier,
+    ) -> Result<(PublicKey, Claim), Error> {
         let missing = || Error::from(ErrorKind::MissingField).in_field("timestamp");
         let timestamp = self.claims.timestamp.ok_or_else(missing)?;
         let device = self.verify(root)?;
-        nonces.record(
-            Kid::of(root.public_key())?,
-            &self.claims.bytes,
-            timestamp,
-            now,
-        )?;
-        Ok(device)
+        let kid = Kid::of(root.public_key())?;
+        Ok((device, Claim::new(kid, &self.claims.bytes, timestamp)))
     }
 }

@@ -12,7 +12,7 @@ use crate::error::{Error, ErrorKind, excerpt};
 
 /// A key's identifier: the first 16 bytes of its SHA-256, as 22 characters of base64url.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Kid([u8; 16]);
+pub struct Kid(pub(crate) [u8; 16]);
 
 impl Kid {
     /// The kid of a raw Ed25519 public key, which is not checked to be on the curve.

@@ -378,6 +378,9 @@ pub enum ErrorKind {
         /// Whether it is the limit in all or for one key.
         scope: &'static str,
     },
+    /// The nonce file failed, so the request is not accepted. The code is the cause's own.
+    #[error("{0}")]
+    State(sig_core::StateError),
     /// A new device or root is a key of small order.
     #[error("{kid} is a key of small order, which is nobody's own; wanted a key made from a seed")]
     #[non_exhaustive]
@@ -491,6 +494,7 @@ impl ErrorKind {
             Self::StaleTimestamp { .. } => "stale-timestamp",
             Self::ReplayedNonce { .. } => "replayed-nonce",
             Self::NonceGuardFull { .. } => "nonce-guard-full",
+            Self::State(error) => error.code(),
             Self::WeakKey { .. } => "weak-key",
             Self::HelperHeadMovedBack { .. } => "helper-head-moved-back",
             Self::UnlistedCertificate { .. } => "unlisted-certificate",

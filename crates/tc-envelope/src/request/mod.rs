@@ -29,6 +29,9 @@ use alloc::string::String;
 use data_encoding::HEXLOWER;
 use sig_core::sha256;
 
+pub(crate) use self::nonce::Claim;
+#[cfg(feature = "journal")]
+pub use self::nonce::NonceFile;
 pub use self::nonce::NonceGuard;
 pub use self::sign::{Headers, Unsigned};
 pub use self::verify::{Signed, Unverified, Verified};

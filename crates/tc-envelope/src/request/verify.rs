@@ -5,7 +5,7 @@ use alloc::string::{String, ToString};
 
 use sig_core::{KeyLookup, PublicKey, Signature, Verifier};
 
-use super::{KID, NONCE, NonceGuard, SIGNATURE, TIMESTAMP, signing_text};
+use super::{Claim, KID, NONCE, NonceGuard, SIGNATURE, TIMESTAMP, signing_text};
 use crate::base64url;
 use crate::chain::Chain;
 use crate::error::{Error, ErrorKind, excerpt};
@@ -206,18 +206,30 @@ impl Signed<'_> {
     ///
     /// `stale-timestamp`, `replayed-nonce` or `nonce-guard-full`.
     pub fn accept(self, now: i64, nonces: &mut NonceGuard) -> Result<Verified, Error> {
-        let Unverified {
-            kid,
-            timestamp,
-            ref nonce,
-            ..
-        } = *self.request;
-        nonces.record(kid, nonce.as_bytes(), timestamp, now)?;
-        Ok(Verified {
+        nonces.record(self.claim(), now)?;
+        Ok(self.into_verified())
+    }
+
+    /// What [`accept`](Self::accept) would answer, with nothing recorded.
+    ///
+    /// # Errors
+    ///
+    /// As [`accept`](Self::accept).
+    pub fn check(&self, now: i64, nonces: &NonceGuard) -> Result<(), Error> {
+        nonces.check(self.claim(), now)
+    }
+
+    pub(super) fn claim(&self) -> Claim {
+        let request = self.request;
+        Claim::new(request.kid, request.nonce.as_bytes(), request.timestamp)
+    }
+
+    pub(super) fn into_verified(self) -> Verified {
+        Verified {
             signer: self.signer,
-            kid,
-            timestamp,
-        })
+            kid: self.request.kid,
+            timestamp: self.request.timestamp,
+        }
     }
 }
 

@@ -10,6 +10,7 @@ fn key(byte: u8) -> SecretKey {
 }
 
 pub(crate) fn check(data: &[u8]) {
+    saved_nonces(data);
     let root = key(1);
     check_envelope(data, &root);
     check_request(data);
@@ -179,4 +180,20 @@ pub(crate) fn seeds() -> Vec<Vec<u8>> {
     let values: Vec<_> = headers.iter().map(|(_, value)| value).collect();
     seeds.push(format!("GET\n/a?b\n{}", values.join("\n")));
     seeds.into_iter().map(String::into_bytes).collect()
+}
+
+/// Saved nonces, bare or under a good checksum, are refused with no change or read back the same.
+pub(crate) fn saved_nonces(input: &[u8]) {
+    use tc_envelope::request::NonceGuard;
+    for bytes in [
+        input,
+        &tc_envelope::sig_core::state::seal(b"tc-nonce", input),
+    ] {
+        let [mut guard, mut copy] = [(); 2].map(|()| NonceGuard::new(2, 1));
+        if guard.restore(bytes).is_ok() {
+            copy.restore(&guard.save()).unwrap();
+            copy.restore(bytes).unwrap();
+        }
+        assert_eq!(copy.save(), guard.save());
+    }
 }

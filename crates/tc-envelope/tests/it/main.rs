@@ -10,6 +10,7 @@ mod envelopes;
 mod interop;
 mod invariants;
 mod memory;
+mod nonces;
 mod payloads;
 mod recovery;
 mod requests;

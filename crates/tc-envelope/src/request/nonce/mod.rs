@@ -1,14 +1,34 @@
 //! Freshness, and the nonces of requests that are still fresh.
 
+#[cfg(feature = "journal")]
+mod file;
+mod saved;
+
 use alloc::collections::btree_map::Entry;
 use alloc::collections::{BTreeMap, BTreeSet};
 
 use sig_core::sha256;
 
+#[cfg(feature = "journal")]
+pub use self::file::NonceFile;
 use crate::error::{Error, ErrorKind};
 use crate::ids::Kid;
 
 type Nonce = (Kid, [u8; 32]);
+
+/// What a guard needs of a request whose signature has verified.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Claim {
+    nonce: Nonce,
+    timestamp: i64,
+}
+
+impl Claim {
+    pub(crate) fn new(kid: Kid, nonce: &[u8], timestamp: i64) -> Self {
+        let nonce = (kid, sha256(nonce));
+        Self { nonce, timestamp }
+    }
+}
 
 /// Remembers each nonce for as long as its request could be fresh, in bounded memory.
 ///
@@ -21,7 +41,7 @@ pub struct NonceGuard {
     per_key: usize,
     /// Nonces dated before this may have been forgotten. It holds if the clock steps back.
     floor: i64,
-    seen: BTreeSet<Nonce>,
+    seen: BTreeMap<Nonce, i64>,
     by_time: BTreeSet<(i64, Nonce)>,
     counts: BTreeMap<Kid, usize>,
 }
@@ -42,7 +62,7 @@ impl NonceGuard {
             capacity,
             per_key,
             floor: i64::MIN,
-            seen: BTreeSet::new(),
+            seen: BTreeMap::new(),
             by_time: BTreeSet::new(),
             counts: BTreeMap::new(),
         }
@@ -57,7 +77,8 @@ impl NonceGuard {
 
     /// Refuses requests dated before `timestamp`.
     ///
-    /// A restart forgets every nonce. Passing the start time plus the window plus one rules out
+    /// It is for a restart with no nonces to [`restore`](Self::restore).
+    /// Passing the start time plus the window plus one rules out
     /// any replay, at the cost of that long an outage; the start time alone rules out all but
     /// those that were dated ahead.
     #[must_use]
@@ -71,44 +92,60 @@ impl NonceGuard {
         self.seen.len()
     }
 
-    /// Accepts a nonce once. The caller has verified the signature over it.
-    pub(crate) fn record(
-        &mut self,
-        kid: Kid,
-        nonce: &[u8],
-        timestamp: i64,
-        now: i64,
-    ) -> Result<(), Error> {
-        let earliest = now.saturating_sub(self.window).max(self.floor);
-        let latest = now.saturating_add(self.window);
-        if !(earliest..=latest).contains(&timestamp) {
+    /// Accepts a nonce once. A refusal changes nothing.
+    pub(crate) fn record(&mut self, claim: Claim, now: i64) -> Result<(), Error> {
+        self.check(claim, now)?;
+        self.forget_before(self.earliest(now));
+        self.remember(claim.nonce, claim.timestamp);
+        Ok(())
+    }
+
+    pub(crate) fn check(&self, claim: Claim, now: i64) -> Result<(), Error> {
+        let (earliest, latest) = (self.earliest(now), now.saturating_add(self.window));
+        if !(earliest..=latest).contains(&claim.timestamp) {
             return Err(ErrorKind::StaleTimestamp {
-                found: timestamp,
+                found: claim.timestamp,
                 earliest,
                 latest,
             }
             .into());
         }
-        self.forget_before(earliest);
-        let nonce = (kid, sha256(nonce));
-        if self.seen.contains(&nonce) {
+        let (kid, _) = claim.nonce;
+        if self.seen.get(&claim.nonce) >= Some(&earliest) {
             return Err(ErrorKind::ReplayedNonce { kid }.into());
         }
-        if self.seen.len() >= self.capacity {
-            return Err(ErrorKind::NonceGuardFull {
-                limit: self.capacity,
-                scope: "in all",
-            }
-            .into());
+        // Expired nonces take no room, though they go only when another is recorded.
+        let expired = || self.by_time.iter().take_while(|(time, _)| *time < earliest);
+        if let Some(excess) = self.seen.len().checked_sub(self.capacity)
+            && expired().nth(excess).is_none()
+        {
+            let (limit, scope) = (self.capacity, "in all");
+            return Err(ErrorKind::NonceGuardFull { limit, scope }.into());
         }
-        if self.counts.get(&kid).copied().unwrap_or(0) >= self.per_key {
+        let held = self.counts.get(&kid).copied().unwrap_or(0);
+        let mut expired_of_key = expired().filter(|(_, nonce)| nonce.0 == kid);
+        if let Some(excess) = held.checked_sub(self.per_key)
+            && expired_of_key.nth(excess).is_none()
+        {
             let (limit, scope) = (self.per_key, "for one key");
             return Err(ErrorKind::NonceGuardFull { limit, scope }.into());
         }
-        *self.counts.entry(kid).or_default() += 1;
-        self.seen.insert(nonce);
-        self.by_time.insert((timestamp, nonce));
         Ok(())
+    }
+
+    fn earliest(&self, now: i64) -> i64 {
+        now.saturating_sub(self.window).max(self.floor)
+    }
+
+    /// Of two dates for one nonce, the later is kept.
+    fn remember(&mut self, nonce: Nonce, timestamp: i64) {
+        match self.seen.get(&nonce) {
+            Some(&known) if known >= timestamp => return,
+            Some(&known) => _ = self.by_time.remove(&(known, nonce)),
+            None => *self.counts.entry(nonce.0).or_default() += 1,
+        }
+        self.seen.insert(nonce, timestamp);
+        self.by_time.insert((timestamp, nonce));
     }
 
     fn forget_before(&mut self, earliest: i64) {
