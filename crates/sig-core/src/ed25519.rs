@@ -21,13 +21,18 @@ const SMALL_ORDER_Y: [[u8; 32]; 5] = [
        \x2a\x20\x53\xfa\x2c\x39\xcc\xc6\x4e\xc7\xfd\x77\x92\xac\x03\x7a",
 ];
 
+/// 2^255 - 19, little-endian.
+const FIELD_PRIME: [u8; 32] = *b"\xed\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\
+                                 \xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\x7f";
+
 /// Applies the parts of the rule that need no key, and splits the signature into R and S.
 pub(crate) fn screen(signature: &Signature) -> Result<(CompressedEdwardsY, Scalar), BadSignature> {
     let signature = ed25519_dalek::Signature::from_bytes(signature.as_bytes());
-    // The equation passes only a canonical R, so its bytes tell its order without a square root.
+    // With y reduced, the bytes of R tell its order without a square root.
     let mut y = *signature.r_bytes();
     y[31] &= 0x7f;
-    if SMALL_ORDER_Y.contains(&y) {
+    let unreduced = y.iter().rev().ge(FIELD_PRIME.iter().rev());
+    if unreduced || SMALL_ORDER_Y.contains(&y) {
         return Err(BadSignature);
     }
     let s = Scalar::from_canonical_bytes(*signature.s_bytes()).into_option();
@@ -37,15 +42,23 @@ pub(crate) fn screen(signature: &Signature) -> Result<(CompressedEdwardsY, Scala
     ))
 }
 
-pub(crate) fn verify(
+/// Applies all of the rule but the equation.
+pub(crate) fn screen_with_key(
     key: &VerifyingKey,
-    parts: &[&[u8]],
     signature: &Signature,
 ) -> Result<(), BadSignature> {
     if key.is_weak() {
         return Err(BadSignature);
     }
-    screen(signature)?;
+    screen(signature).map(drop)
+}
+
+pub(crate) fn verify(
+    key: &VerifyingKey,
+    parts: &[&[u8]],
+    signature: &Signature,
+) -> Result<(), BadSignature> {
+    screen_with_key(key, signature)?;
     key.multipart_verify(parts, &signature.as_bytes().into())
         .map_err(|_| BadSignature)
 }

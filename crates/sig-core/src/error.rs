@@ -34,7 +34,7 @@ impl SignError {
     }
 }
 
-/// A key cannot be made or read. No variant holds key material.
+/// A key cannot be made or read, or a signature cannot be read. No variant holds key material.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum KeyError {
@@ -73,13 +73,46 @@ pub enum KeyError {
     /// The operating system gave no random bytes.
     #[error("the operating system's random number generator failed")]
     NoRandomness,
+    /// A public key of no named algorithm has the length of none.
+    #[error("the public key has {found} bytes, wanted 32 for ed25519 or 33 for secp256k1")]
+    #[non_exhaustive]
+    UnknownLength {
+        /// The bytes given.
+        found: usize,
+    },
+    /// A key is of another algorithm than the one needed.
+    #[error("the key is for {found}, wanted {wanted}")]
+    #[non_exhaustive]
+    WrongAlgorithm {
+        /// The algorithm of the key.
+        found: Algorithm,
+        /// The algorithm needed.
+        wanted: Algorithm,
+    },
+    /// The text of a key or signature is not pairs of lower-case hex digits.
+    #[error("wanted a lower-case hex digit at byte {offset}")]
+    #[non_exhaustive]
+    NotHex {
+        /// Where a digit is wrong or missing.
+        offset: usize,
+    },
+    /// A text is not a `did:key` in its one spelling.
+    #[error("malformed did:key, wanted {0}")]
+    MalformedDid(&'static str),
+    /// A signature has too many or too few bytes.
+    #[error("the signature has {found} bytes, wanted 64")]
+    #[non_exhaustive]
+    SignatureLength {
+        /// The bytes given.
+        found: usize,
+    },
 }
 
 impl KeyError {
     /// A stable, kebab-case name for this error.
     pub const fn code(&self) -> &'static str {
         match self {
-            Self::WrongLength { .. } => "key-wrong-length",
+            Self::WrongLength { .. } | Self::UnknownLength { .. } => "key-wrong-length",
             Self::NotOnCurve(_) => "key-not-on-curve",
             Self::SecretOutOfRange => "key-out-of-range",
             Self::UnsupportedAlgorithm => "key-unsupported-algorithm",
@@ -88,6 +121,10 @@ impl KeyError {
             Self::NotSecret => "key-not-secret",
             Self::NotPublic => "key-not-public",
             Self::NoRandomness => "key-no-randomness",
+            Self::WrongAlgorithm { .. } => "key-wrong-algorithm",
+            Self::NotHex { .. } => "key-not-hex",
+            Self::MalformedDid(_) => "key-malformed-did",
+            Self::SignatureLength { .. } => "signature-wrong-length",
         }
     }
 }

@@ -7,7 +7,7 @@ use crate::{KeyLookup, PublicKey, Verifier};
 
 /// Public keys by name, any number to a name.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Keyring<Id>(BTreeMap<Id, Vec<PublicKey>>);
+pub struct Keyring<Id>(pub(crate) BTreeMap<Id, Vec<PublicKey>>);
 
 impl<Id: Ord> Keyring<Id> {
     /// A keyring that trusts no one.
@@ -21,6 +21,29 @@ impl<Id: Ord> Keyring<Id> {
         if !keys.contains(&key) {
             keys.push(key);
         }
+    }
+
+    /// Stops trusting `key` for `id`, and says whether it was trusted. Other names keep it.
+    pub fn remove_key<Q: Ord + ?Sized>(&mut self, id: &Q, key: &PublicKey) -> bool
+    where
+        Id: Borrow<Q>,
+    {
+        let Some(keys) = self.0.get_mut(id) else {
+            return false;
+        };
+        let removed = keys.extract_if(.., |held| held == key).count() > 0;
+        if keys.is_empty() {
+            self.0.remove(id);
+        }
+        removed
+    }
+
+    /// Forgets `id`, and gives the keys that it had.
+    pub fn remove<Q: Ord + ?Sized>(&mut self, id: &Q) -> Vec<PublicKey>
+    where
+        Id: Borrow<Q>,
+    {
+        self.0.remove(id).unwrap_or_default()
     }
 
     /// The keys of `id`, in the order they were added.

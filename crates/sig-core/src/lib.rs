@@ -10,17 +10,20 @@
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
-#[cfg(feature = "journal")]
+#[cfg(feature = "std")]
 extern crate std;
 
 mod algorithm;
 #[cfg(feature = "alloc")]
 mod cache;
+#[cfg(feature = "multibase")]
+mod did_key;
 mod ed25519;
 mod error;
 #[cfg(feature = "alloc")]
 mod group;
 mod hash;
+mod hex;
 #[cfg(feature = "keyfile")]
 mod keyfile;
 #[cfg(feature = "alloc")]
@@ -29,13 +32,17 @@ pub mod lookalike;
 #[cfg(feature = "alloc")]
 mod prepared;
 mod public_key;
+pub mod rustcrypto;
 #[cfg(feature = "secp256k1")]
 mod secp256k1;
 mod secret_key;
+#[cfg(feature = "serde")]
+mod serde;
 mod signature;
 #[cfg(feature = "alloc")]
 pub mod state;
 mod traits;
+mod wrappers;
 
 pub use algorithm::Algorithm;
 pub use error::{BadSignature, KeyError, SignError};

@@ -4,11 +4,12 @@ use core::{
     cmp::Ordering,
     fmt,
     hash::{Hash, Hasher},
+    str::FromStr,
 };
 
 use ed25519_dalek::VerifyingKey;
 
-use crate::{Algorithm, BadSignature, KeyError, Signature, Verifier, ed25519, error::sized};
+use crate::{Algorithm, BadSignature, KeyError, Signature, Verifier, ed25519, error::sized, hex};
 
 /// A public key, known to be a point of its curve. Keys are equal when their bytes are.
 #[derive(Clone, Copy)]
@@ -75,6 +76,27 @@ impl PublicKey {
         self.ed25519_point().is_some_and(VerifyingKey::is_weak)
     }
 
+    /// Applies every part of our rule that a laxer library might miss, for a [`Verifier`] that
+    /// leaves the arithmetic to another back end. **It does not verify the signature.**
+    ///
+    /// For Ed25519 it refuses a key of small order, an R of small order or with an unreduced y,
+    /// and an S that is not below the group order. Screening and then a plain cofactorless check,
+    /// `[S]B = R + [k]A` with k hashed from R and the key as they are written, give exactly the
+    /// verdict of [`Verifier::verify`], whether that check compares points or their encodings. A
+    /// cofactored check (ZIP 215, or batch verification) accepts more, and no screening mends that.
+    ///
+    /// For secp256k1 it refuses a high S, and an r or s that is zero or not below the group order.
+    ///
+    /// # Errors
+    /// When this signature is valid for no message under this key.
+    pub fn screen(&self, signature: &Signature) -> Result<(), BadSignature> {
+        match &self.0 {
+            Point::Ed25519(key) => ed25519::screen_with_key(key, signature),
+            #[cfg(feature = "secp256k1")]
+            Point::Secp256k1(_) => crate::secp256k1::screen(signature).map(drop),
+        }
+    }
+
     pub(crate) fn ed25519_point(&self) -> Option<&VerifyingKey> {
         match &self.0 {
             Point::Ed25519(key) => Some(key),
@@ -132,7 +154,7 @@ impl Hash for PublicKey {
 /// The raw key in lower-case hex.
 impl fmt::Display for PublicKey {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_hex(f, self.as_bytes())
+        hex::write(f, self.as_bytes())
     }
 }
 
@@ -142,6 +164,34 @@ impl fmt::Debug for PublicKey {
     }
 }
 
-pub(crate) fn write_hex(f: &mut fmt::Formatter<'_>, bytes: &[u8]) -> fmt::Result {
-    write!(f, "{}", data_encoding::HEXLOWER.encode_display(bytes))
+/// Reads what `Display` writes, and no other spelling. The length tells the algorithm.
+impl FromStr for PublicKey {
+    type Err = KeyError;
+
+    fn from_str(text: &str) -> Result<Self, KeyError> {
+        hex::read(text, &mut [0; 33], |found| KeyError::UnknownLength {
+            found,
+        })?
+        .try_into()
+    }
+}
+
+/// As [`PublicKey::from_bytes`], where the length tells the algorithm.
+impl TryFrom<&[u8]> for PublicKey {
+    type Error = KeyError;
+
+    fn try_from(bytes: &[u8]) -> Result<Self, KeyError> {
+        match bytes.len() {
+            32 => Self::from_bytes(Algorithm::Ed25519, bytes),
+            // By name, since this algorithm may be left out of the build.
+            33 | 65 => Self::from_bytes("secp256k1".parse()?, bytes),
+            found => Err(KeyError::UnknownLength { found }),
+        }
+    }
+}
+
+impl AsRef<[u8]> for PublicKey {
+    fn as_ref(&self) -> &[u8] {
+        self.as_bytes()
+    }
 }

@@ -37,13 +37,17 @@ impl Key {
         parts: &[&[u8]],
         signature: &Signature,
     ) -> Result<(), BadSignature> {
-        let signature = scalars(signature)
-            .filter(|signature| signature.normalize_s() == *signature)
-            .ok_or(BadSignature)?;
         self.point
-            .multipart_verify(parts, &signature)
+            .multipart_verify(parts, &screen(signature)?)
             .map_err(|_| BadSignature)
     }
+}
+
+/// Applies all of the rule but the equation.
+pub(crate) fn screen(signature: &Signature) -> Result<ecdsa::Signature, BadSignature> {
+    scalars(signature)
+        .filter(|signature| signature.normalize_s() == *signature)
+        .ok_or(BadSignature)
 }
 
 pub(crate) fn sign(key: &SigningKey, message: &[u8]) -> Result<Signature, SignError> {
@@ -71,10 +75,10 @@ impl Signature {
     }
 }
 
-fn scalars(signature: &Signature) -> Option<ecdsa::Signature> {
+pub(crate) fn scalars(signature: &Signature) -> Option<ecdsa::Signature> {
     ecdsa::Signature::from_slice(signature.as_bytes()).ok()
 }
 
-fn fixed_width(signature: &ecdsa::Signature) -> Signature {
+pub(crate) fn fixed_width(signature: &ecdsa::Signature) -> Signature {
     Signature::from_bytes(signature.to_bytes().into())
 }

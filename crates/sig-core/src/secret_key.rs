@@ -10,6 +10,13 @@ use crate::{
 };
 
 /// A secret key. It is wiped on drop, and `Debug` shows only its public half.
+///
+/// It has no `Display`, `AsRef` or `Serialize`, so a struct that holds one cannot print or store it
+/// by accident. [`to_bytes`](Self::to_bytes) gives the secret on purpose.
+///
+/// ```compile_fail,E0277
+/// serde_json::to_string(&sig_core::SecretKey::ed25519(&[7; 32]));
+/// ```
 #[derive(Clone)]
 pub struct SecretKey {
     pub(crate) secret: Secret,

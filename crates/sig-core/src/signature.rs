@@ -1,8 +1,8 @@
 //! The 64-byte signature of both algorithms.
 
-use core::fmt;
+use core::{fmt, str::FromStr};
 
-use crate::public_key::write_hex;
+use crate::{KeyError, hex};
 
 /// A signature: `R ‖ S` for Ed25519, `r ‖ s` for secp256k1. Verification judges its content.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -23,12 +23,45 @@ impl Signature {
 /// Lower-case hex.
 impl fmt::Display for Signature {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_hex(f, &self.0)
+        hex::write(f, &self.0)
     }
 }
 
 impl fmt::Debug for Signature {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Signature({self})")
+    }
+}
+
+/// Reads what `Display` writes, and no other spelling.
+impl FromStr for Signature {
+    type Err = KeyError;
+
+    fn from_str(text: &str) -> Result<Self, KeyError> {
+        hex::read(text, &mut [0; 64], |found| KeyError::SignatureLength {
+            found,
+        })?
+        .try_into()
+    }
+}
+
+impl TryFrom<&[u8]> for Signature {
+    type Error = KeyError;
+
+    fn try_from(bytes: &[u8]) -> Result<Self, KeyError> {
+        let found = bytes.len();
+        (bytes.try_into().map(Self)).map_err(|_| KeyError::SignatureLength { found })
+    }
+}
+
+impl From<[u8; 64]> for Signature {
+    fn from(bytes: [u8; 64]) -> Self {
+        Self(bytes)
+    }
+}
+
+impl AsRef<[u8]> for Signature {
+    fn as_ref(&self) -> &[u8] {
+        &self.0
     }
 }

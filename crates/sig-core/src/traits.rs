@@ -6,6 +6,8 @@ use crate::{BadSignature, PublicKey, SignError, Signature};
 
 /// Something that signs: a [`SecretKey`](crate::SecretKey), a hardware module, another library.
 ///
+/// A reference or an `Arc` to a signer is a signer, and so is a `Box<dyn Signer>`.
+///
 /// An asynchronous signer needs no trait: every protocol gives out the bytes to sign and takes the
 /// finished signature.
 pub trait Signer {
@@ -19,17 +21,9 @@ pub trait Signer {
     fn sign(&self, message: &[u8]) -> Result<Signature, SignError>;
 }
 
-impl<S: Signer + ?Sized> Signer for &S {
-    fn public_key(&self) -> &PublicKey {
-        (**self).public_key()
-    }
-
-    fn sign(&self, message: &[u8]) -> Result<Signature, SignError> {
-        (**self).sign(message)
-    }
-}
-
 /// Something that checks signatures for one public key.
+///
+/// A reference or an `Arc` to a verifier is a verifier, and so is a `Box<dyn Verifier>`.
 pub trait Verifier {
     /// The key that signatures are checked against.
     fn public_key(&self) -> &PublicKey;
@@ -62,30 +56,11 @@ pub trait Verifier {
     }
 }
 
-impl<V: Verifier + ?Sized> Verifier for &V {
-    fn public_key(&self) -> &PublicKey {
-        (**self).public_key()
-    }
-
-    fn verify_parts(&self, parts: &[&[u8]], signature: &Signature) -> Result<(), BadSignature> {
-        (**self).verify_parts(parts, signature)
-    }
-
-    fn verify(&self, message: &[u8], signature: &Signature) -> Result<(), BadSignature> {
-        (**self).verify(message, signature)
-    }
-
-    fn as_plain(&self) -> Option<&PublicKey> {
-        (**self).as_plain()
-    }
-
-    #[cfg(feature = "alloc")]
-    fn as_prepared(&self) -> Option<&PreparedKey> {
-        (**self).as_prepared()
-    }
-}
-
 /// Finds the keys that may sign for a name, such as a device id, a DID or a key id.
+///
+/// A `Keyring` is a lookup. So is a `BTreeMap` or `HashMap` from names to one [`Verifier`] or to a
+/// `Vec` of them, and a reference or an `Arc` to any lookup. Where this trait is in scope, a map
+/// in an `Arc` lists its names with `(*map).keys()`.
 pub trait KeyLookup<Id: ?Sized> {
     /// Every key trusted for `id`; none if it is unknown.
     fn keys(&self, id: &Id) -> impl Iterator<Item = impl Verifier>;

@@ -1,4 +1,4 @@
-//! The plain, prepared and grouped paths give the verdict of dalek's `verify_strict`.
+//! The plain, prepared and grouped paths, and screening before a lax check, give the verdict of dalek's `verify_strict`.
 //!
 //! `SEALWAX_CASES` sets the number of seeded cases.
 
@@ -7,11 +7,29 @@ use std::collections::BTreeMap;
 use curve25519_dalek::{EdwardsPoint, Scalar, constants::EIGHT_TORSION};
 use fastrand::Rng;
 use sha2::{Digest, Sha512};
-use sig_core::{PreparedKey, PublicKey, SecretKey, Signature, Signer, Verifier, verify_group};
+use sig_core::{
+    BadSignature, PreparedKey, PublicKey, SecretKey, Signature, Signer, Verifier, verify_group,
+};
 
 use crate::{hex, signature};
 
 const CASES_PER_KEY: usize = 50;
+
+/// The laxest cofactorless check: it reduces S, reads any spelling of R, and compares points.
+fn lax(
+    key: &ed25519_dalek::VerifyingKey,
+    message: &[u8],
+    signature: &ed25519_dalek::Signature,
+) -> Result<(), BadSignature> {
+    let r = curve25519_dalek::edwards::CompressedEdwardsY(*signature.r_bytes());
+    let s = Scalar::from_bytes_mod_order(*signature.s_bytes());
+    let challenge = Sha512::digest([&r.0[..], key.as_bytes(), message].concat());
+    let k = Scalar::from_bytes_mod_order_wide(&challenge.into());
+    let point = EdwardsPoint::vartime_double_scalar_mul_basepoint(&k, &-key.to_edwards(), &s);
+    (r.decompress() == Some(point))
+        .then_some(())
+        .ok_or(BadSignature)
+}
 
 /// The verdicts that every path agrees on.
 fn verdicts(raw_key: &[u8; 32], claims: &[(Vec<u8>, Signature)]) -> Vec<bool> {
@@ -37,10 +55,13 @@ fn verdicts(raw_key: &[u8; 32], claims: &[(Vec<u8>, Signature)]) -> Vec<bool> {
             prepared.verify_parts(&parts, signature),
             checked.verdict(),
             checked.verify_parts(&parts, signature),
+            plain
+                .screen(signature)
+                .and_then(|()| lax(&dalek, message, &parsed)),
         ];
         assert_eq!(
             found.map(|verdict| verdict.is_ok()),
-            [wanted; 4],
+            [wanted; 5],
             "{plain} {message:02x?} {signature}"
         );
         wanted
@@ -243,5 +264,19 @@ fn a_checked_claim_vouches_for_nothing_else() {
     assert!(checked.verify(b"abc", &other).is_err());
     for message in ["", "ab", "abcd", "xyz"] {
         assert!(checked.verify(message.as_bytes(), &signed).is_err());
+    }
+}
+
+#[test]
+fn screening_refuses_every_unreduced_r_and_nothing_below() {
+    let key = *SecretKey::ed25519(&[9; 32]).public_key();
+    for (low, top) in (0xe0..=0xff).flat_map(|low| [(low, "7f"), (low, "ff")]) {
+        let claim = signature(&format!(
+            "{low:02x}{}{top}{}",
+            "ff".repeat(30),
+            "00".repeat(32)
+        ));
+        // 0xec is y = -1, which has small order.
+        assert_eq!(key.screen(&claim).is_ok(), low < 0xec, "{claim}");
     }
 }

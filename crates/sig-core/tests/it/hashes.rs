@@ -48,3 +48,13 @@ fn pieces_hash_as_the_whole() {
         assert_eq!(hashers.2.finalize(), keccak256(&whole));
     }
 }
+
+#[test]
+fn a_cut_blake2b512_takes_parts() {
+    // RFC 7693, appendix A.
+    let wanted = crate::hex("ba80a53f981c4d0d6a2797b69f12f6e94c212f14685ac4b74b12bb6fdbffa2d1");
+    assert_eq!(
+        sig_core::lookalike::blake2b512_cut_parts(&[b"a", b"", b"bc"])[..],
+        wanted
+    );
+}
