@@ -8,8 +8,6 @@ use sig_core::{KeyLookup, PublicKey, Verifier, lookalike};
 use crate::{ErrorKind, Limits, Unverified, Variant};
 
 const MAX_KEYS: usize = 16;
-/// Trying BLAKE2b-512 takes a copy of the message, so a larger one is not tried.
-const MOST_COPIED: usize = 1 << 20;
 
 /// A known mistake that explains why a message fails. It prints the mistake and the fix.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,9 +104,7 @@ fn search(
         }
     } else if named.digest(miscounted).starts_with(hash) {
         Some(Diagnosis::SignedMapCount)
-    } else if input.len() <= MOST_COPIED
-        && lookalike::blake2b512_cut(&unsigned.concat()).starts_with(hash)
-    {
+    } else if lookalike::blake2b512_cut_parts(&unsigned).starts_with(hash) {
         Some(Diagnosis::Blake2b512Cut)
     } else {
         (hash == [0xaa; 32] && message.signature().as_bytes() == &[0xbb; 64])
