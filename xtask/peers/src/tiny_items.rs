@@ -91,30 +91,32 @@ impl Trial<'_> {
         for (item, value) in arrays.chain(std::iter::once_with(|| ("names", json_names()))) {
             self.kind = format!("JSON {item:.16}");
             self.sealwax.write("input", &value)?;
-            self.expect("canon", "canon json input", Some(0))?;
-            self.expect("inspect", "inspect --json input", Some(1))?;
-            self.expect("verify", &format!("verify {TRUST} input"), Some(1))?;
+            self.expect("canon", "canon json input", 0)?;
+            self.expect("inspect", "inspect --json input", 1)?;
+            self.expect("verify", &format!("verify {TRUST} input"), 1)?;
             let tc = format!(
                 r#"{{"payload_type":"A","signer":{{"account_id":null}},"payload":{{"a":{value}}}}}"#
             );
-            if self.sign("tc", tc, None)? {
-                self.check_json_message(None)?;
+            // Signing would round the one, and makes the other too long to verify.
+            let (is_inexact, is_float) = (item == "9007199254740993", item == "1e20");
+            self.sign("tc", tc, is_inexact.into())?;
+            if !is_inexact {
+                self.check_json_message(is_float.into())?;
             }
-            let is_integer = (item != "1e20").then_some(0);
-            self.sign("thread", format!(r#"{{"1":{value}}}"#), is_integer)?;
+            self.sign("thread", format!(r#"{{"1":{value}}}"#), is_float.into())?;
             self.sign(
                 "myco",
                 format!(r#"{{{MYCO},"r":[],"x":{{"a":{value}}}}}"#),
-                is_integer,
+                is_float.into(),
             )?;
             let buds = format!(r#"{{{BUDS},"payload":{{"claimed_time_ms":1,"effects":{value}}}}}"#);
-            self.sign("buds", buds, None)?;
+            self.sign("buds", buds, (item != r#""""#).into())?;
             // A header that has nothing to do with its preimage.
             let receipt = samples::buds(&self.key)?.to_json()?;
             let forged =
                 receipt.replacen(r#""payload":{"#, &format!(r#""payload":{{"a":{value},"#), 1);
             self.sealwax.write("message", forged)?;
-            self.check(Some(1))?;
+            self.check(1)?;
         }
         Ok(())
     }
@@ -135,15 +137,15 @@ impl Trial<'_> {
             self.kind = format!("CBOR {:.16}", HEXLOWER.encode(item));
             let map = |room| [b"\xa1\x01", &cbor_array(item, room)[..]].concat();
             self.bare_cbor(map(ROOM), 0)?;
-            self.sign("thread", map(ROOM), Some(0))?;
+            self.sign("thread", map(ROOM), 0)?;
             self.check_cbor_message()?;
-            self.sign("thread", map(ROOM / 2), Some(0))?;
+            self.sign("thread", map(ROOM / 2), 0)?;
             let line = HEXLOWER.encode(&std::fs::read(self.sealwax.path("message"))?) + "\n";
             self.sealwax.write("input", line.repeat(3))?;
             self.expect(
                 "verify --lines --json",
                 &format!("verify --lines --json {TRUST} input"),
-                Some(0),
+                0,
             )?;
 
             let (header, metadata) = (samples::myco_header("a", 1), map(ROOM));
@@ -164,7 +166,7 @@ impl Trial<'_> {
             );
             self.sealwax.write("message", receipt)?;
             let is_dag_cbor = !matches!(item, [0xc0 | 0xe0, ..]);
-            let peak = self.check_json_message(Some(i32::from(!is_dag_cbor)))?;
+            let peak = self.check_json_message((!is_dag_cbor).into())?;
             self.compare_with_message(peak);
         }
         let loose: [&[u8]; 4] = [b"\x9f\xff", b"\x5f\xff", b"\x18\0", b"\xa2\x01\0\0\0"];
@@ -176,20 +178,20 @@ impl Trial<'_> {
         let mut duplicates = cbor_array(b"\0\0", ROOM);
         duplicates[0] = 0xba;
         self.bare_cbor(duplicates.clone(), 1)?;
-        self.sign("thread", duplicates, Some(1)).map(drop)
+        self.sign("thread", duplicates, 1)
     }
 
     fn others(&mut self) -> Result<()> {
         self.kind = "Myco readings".into();
         let readings = json_array(r#"{"id":0,"value":0,"u":0}"#, ROOM);
-        self.sign("myco", format!(r#"{{{MYCO},"r":{readings}}}"#), Some(0))?;
-        self.check(Some(0))?;
+        self.sign("myco", format!(r#"{{{MYCO},"r":{readings}}}"#), 0)?;
+        self.check(0)?;
 
         self.kind = "an SBO batch".into();
         let (sbo, _) = samples::sbo(&self.key)?;
         self.sealwax
             .write("message", sbo.repeat(ROOM / sbo.len()))?;
-        self.check(Some(0))?;
+        self.check(0)?;
 
         // One key a million times takes the room of a million keys.
         let key = self.key.public_key().as_bytes();
@@ -223,7 +225,7 @@ impl Trial<'_> {
             self.expect(
                 "verify --keyring",
                 "verify --keyring keys.json myco thread tc sbo",
-                Some(status),
+                status,
             )?;
         }
         Ok(())
@@ -231,30 +233,29 @@ impl Trial<'_> {
 
     fn bare_cbor(&mut self, item: Vec<u8>, status: i32) -> Result<()> {
         self.sealwax.write("input", item)?;
-        self.expect("canon", "canon cbor input", Some(status))?;
-        self.expect("inspect", "inspect --json input", Some(0))
-            .map(drop)
+        self.expect("canon", "canon cbor input", status)?;
+        self.expect("inspect", "inspect --json input", 0).map(drop)
     }
 
-    /// Whether it signed, into the file `message`.
-    fn sign(&mut self, format: &str, input: impl AsRef<[u8]>, status: Option<i32>) -> Result<bool> {
+    /// Signs into the file `message`.
+    fn sign(&mut self, format: &str, input: impl AsRef<[u8]>, status: i32) -> Result<()> {
         self.sealwax.write("input", input)?;
         self.expect(
             "sign",
             &format!("sign {format} {SIGN} input > message"),
             status,
-        )?;
-        Ok(self.sealwax.path("message").metadata()?.len() > 0)
+        )
+        .map(drop)
     }
 
     /// The file `message`, whole and then with a bad signature.
     fn check_cbor_message(&mut self) -> Result<()> {
-        let peak = self.check(Some(0))?;
+        let peak = self.check(0)?;
         self.compare_with_message(peak);
         self.tamper(|message| message.len() - 40)
     }
 
-    fn check_json_message(&mut self, status: Option<i32>) -> Result<f64> {
+    fn check_json_message(&mut self, status: i32) -> Result<f64> {
         let peak = self.check(status)?;
         self.tamper(|message| {
             let name = message.windows(4).position(|it| it == b"\"sig");
@@ -268,15 +269,15 @@ impl Trial<'_> {
         let at = place(&message);
         message[at] = if message[at] == b'A' { b'B' } else { b'A' };
         self.sealwax.write("message", message)?;
-        self.expect("verify", &format!("verify {TRUST} message"), Some(1))
+        self.expect("verify", &format!("verify {TRUST} message"), 1)
             .map(drop)
     }
 
     /// Gives the peak of `verify --json` on the file `message`.
-    fn check(&mut self, status: Option<i32>) -> Result<f64> {
+    fn check(&mut self, status: i32) -> Result<f64> {
         self.expect("verify", &format!("verify {TRUST} message"), status)?;
-        self.expect("inspect", "inspect message", None)?;
-        self.expect("inspect", "inspect --json message", None)?;
+        self.expect("inspect", "inspect message", status)?;
+        self.expect("inspect", "inspect --json message", status)?;
         self.expect(
             "verify --json",
             &format!("verify --json {TRUST} message"),
@@ -288,17 +289,14 @@ impl Trial<'_> {
         self.most_times_message = self.most_times_message.max(peak / 64.0);
     }
 
-    /// With no `status`, 0 and 1 are both right. Gives the peak memory.
-    fn expect(&mut self, work: &'static str, arguments: &str, status: Option<i32>) -> Result<f64> {
+    /// Gives the peak memory.
+    fn expect(&mut self, work: &'static str, arguments: &str, status: i32) -> Result<f64> {
         let run = self
             .sealwax
             .run_within(1024, &format!("exec > /dev/null; sealwax {arguments}"))?;
         let row = self.rows.entry(work).or_default();
         (row.runs, row.mebibytes) = (row.runs + 1, row.mebibytes.max(run.mebibytes));
-        if !run
-            .exit
-            .is_some_and(|exit| status.map_or(exit < 2, |wanted| exit == wanted))
-        {
+        if run.exit != Some(status) {
             row.faults.push(format!(
                 "`{arguments}` on {} gave {:?}",
                 self.kind, run.exit
