@@ -199,12 +199,20 @@ pub enum ErrorKind {
         /// The size of the buffer.
         capacity: usize,
     },
-    /// A `Serialize` implementation failed.
-    #[cfg(feature = "serde")]
+    /// A `Serialize` or `Encode` implementation failed.
+    #[cfg(any(feature = "serde", feature = "minicbor"))]
     #[error("the value cannot be serialized: {message:?}")]
     #[non_exhaustive]
     Serialize {
         /// What it reported.
+        message: alloc::boxed::Box<str>,
+    },
+    /// The item is canonical, but does not fit the Rust type asked for.
+    #[cfg(any(feature = "serde", feature = "minicbor"))]
+    #[error("{message}")]
+    #[non_exhaustive]
+    Deserialize {
+        /// Why not. It is cut short if it is long, and what a terminal would act on is escaped.
         message: alloc::boxed::Box<str>,
     },
 }
@@ -236,9 +244,28 @@ impl ErrorKind {
             Self::OutOfRange { .. } => "cbor-out-of-range",
             Self::WrongCount => "cbor-wrong-count",
             Self::BufferFull { .. } => "cbor-buffer-full",
-            #[cfg(feature = "serde")]
+            #[cfg(any(feature = "serde", feature = "minicbor"))]
             Self::Serialize { .. } => "cbor-serialize",
+            #[cfg(any(feature = "serde", feature = "minicbor"))]
+            Self::Deserialize { .. } => "cbor-deserialize",
         }
+    }
+
+    /// A type's own complaint, which may quote the input.
+    #[cfg(any(feature = "serde", feature = "minicbor"))]
+    pub(crate) fn deserialize(complaint: &dyn fmt::Display) -> Self {
+        let complaint = alloc::format!("{complaint}");
+        let mut chars = complaint.chars();
+        let mut message = alloc::string::String::new();
+        for next in chars.by_ref().take(512) {
+            match next {
+                '"' | '\'' | '\\' => message.push(next),
+                _ => message.extend(next.escape_debug()),
+            }
+        }
+        message.extend(chars.next().map(|_| '…'));
+        let message = message.into();
+        Self::Deserialize { message }
     }
 
     #[cold]

@@ -91,6 +91,12 @@ pub(crate) fn shortest(double: u64) -> (u64, usize) {
     }
 }
 
+/// The bits of the 32-bit float equal to a double, if there is one.
+#[cfg(feature = "serde")]
+pub(crate) fn single(double: u64) -> Option<u32> {
+    SINGLE.narrow(double)?.try_into().ok()
+}
+
 /// Whether a double is neither NaN nor an infinity.
 pub(crate) fn is_finite(double: u64) -> bool {
     (double >> FRACTION_BITS) & EXPONENT_MAX != EXPONENT_MAX

@@ -12,6 +12,8 @@
 extern crate alloc;
 
 mod check;
+#[cfg(feature = "serde")]
+mod deserialize;
 #[cfg(feature = "alloc")]
 mod diagnostic;
 mod equal_keys;
@@ -32,11 +34,15 @@ mod sequence;
 mod serialize;
 #[cfg(feature = "alloc")]
 mod tokenizer;
+#[cfg(feature = "minicbor")]
+mod typed;
 #[cfg(feature = "alloc")]
 mod value;
 mod writer;
 
 pub use check::{check, check_with};
+#[cfg(feature = "serde")]
+pub use deserialize::{from_slice, from_slice_with};
 #[cfg(feature = "alloc")]
 pub use diagnostic::{diagnostic, diagnostic_with};
 pub use error::{Error, ErrorKind};
@@ -44,6 +50,8 @@ pub use head::Type;
 #[cfg(feature = "serde")]
 pub use json::AsJson;
 pub use limits::Limits;
+#[cfg(feature = "minicbor")]
+pub use minicbor;
 pub use profile::{Profile, ProfileError};
 pub use reader::{Container, Reader};
 #[cfg(feature = "alloc")]
@@ -53,6 +61,8 @@ pub use sequence::Sequence;
 pub use serialize::{to_value, to_value_with, to_vec, to_vec_with};
 #[cfg(feature = "alloc")]
 pub use tokenizer::{Span, Token, Tokenizer};
+#[cfg(feature = "minicbor")]
+pub use typed::{decode_minicbor, decode_minicbor_with, encode_minicbor, encode_minicbor_with};
 #[cfg(feature = "alloc")]
 pub use value::Value;
 pub use writer::Writer;

@@ -2,7 +2,7 @@
 
 mod compound;
 mod number;
-mod tags;
+pub(crate) mod tags;
 
 use alloc::{borrow::ToOwned, string::ToString, vec, vec::Vec};
 use core::fmt;
@@ -184,7 +184,7 @@ impl ser::Serializer for Serializer {
         variant: &'static str,
         value: &T,
     ) -> Serialized {
-        if tags::is_untagged(name, variant) {
+        if tags::carrier(name).is_some_and(|names| names.untagged == variant) {
             return value.serialize(self);
         }
         Ok(in_variant(variant, value.serialize(self.descend()?)?))
@@ -209,7 +209,7 @@ impl ser::Serializer for Serializer {
         variant: &'static str,
         _: usize,
     ) -> Result<Compound, Error> {
-        if tags::is_tagged(name, variant) {
+        if tags::carrier(name).is_some_and(|names| names.tagged == variant) {
             return Compound::tag(self);
         }
         Compound::open(self.descend()?, Some(variant))

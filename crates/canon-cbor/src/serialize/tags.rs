@@ -8,29 +8,34 @@ use super::Serialized;
 use crate::{Error, Value, rules};
 
 /// The newtype that the `cid` crate, and so `ipld-core`, puts around a CID's bytes.
-pub(super) const CID: &str = "$__private__serde__identifier__for__cid";
+pub(crate) const CID: &str = "$__private__serde__identifier__for__cid";
 
 /// The newtype of serde_cbor's `Tagged`. The number travels in a private thread-local.
 pub(super) const SERDE_CBOR: &str = "\0cbor_tag";
 
-/// Whether this is ciborium's or minicbor-serde's variant for a tag number and its content.
-pub(super) fn is_tagged(name: &str, variant: &str) -> bool {
-    matches!(
-        (name, variant),
-        ("@@TAG@@", "@@TAGGED@@") | ("$#minicbor_serde_tag_container#$", "$#minicbor_serde_tag#$")
-    )
+/// The variants of the enum in which a crate carries an optional tag.
+pub(crate) struct Carrier {
+    /// It holds a tag number and its content.
+    pub(crate) tagged: &'static str,
+    /// It holds a value that has no tag.
+    pub(crate) untagged: &'static str,
 }
 
-/// Whether this is their variant for a value whose optional tag is absent.
-pub(super) fn is_untagged(name: &str, variant: &str) -> bool {
-    matches!(
-        (name, variant),
-        ("@@TAG@@", "@@UNTAGGED@@")
-            | (
-                "$#minicbor_serde_tag_container#$",
-                "$#minicbor_serde_no_tag#$"
-            )
-    )
+pub(crate) const CIBORIUM: &Carrier = &Carrier {
+    tagged: "@@TAGGED@@",
+    untagged: "@@UNTAGGED@@",
+};
+
+/// The variants of the enum of this name, if it is ciborium's or minicbor-serde's.
+pub(crate) fn carrier(name: &str) -> Option<&'static Carrier> {
+    match name {
+        "@@TAG@@" => Some(CIBORIUM),
+        "$#minicbor_serde_tag_container#$" => Some(&Carrier {
+            tagged: "$#minicbor_serde_tag#$",
+            untagged: "$#minicbor_serde_no_tag#$",
+        }),
+        _ => None,
+    }
 }
 
 pub(super) fn link(cid: Value<'static>) -> Serialized {

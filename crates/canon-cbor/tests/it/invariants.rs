@@ -10,6 +10,10 @@ pub(crate) fn check(data: &[u8]) {
         strict_paths_agree(data, profile);
         repair_agrees_with_the_checker(data, profile);
         sequences_agree(data, profile);
+        #[cfg(feature = "serde")]
+        serde_agrees_with_the_checker(data, profile);
+        #[cfg(feature = "minicbor")]
+        minicbor_agrees_with_the_checker(data, profile);
     }
     tokens_tile_the_input(data);
 }
@@ -45,6 +49,59 @@ fn strict_paths_agree(data: &[u8], profile: Profile) {
     assert_eq!(embedded, verdict.map(|()| data.to_vec()));
     if let Ok(value) = decoded {
         assert_eq!(value.encode(profile).unwrap(), data);
+    }
+}
+
+#[cfg(feature = "serde")]
+fn serde_agrees_with_the_checker(data: &[u8], profile: Profile) {
+    use canon_cbor::{from_slice, to_vec};
+    use std::collections::BTreeMap;
+
+    fn read<'a, T: serde::Deserialize<'a> + serde::Serialize>(data: &'a [u8], profile: Profile) {
+        typed_read_agrees(
+            data,
+            profile,
+            from_slice::<T>(data, profile).map(|value| to_vec(&value, profile)),
+        );
+    }
+    let ignored = from_slice::<serde::de::IgnoredAny>(data, profile);
+    assert_eq!(ignored.map(drop), canon_cbor::check(data, profile));
+    read::<Vec<Option<f64>>>(data, profile);
+    read::<Vec<i128>>(data, profile);
+    read::<(&str, &str)>(data, profile);
+    read::<BTreeMap<i64, Result<u64, ()>>>(data, profile);
+    // A `Value` has no form for NaN or bytes, so only its verdict is held to the rule.
+    let any = from_slice::<serde_json::Value>(data, profile);
+    typed_read_agrees(data, profile, any.map(|_| Ok(data.to_vec())));
+}
+
+#[cfg(feature = "minicbor")]
+fn minicbor_agrees_with_the_checker(data: &[u8], profile: Profile) {
+    use canon_cbor::{decode_minicbor, encode_minicbor};
+
+    let read = decode_minicbor::<std::collections::BTreeMap<i64, Option<u64>>>(data, profile);
+    typed_read_agrees(
+        data,
+        profile,
+        read.map(|value| encode_minicbor(&value, profile)),
+    );
+}
+
+/// What is read is written back as it came, and a refusal is the checker's or has a place.
+#[cfg(any(feature = "serde", feature = "minicbor"))]
+fn typed_read_agrees(
+    data: &[u8],
+    profile: Profile,
+    rewritten: Result<Result<Vec<u8>, Error>, Error>,
+) {
+    match (canon_cbor::check(data, profile), rewritten) {
+        (Err(verdict), read) => assert_eq!(read, Err(verdict)),
+        (Ok(()), Ok(rewritten)) => assert_eq!(rewritten.unwrap(), data),
+        (Ok(()), Err(error)) => {
+            assert_eq!(error.code(), "cbor-deserialize");
+            assert!(error.offset().unwrap() <= data.len());
+            assert!(!error.to_string().contains(char::is_control));
+        }
     }
 }
 

@@ -1,5 +1,7 @@
 #![allow(missing_docs)]
 
+#[cfg(feature = "serde")]
+mod deserialize;
 mod equal_keys;
 mod floats;
 mod invariants;
@@ -16,6 +18,8 @@ mod resources;
 mod serialize;
 #[cfg(feature = "serde")]
 mod tags;
+#[cfg(feature = "minicbor")]
+mod typed;
 mod value;
 mod writer;
 

@@ -1,6 +1,6 @@
 //! Links and tags through serde, against serde_ipld_dagcbor and ciborium.
 
-use canon_cbor::{Profile, to_vec};
+use canon_cbor::{Profile, from_slice, to_vec};
 use ciborium::tag::{Accepted, Captured, Required};
 use fastrand::Rng;
 use ipld_core::cid::{Cid, multihash::Multihash};
@@ -32,11 +32,13 @@ fn ipld_has_the_bytes_of_serde_ipld_dagcbor() {
     let mut rng = Rng::with_seed(1);
     for _ in 0..1000 {
         let value = ipld(&mut rng, 3);
+        let theirs = serde_ipld_dagcbor::to_vec(&value).unwrap();
         assert_eq!(
             to_vec(&value, Profile::DagCbor).unwrap(),
-            serde_ipld_dagcbor::to_vec(&value).unwrap(),
+            theirs,
             "{value:?}"
         );
+        assert_eq!(from_slice(&theirs, Profile::DagCbor), Ok(value));
     }
 }
 
@@ -46,7 +48,7 @@ fn tags_have_the_bytes_of_ciborium() {
     for _ in 0..200 {
         let tag = (rng.u64(..) >> rng.u8(..64)).max(4);
         let value = (
-            Required::<_, 32>("https://example.org"),
+            Required::<_, 32>(String::from("https://example.org")),
             Accepted::<_, 1>(rng.i64(..)),
             Captured(rng.bool().then_some(tag), Required::<_, 55799>([1, 2])),
             ciborium::Value::Tag(tag, Box::new(bytes(&mut rng).into())),
@@ -54,5 +56,18 @@ fn tags_have_the_bytes_of_ciborium() {
         let mut theirs = Vec::new();
         ciborium::into_writer(&value, &mut theirs).unwrap();
         assert_eq!(to_vec(&value, Profile::Core).unwrap(), theirs);
+        assert_eq!(from_slice(&theirs, Profile::Core), Ok(value));
+    }
+}
+
+#[test]
+fn the_value_of_ciborium_keeps_every_tag() {
+    for bytes in [
+        &b"\xd8\x2a\x46\0\x01\x55\0\x01\xff"[..],
+        b"\xc2\x49\x01\0\0\0\0\0\0\0\0",
+        b"\xc1\xc1\0",
+    ] {
+        let value: ciborium::Value = from_slice(bytes, Profile::Core).unwrap();
+        assert_eq!(to_vec(&value, Profile::Core).unwrap(), bytes);
     }
 }

@@ -88,6 +88,7 @@ pub(super) const SUITE: Suite = Suite {
         "cbor-wrong-count",
         "cbor-buffer-full",
         "cbor-serialize",
+        "cbor-deserialize",
     ],
     write,
     verify,

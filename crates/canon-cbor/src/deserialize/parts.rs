@@ -1,0 +1,180 @@
+//! The items inside an array, a map, a variant or a tag.
+
+use serde::de::value::U64Deserializer;
+use serde::de::{
+    DeserializeSeed, Deserializer, EnumAccess, Error as _, MapAccess, SeqAccess, Unexpected,
+    VariantAccess, Visitor,
+};
+
+use super::Fault;
+use super::item::{Item, refuse_reserved_key};
+use crate::Type;
+use crate::check::Source;
+
+pub(super) struct Parts<'s, 'a> {
+    source: &'s Source<'a>,
+    offset: usize,
+    /// Items still due; a map entry is two.
+    remaining: u64,
+    /// A tag's number, which serde takes as an element before the content.
+    tag: Option<u64>,
+    has_names: bool,
+    /// Whether `offset` is still at an item that failed, which a type may choose to pass over.
+    has_failed: bool,
+}
+
+impl<'s, 'a> Parts<'s, 'a> {
+    pub(super) fn of(item: &Item<'s, 'a>, has_names: bool) -> Self {
+        let argument = item.head.argument;
+        let (remaining, tag) = match item.found() {
+            Type::Tag => (1, Some(argument)),
+            Type::Map => (argument.saturating_mul(2), None),
+            _ => (argument, None),
+        };
+        Self {
+            source: item.source,
+            offset: item.head.end,
+            remaining,
+            tag,
+            has_names,
+            has_failed: false,
+        }
+    }
+
+    /// Hands on what was made of `item`, if that took every part of it.
+    pub(super) fn close<T>(
+        &mut self,
+        item: &mut Item<'_, '_>,
+        value: Result<T, Fault>,
+    ) -> Result<T, Fault> {
+        if value.is_ok() {
+            item.end = Some(self.end()?);
+        }
+        value
+    }
+
+    fn end(&mut self) -> Result<usize, Fault> {
+        self.recover()?;
+        if self.remaining > 0 {
+            let message = "found more items than the type reads; this is the first left over";
+            return Err(Fault::custom(message).at(self.offset));
+        }
+        Ok(self.offset)
+    }
+
+    fn recover(&mut self) -> Result<(), Fault> {
+        if core::mem::take(&mut self.has_failed) {
+            self.offset = { *self.source }.skip(self.offset, 0)?;
+        }
+        Ok(())
+    }
+
+    /// Counts off the next item.
+    fn advance(&mut self) -> Result<(), Fault> {
+        let missing = || Fault::custom("found fewer items than the type reads");
+        self.remaining = self.remaining.checked_sub(1).ok_or_else(missing)?;
+        self.recover()
+    }
+
+    fn next<S: DeserializeSeed<'a>>(&mut self, is_name: bool, seed: S) -> Result<S::Value, Fault> {
+        self.advance()?;
+        let value = Item::read(self.source, &mut self.offset, is_name, seed);
+        self.has_failed = value.is_err();
+        value
+    }
+}
+
+impl<'a> SeqAccess<'a> for Parts<'_, 'a> {
+    type Error = Fault;
+
+    fn next_element_seed<S: DeserializeSeed<'a>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, Fault> {
+        match self.tag.take() {
+            Some(tag) => seed.deserialize(U64Deserializer::new(tag)),
+            None if self.remaining == 0 => return Ok(None),
+            None => self.next(false, seed),
+        }
+        .map(Some)
+    }
+
+    fn size_hint(&self) -> Option<usize> {
+        usize::try_from(self.remaining + u64::from(self.tag.is_some())).ok()
+    }
+}
+
+impl<'a> MapAccess<'a> for Parts<'_, 'a> {
+    type Error = Fault;
+
+    fn next_key_seed<S: DeserializeSeed<'a>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, Fault> {
+        if self.remaining == 0 {
+            return Ok(None);
+        }
+        self.recover()?;
+        refuse_reserved_key(self.source.input, self.offset)?;
+        self.next(self.has_names, seed).map(Some)
+    }
+
+    fn next_value_seed<S: DeserializeSeed<'a>>(&mut self, seed: S) -> Result<S::Value, Fault> {
+        self.next(false, seed)
+    }
+
+    fn size_hint(&self) -> Option<usize> {
+        usize::try_from(self.remaining / 2).ok()
+    }
+}
+
+impl<'a> EnumAccess<'a> for &mut Parts<'_, 'a> {
+    type Error = Fault;
+    type Variant = Self;
+
+    fn variant_seed<S: DeserializeSeed<'a>>(self, seed: S) -> Result<(S::Value, Self), Fault> {
+        Ok((self.next(true, seed)?, self))
+    }
+}
+
+impl<'a> VariantAccess<'a> for &mut Parts<'_, 'a> {
+    type Error = Fault;
+
+    fn unit_variant(self) -> Result<(), Fault> {
+        let wanted = "a unit variant as its bare name";
+        Err(Fault::invalid_type(Unexpected::Map, &wanted))
+    }
+
+    fn newtype_variant_seed<S: DeserializeSeed<'a>>(self, seed: S) -> Result<S::Value, Fault> {
+        self.next(false, seed)
+    }
+
+    fn tuple_variant<V: Visitor<'a>>(self, _: usize, visitor: V) -> Result<V::Value, Fault> {
+        self.next(false, Fields::Unnamed(visitor))
+    }
+
+    fn struct_variant<V: Visitor<'a>>(
+        self,
+        _: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Fault> {
+        self.next(false, Fields::Named(visitor))
+    }
+}
+
+/// The visitor of a variant's fields, as a seed.
+enum Fields<V> {
+    Unnamed(V),
+    Named(V),
+}
+
+impl<'a, V: Visitor<'a>> DeserializeSeed<'a> for Fields<V> {
+    type Value = V::Value;
+
+    fn deserialize<D: Deserializer<'a>>(self, from: D) -> Result<V::Value, D::Error> {
+        match self {
+            Self::Unnamed(visitor) => from.deserialize_seq(visitor),
+            Self::Named(visitor) => from.deserialize_struct("", &[], visitor),
+        }
+    }
+}
