@@ -25,8 +25,12 @@ pub fn check(input: &[u8]) -> Result<(), Error> {
 ///
 /// As for [`check`].
 pub fn check_with(input: &[u8], limits: Limits) -> Result<(), Error> {
-    let document = Document::parse_with(input, limits)?;
+    check_document(&Document::parse_with(input, limits)?)
+}
+
+pub(crate) fn check_document(document: &Document<'_>) -> Result<(), Error> {
     let text = document.text;
+    let input = text.as_bytes();
     let mut scratch = Vec::new();
     let mut at = 0;
     for (index, &token) in document.tape.iter().enumerate() {

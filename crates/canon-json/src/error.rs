@@ -12,6 +12,8 @@ pub struct Error(Box<(ErrorKind, Place)>);
 pub(crate) enum Place {
     Offset(usize),
     Path(String),
+    #[cfg(feature = "serde")]
+    Both(usize, String),
 }
 
 /// What was wrong. Text quoted from the input is cut short if it is long.
@@ -102,6 +104,10 @@ pub enum ErrorKind {
     #[error("the value cannot be written as JSON: {message:?}")]
     #[non_exhaustive]
     Serialize { message: String },
+    /// A value does not fit the Rust type asked for.
+    #[error("{message}")]
+    #[non_exhaustive]
+    Deserialize { message: String },
 }
 
 impl ErrorKind {
@@ -128,6 +134,7 @@ impl ErrorKind {
             Self::UnsafeInteger { .. } => "json-unsafe-integer",
             Self::NotFinite { .. } => "json-not-finite",
             Self::Serialize { .. } => "json-serialize",
+            Self::Deserialize { .. } => "json-deserialize",
         }
     }
 }
@@ -173,14 +180,18 @@ impl Error {
         match self.0.1 {
             Place::Offset(offset) => Some(offset),
             Place::Path(_) => None,
+            #[cfg(feature = "serde")]
+            Place::Both(offset, _) => Some(offset),
         }
     }
 
-    /// The JSON Pointer (RFC 6901) of the part at fault, if the input was a Rust value.
+    /// The JSON Pointer (RFC 6901) of the part at fault, if a Rust value was written or read.
     pub fn path(&self) -> Option<&str> {
         match &self.0.1 {
             Place::Offset(_) => None,
             Place::Path(path) => Some(path),
+            #[cfg(feature = "serde")]
+            Place::Both(_, path) => Some(path),
         }
     }
 }
@@ -191,6 +202,11 @@ impl fmt::Display for Error {
             (kind, Place::Offset(offset)) => write!(f, "{kind} (at byte {offset})"),
             (kind, Place::Path(path)) if path.is_empty() => kind.fmt(f),
             (kind, Place::Path(path)) => write!(f, "{kind} (at {:?})", excerpt(path)),
+            #[cfg(feature = "serde")]
+            (kind, Place::Both(offset, path)) => match path.as_str() {
+                "" => write!(f, "{kind} (at byte {offset})"),
+                _ => write!(f, "{kind} (at {:?}, byte {offset})", excerpt(path)),
+            },
         }
     }
 }
@@ -203,4 +219,10 @@ pub(crate) fn excerpt(text: &str) -> String {
     let mut start: String = chars.by_ref().take(64).collect();
     start.extend(chars.next().map(|_| '…'));
     start
+}
+
+/// A member's name as a step of a JSON Pointer.
+#[cfg(feature = "serde")]
+pub(crate) fn pointer_step(name: &str) -> String {
+    name.replace('~', "~0").replace('/', "~1")
 }

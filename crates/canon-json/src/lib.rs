@@ -11,6 +11,8 @@
 extern crate alloc;
 
 mod check;
+#[cfg(feature = "serde")]
+mod de;
 mod document;
 mod error;
 mod limits;
@@ -26,6 +28,8 @@ mod warning;
 mod write;
 
 pub use check::{check, check_with};
+#[cfg(feature = "serde")]
+pub use de::{from_slice, from_slice_with};
 pub use document::Document;
 pub use error::{Error, ErrorKind};
 pub use limits::Limits;

@@ -53,6 +53,11 @@ impl<'d, 'a> Node<'d, 'a> {
         Self { document, index }
     }
 
+    #[cfg(feature = "serde")]
+    pub(crate) fn root(self) -> Self {
+        self.document.root()
+    }
+
     #[inline]
     fn token(self) -> Token {
         self.document.token(self.index)

@@ -10,7 +10,7 @@ use crate::warning::Warnings;
 
 /// No two decimals of this many significant digits share a double, so such a decimal is already
 /// the shortest way to write its double.
-const EXACT_DIGITS: usize = 15;
+pub(crate) const EXACT_DIGITS: usize = 15;
 
 /// Appends `value` to `out` as a canonical JSON number.
 ///
@@ -149,6 +149,24 @@ pub(crate) fn rounded(integer: &str) -> Option<String> {
     let mut buffer = ryu_js::Buffer::new();
     let canonical = buffer.format(value(integer));
     (canonical != integer && scientific(canonical) != scientific(integer)).then(|| canonical.into())
+}
+
+/// A valid literal in plain digits, if it is a whole number that the canonical form keeps.
+#[cfg(feature = "serde")]
+pub(crate) fn integer(literal: &str) -> Option<alloc::borrow::Cow<'_, str>> {
+    if literal.len() <= EXACT_DIGITS && !literal.contains(['.', 'e', 'E']) {
+        return Some(if literal == "-0" { "0" } else { literal }.into());
+    }
+    if value(literal) % 1.0 != 0.0 || rounded(literal).is_some() {
+        return None;
+    }
+    let exact = scientific(literal);
+    let Some((sign, rest)) = exact.split_once("0.") else {
+        return Some(exact.into());
+    };
+    let (digits, exponent) = rest.split_once('e')?;
+    let width: usize = exponent.parse().ok()?;
+    Some(format!("{sign}{digits:0<width$}").into())
 }
 
 /// The double nearest to a valid literal.

@@ -5,7 +5,7 @@ use alloc::string::ToString;
 use serde::ser::{Serialize, Serializer};
 
 use super::compound::{Compound, Struct};
-use super::{Guarded, Position, Step};
+use super::{Guarded, Position, Step, TEXT_CARRIERS};
 use crate::error::ErrorKind;
 use crate::number;
 
@@ -13,13 +13,6 @@ pub(super) struct Guard<'p, S> {
     pub(super) inner: S,
     pub(super) at: Position<'p>,
 }
-
-/// The struct names under which `serde_json` passes JSON text: a `RawValue`, and a `Number` when
-/// `arbitrary_precision` is on.
-const TEXT_CARRIERS: [&str; 2] = [
-    "$serde_json::private::RawValue",
-    "$serde_json::private::Number",
-];
 
 impl<S: Serializer> Guard<'_, S> {
     fn integer(self, negative: bool, magnitude: u128) -> Result<S::Ok, S::Error> {

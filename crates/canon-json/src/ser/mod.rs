@@ -12,9 +12,15 @@ use core::cell::OnceCell;
 
 use serde::ser::{self, Serialize, SerializeMap, Serializer};
 
-use crate::error::{Error, ErrorKind, Place, excerpt};
+use crate::error::{Error, ErrorKind, Place, excerpt, pointer_step};
 use crate::limits::Limits;
 use crate::node::{Kind, Member, Node};
+
+pub(crate) const RAW_VALUE: &str = "$serde_json::private::RawValue";
+
+/// The struct names under which `serde_json` passes JSON text: a `RawValue`, and a `Number` when
+/// `arbitrary_precision` is on.
+pub(crate) const TEXT_CARRIERS: [&str; 2] = [RAW_VALUE, "$serde_json::private::Number"];
 
 /// The RFC 8785 form of a value, laid out as `serde_json` would lay it out.
 ///
@@ -123,7 +129,7 @@ impl Position<'_> {
         let steps = core::iter::successors(self.path, |(parent, _)| parent.path);
         let mut parts: Vec<String> = steps
             .map(|(_, step)| match step {
-                Step::Name(name) => name.replace('~', "~0").replace('/', "~1"),
+                Step::Name(name) => pointer_step(name),
                 Step::Index(index) => index.to_string(),
             })
             .collect();

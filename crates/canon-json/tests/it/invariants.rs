@@ -8,6 +8,8 @@ pub(crate) fn check(data: &[u8]) {
         assert!(error.offset().is_some_and(|offset| offset <= data.len()));
         assert!(!error.to_string().contains(char::is_control), "{error:?}");
     }
+    #[cfg(feature = "serde")]
+    serde_agrees_with_the_checker(data);
     let canonical = match canonicalize(data) {
         Ok(canonical) => canonical,
         Err(error) => return assert_eq!(checked, Err(error)),
@@ -22,6 +24,37 @@ pub(crate) fn check(data: &[u8]) {
     let document = Document::parse(data).unwrap();
     assert_eq!(document.root().text().as_bytes(), data.trim_ascii());
     assert_eq!(plainly(document.root()), canonical.as_str());
+}
+
+#[cfg(feature = "serde")]
+fn serde_agrees_with_the_checker(data: &[u8]) {
+    use canon_json::{from_slice, to_vec};
+
+    fn read<'a, T: serde::Deserialize<'a> + serde::Serialize>(data: &'a [u8]) {
+        match (canon_json::check(data), from_slice::<T>(data)) {
+            (Err(verdict), read) => assert_eq!(read.err(), Some(verdict)),
+            (Ok(()), Ok(value)) => assert_eq!(to_vec(&value).unwrap(), data),
+            (Ok(()), Err(error)) => {
+                assert_eq!(error.code(), "json-deserialize");
+                assert!(error.offset().unwrap() < data.len() && error.path().is_some());
+                assert!(!error.to_string().contains(char::is_control));
+            }
+        }
+    }
+    let canonical = canonicalize(data).ok();
+    for text in canonical.iter().map(|it| it.as_bytes()).chain([data]) {
+        read::<serde_json::Value>(text);
+        read::<Vec<Option<i128>>>(text);
+        read::<Vec<f64>>(text);
+        read::<std::collections::BTreeMap<i64, &str>>(text);
+    }
+    if let Some(canonical) = canonical
+        && let Ok(value) = Document::parse(data)
+            .unwrap()
+            .deserialize::<serde_json::Value>()
+    {
+        assert_eq!(to_vec(&value).unwrap(), canonical.as_bytes());
+    }
 }
 
 /// RFC 8785 with no fast paths, over the read view.

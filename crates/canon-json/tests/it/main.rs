@@ -1,5 +1,7 @@
 #![allow(missing_docs)]
 
+#[cfg(feature = "serde")]
+mod deserialize;
 mod invariants;
 mod numbers;
 mod properties;

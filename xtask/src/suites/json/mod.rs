@@ -23,6 +23,7 @@ pub(super) const SUITE: Suite = Suite {
         "json-too-large",
         "json-not-finite",
         "json-serialize",
+        "json-deserialize",
         "json-unsafe-integer",
     ],
     write,
