@@ -1,9 +1,11 @@
 //! The name by which THREAD knows a key.
 
-use core::fmt;
+use core::{fmt, str::FromStr};
 
-use data_encoding::HEXLOWER;
+use data_encoding::{HEXLOWER, HEXLOWER_PERMISSIVE};
 use sig_core::{PublicKey, sha256};
+
+use crate::{Error, ErrorKind};
 
 /// An agent's name: the SHA-256 of its public key. It displays as hex.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -27,6 +29,36 @@ impl AgentId {
 
     /// The 32 bytes.
     pub const fn as_bytes(&self) -> &[u8; 32] {
+        &self.0
+    }
+}
+
+/// Reads 64 hex digits, in either case.
+impl FromStr for AgentId {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let (mut bytes, found, wanted) = ([0; 32], text.len(), "64 hex digits");
+        if found != 64 {
+            return Err(ErrorKind::WrongLength { found, wanted }.into());
+        }
+        let decoded = HEXLOWER_PERMISSIVE.decode_mut(text.as_bytes(), &mut bytes);
+        decoded.map_err(|fault| ErrorKind::InvalidAgentId.at(fault.error.position))?;
+        Ok(Self(bytes))
+    }
+}
+
+impl TryFrom<&[u8]> for AgentId {
+    type Error = Error;
+
+    fn try_from(bytes: &[u8]) -> Result<Self, Error> {
+        let (found, wanted) = (bytes.len(), "32 bytes");
+        (bytes.try_into().map(Self)).map_err(|_| ErrorKind::WrongLength { found, wanted }.into())
+    }
+}
+
+impl AsRef<[u8]> for AgentId {
+    fn as_ref(&self) -> &[u8] {
         &self.0
     }
 }

@@ -6,8 +6,8 @@ use core::fmt;
 use canon_cbor::Type;
 use sig_core::{Algorithm, SignError};
 
-use crate::AgentId;
 use crate::agent_id::Hex;
+use crate::{AgentId, DocumentType};
 
 /// A refusal: its cause and its place.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -228,6 +228,18 @@ pub enum ErrorKind {
     /// The signer could not sign.
     #[error("the signer failed: {0}")]
     SignerFailed(SignError),
+    /// Key 0 is not the tag of the caller's own type of document.
+    #[error("found {} at key 0; wanted {}", tag_in_words(*.found), tag_in_words(Some(*.wanted)))]
+    #[non_exhaustive]
+    WrongDocumentTag {
+        /// The unsigned integer at key 0, if there is one.
+        found: Option<u64>,
+        /// The type's tag.
+        wanted: u64,
+    },
+    /// The text of an agent id is not hex.
+    #[error("found another character in an agent id; wanted a hex digit")]
+    InvalidAgentId,
 }
 
 impl ErrorKind {
@@ -253,6 +265,8 @@ impl ErrorKind {
             Self::UnknownSigner { .. } => "unknown-signer",
             Self::WrongKeyAlgorithm { .. } => "wrong-key-algorithm",
             Self::SignerFailed(_) => "signer-failed",
+            Self::WrongDocumentTag { .. } => "wrong-document-tag",
+            Self::InvalidAgentId => "invalid-agent-id",
         }
     }
 
@@ -267,5 +281,13 @@ impl ErrorKind {
             offset: Some(offset),
             path: None,
         }
+    }
+}
+
+fn tag_in_words(tag: Option<u64>) -> String {
+    match (tag, tag.and_then(DocumentType::from_tag)) {
+        (Some(tag), Some(document)) => alloc::format!("the {document} tag ({tag})"),
+        (Some(tag), None) => alloc::format!("{tag}"),
+        (None, _) => "no document tag".into(),
     }
 }

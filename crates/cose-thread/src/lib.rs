@@ -14,9 +14,10 @@ mod agent_id;
 mod diagnose;
 mod document;
 mod error;
-mod header;
 #[cfg(feature = "serde")]
-mod json;
+mod forms;
+mod header;
+mod owned;
 mod parse;
 mod payload;
 mod sig_structure;
@@ -25,10 +26,17 @@ mod verify;
 mod warning;
 
 pub use agent_id::AgentId;
+#[cfg(feature = "minicbor")]
+pub use canon_cbor::minicbor;
 pub use canon_cbor::{self, Limits};
 pub use diagnose::{Diagnosis, diagnose, diagnose_within};
-pub use document::{DocumentType, Field, Offer, OfferType, WindDown, WindDownReason};
+#[cfg(feature = "minicbor")]
+pub use document::{Document, sign_document};
+pub use document::{
+    DocumentType, Field, Offer, OfferType, OwnedOffer, OwnedWindDown, WindDown, WindDownReason,
+};
 pub use error::{Error, ErrorKind};
+pub use owned::OwnedVerified;
 pub use parse::Unverified;
 pub use sig_core;
 pub use sign::Unsigned;

@@ -20,10 +20,10 @@ pub struct Unverified<'a> {
     pub(crate) payload: Payload<'a>,
     pub(crate) payload_offset: usize,
     /// The header and the payload as they arrived, with their byte string heads.
-    protected_item: &'a [u8],
-    payload_item: &'a [u8],
-    signature: Signature,
-    aad: Aad,
+    pub(crate) protected_item: &'a [u8],
+    pub(crate) payload_item: &'a [u8],
+    pub(crate) signature: Signature,
+    pub(crate) aad: Aad,
 }
 
 impl<'a> Unverified<'a> {

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use canon_cbor::Limits;
-use sig_core::{PublicKey, Signature, Signer};
+use sig_core::{PublicKey, Signature, Signer, Verifier};
 
 use crate::header::{self, Header};
 use crate::payload::Payload;
@@ -86,6 +86,23 @@ impl Unsigned {
             &signature,
         ]
         .concat()
+    }
+
+    /// As [`attach`](Self::attach), once the signature is known to be good.
+    ///
+    /// # Errors
+    ///
+    /// If `key` is not the one given to [`Unsigned::new`], or did not sign the signing bytes.
+    pub fn attach_checked(
+        &self,
+        signature: &Signature,
+        key: &impl Verifier,
+    ) -> Result<Vec<u8>, Error> {
+        header::expect_key(&self.kid, key.public_key())?;
+        let signed = self.aad.sig_structure(&self.protected, &self.payload);
+        key.verify_parts(&signed, signature)
+            .map_err(|_| ErrorKind::BadSignature)?;
+        Ok(self.attach(signature))
     }
 
     /// Signs, and gives the message.

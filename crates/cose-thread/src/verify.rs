@@ -70,8 +70,8 @@ impl<'a> Unverified<'a> {
 #[derive(Clone, Debug)]
 pub struct Verified<'a> {
     pub(crate) message: Unverified<'a>,
-    signer: PublicKey,
-    warnings: Vec<Warning>,
+    pub(crate) signer: PublicKey,
+    pub(crate) warnings: Vec<Warning>,
 }
 
 impl<'a> Verified<'a> {

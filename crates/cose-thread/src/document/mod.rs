@@ -1,14 +1,20 @@
 //! The document types, and the layouts that are published.
 
+#[cfg(feature = "minicbor")]
+mod custom;
 mod fields;
 mod offer;
+mod owned;
 mod wind_down;
 
 use core::fmt;
 
 use canon_cbor::Type;
 
+#[cfg(feature = "minicbor")]
+pub use self::custom::{Document, sign_document};
 pub use self::offer::{Offer, OfferType};
+pub use self::owned::{OwnedOffer, OwnedWindDown};
 pub use self::wind_down::{WindDown, WindDownReason};
 
 /// The path of key 0.

@@ -46,15 +46,19 @@ pub enum OfferType {
 }
 
 impl OfferType {
+    pub(crate) const ALL: &[Self] = &[
+        Self::Broadcast,
+        Self::Targeted,
+        Self::Auction,
+        Self::Instant,
+    ];
+
     /// The type that has this number on the wire.
     pub fn from_number(number: u64) -> Option<Self> {
-        let all = [
-            Self::Broadcast,
-            Self::Targeted,
-            Self::Auction,
-            Self::Instant,
-        ];
-        all.into_iter().find(|kind| kind.number() == number)
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|kind| kind.number() == number)
     }
 
     /// Its number on the wire.

@@ -42,10 +42,14 @@ pub enum WindDownReason {
 }
 
 impl WindDownReason {
+    pub(crate) const ALL: &[Self] = &[Self::Normal, Self::Maintenance, Self::Degraded, Self::Other];
+
     /// The reason that has this number on the wire.
     pub fn from_number(number: u64) -> Option<Self> {
-        let all = [Self::Normal, Self::Maintenance, Self::Degraded, Self::Other];
-        all.into_iter().find(|reason| reason.number() == number)
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|reason| reason.number() == number)
     }
 
     /// Its number on the wire.

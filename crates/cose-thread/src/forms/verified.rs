@@ -3,9 +3,9 @@
 use canon_cbor::{AsJson, Profile, Reader, Type};
 use serde::ser::{Error as _, Serialize, SerializeMap, SerializeStruct, Serializer};
 
-use crate::Verified;
 use crate::agent_id::Hex;
 use crate::payload::Payload;
+use crate::{OwnedVerified, Verified};
 
 /// Writes `agent_id`, `version`, `payload_hex` and `document`.
 ///
@@ -20,6 +20,13 @@ impl Serialize for Verified<'_> {
         object.serialize_field("payload_hex", &Hex(self.payload()))?;
         object.serialize_field("document", &self.message.payload)?;
         object.end()
+    }
+}
+
+/// As [`Verified`].
+impl Serialize for OwnedVerified {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        self.view().serialize(to)
     }
 }
 

@@ -12,6 +12,8 @@ fn secret() -> SecretKey {
 pub(crate) fn check(data: &[u8]) {
     check_message(data);
     check_payload(data);
+    #[cfg(feature = "serde")]
+    check_json(data);
 }
 
 pub(crate) fn seeds() -> Vec<Vec<u8>> {
@@ -28,7 +30,11 @@ pub(crate) fn seeds() -> Vec<Vec<u8>> {
         .iter()
         .map(|payload| sign(payload).unwrap())
         .collect();
-    [messages, payloads.into()].concat()
+    let json = r#"{"type":"offer","offer_id":"ID","offer_type":"auction","buyer_id":"ID","setix_code":1,"subcategory":2,
+        "requirements":{"$map":[[1,{"$bytes":"ff"}],[-1,{"$tag":[1,{"$simple":23}]}]]},"escrow_amount":3,"escrow_tx":"ab","gas_bond":4,
+        "expires_slot":5,"created_slot":6,"verification_type_required":7,"psac_template_hash":"","16":[null]}"#;
+    let json = json.replace("ID", &agent.to_string());
+    [messages, payloads.into(), vec![json.into()]].concat()
 }
 
 fn check_message(data: &[u8]) {
@@ -53,6 +59,8 @@ fn check_message(data: &[u8]) {
     if let Ok(verified) = message.verify_unpinned() {
         assert_eq!(diagnosis, None);
         assert_eq!(verified.document().is_none(), verified.method().is_some());
+        let owned = verified.clone().into_owned();
+        assert_eq!(format!("{:?}", owned.view()), format!("{verified:?}"));
         message.with_aad(REGION).verify_unpinned().unwrap_err();
     }
 }
@@ -67,4 +75,16 @@ fn check_payload(data: &[u8]) {
     let unsigned = Unsigned::new(data, secret().public_key()).unwrap();
     let is_mismatch = |warning: &Warning| matches!(warning, Warning::SchemaMismatch { .. });
     assert!(!unsigned.warnings().iter().any(is_mismatch));
+}
+
+#[cfg(feature = "serde")]
+fn check_json(data: &[u8]) {
+    if let Ok(offer) = serde_json::from_slice::<cose_thread::OwnedOffer>(data) {
+        check_payload(&offer.view().encode().unwrap());
+        let written = serde_json::to_vec(&offer).unwrap();
+        assert_eq!(serde_json::from_slice(&written).ok(), Some(offer));
+    }
+    if let Ok(wind_down) = serde_json::from_slice::<WindDown>(data) {
+        check_payload(&wind_down.encode().unwrap());
+    }
 }

@@ -89,3 +89,53 @@ fn a_signer_that_fails_or_holds_another_key_gives_no_message() {
         "key-mismatch"
     );
 }
+
+#[test]
+fn an_agent_id_is_read_from_its_text_or_bytes() {
+    let agent = AgentId::of(&public());
+    assert_eq!(agent.to_string().parse(), Ok(agent));
+    assert_eq!(AgentId::try_from(agent.as_ref()), Ok(agent));
+    assert_eq!("00".parse::<AgentId>().unwrap_err().code(), "wrong-length");
+    let error = format!("00x{}", "0".repeat(61))
+        .parse::<AgentId>()
+        .unwrap_err();
+    assert_eq!(
+        (error.code(), error.offset()),
+        ("invalid-agent-id", Some(2))
+    );
+}
+
+#[test]
+fn a_checked_attach_takes_only_the_right_signature() {
+    let (ours, theirs) = (crate::draft::secret(), stranger());
+    let unsigned = Unsigned::new(&hex(BID), &public()).unwrap();
+    let by = |key: &SecretKey| Signer::sign(key, &unsigned.signing_bytes()).unwrap();
+    assert_eq!(
+        unsigned.attach_checked(&by(&ours), &public()),
+        Ok(signed(|_| ()))
+    );
+    let code = |unsigned: &Unsigned, signature, key: &PublicKey| {
+        unsigned.attach_checked(&signature, key).unwrap_err().code()
+    };
+    assert_eq!(code(&unsigned, by(&theirs), &public()), "bad-signature");
+    assert_eq!(
+        code(&unsigned, by(&theirs), theirs.public_key()),
+        "key-mismatch"
+    );
+    assert_eq!(
+        code(&unsigned.clone().with_aad(b"eu-1"), by(&ours), &public()),
+        "bad-signature"
+    );
+}
+
+#[test]
+fn a_verified_message_can_be_sent_to_a_thread() {
+    for payload in [hex("a1 0005"), b"thread.ping".into()] {
+        let message = signed(|draft| (draft.payload, draft.aad) = (payload, b"eu-1"));
+        let parsed = Unverified::parse(&message).unwrap().with_aad(b"eu-1");
+        let verified = parsed.verify(&public()).unwrap();
+        let owned = verified.clone().into_owned();
+        let seen = std::thread::spawn(move || format!("{:?}", owned.view()));
+        assert_eq!(seen.join().unwrap(), format!("{verified:?}"));
+    }
+}

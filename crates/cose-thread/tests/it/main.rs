@@ -1,9 +1,13 @@
 #![allow(missing_docs)]
 
+#[cfg(feature = "minicbor")]
+mod custom;
 mod diagnose;
 mod documents;
 mod draft;
 mod envelope;
+#[cfg(feature = "serde")]
+mod forms;
 mod interop;
 mod invariants;
 #[cfg(feature = "serde")]

@@ -83,7 +83,13 @@ pub(super) const SUITE: Suite = Suite {
         ]
     },
     // In a message, the first two are only ever the cause inside a `schema-mismatch` warning.
-    beyond_vectors: &["missing-field", "out-of-range", "signer-failed"],
+    beyond_vectors: &[
+        "missing-field",
+        "out-of-range",
+        "signer-failed",
+        "wrong-document-tag",
+        "invalid-agent-id",
+    ],
     write,
     verify,
 };
