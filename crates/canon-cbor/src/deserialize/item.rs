@@ -1,8 +1,9 @@
 //! One item, as a `Deserializer`.
 
 use serde::de::value::BorrowedStrDeserializer;
-use serde::de::{DeserializeSeed, Deserializer, Error as _, Expected, Unexpected, Visitor};
+use serde::de::{Deserializer, Error as _, Expected, Unexpected, Visitor};
 
+use super::depth::Depth;
 use super::parts::Parts;
 use super::{Fault, tags};
 use crate::check::Source;
@@ -21,6 +22,7 @@ const SERDE_JSON_KEYS: [&str; 2] = [
 pub(super) struct Item<'s, 'a> {
     pub(super) source: &'s Source<'a>,
     pub(super) head: Head,
+    pub(super) depth: Depth,
     /// Where the item ends, once it has been read to there.
     pub(super) end: Option<usize>,
     /// Whether it names a field or a variant, which serde would also take by number.
@@ -29,26 +31,16 @@ pub(super) struct Item<'s, 'a> {
 }
 
 impl<'s, 'a> Item<'s, 'a> {
-    /// Gives the item at `offset` to `seed`, and moves `offset` past it.
-    pub(super) fn read<S: DeserializeSeed<'a>>(
+    pub(super) fn new(
         source: &'s Source<'a>,
-        offset: &mut usize,
+        start: usize,
+        depth: Depth,
         is_name: bool,
-        seed: S,
-    ) -> Result<S::Value, Fault> {
-        let mut item = Self::new(source, *offset, is_name)?;
-        let value = seed.deserialize(&mut item);
-        match value {
-            Ok(_) => *offset = item.end()?,
-            Err(fault) => return Err(fault.at(item.head.start)),
-        }
-        value
-    }
-
-    fn new(source: &'s Source<'a>, start: usize, is_name: bool) -> Result<Self, Fault> {
+    ) -> Result<Self, Fault> {
         Ok(Self {
             source,
             head: Head::strict(source.input, start)?,
+            depth,
             end: None,
             is_name,
             wrappers: 0,
@@ -56,7 +48,7 @@ impl<'s, 'a> Item<'s, 'a> {
     }
 
     /// A type may ignore an item, or recover from a fault in the middle of it.
-    fn end(&self) -> Result<usize, Fault> {
+    pub(super) fn end(&self) -> Result<usize, Fault> {
         let mut source = *self.source;
         match self.end {
             Some(end) => Ok(end),
@@ -99,6 +91,20 @@ impl<'s, 'a> Item<'s, 'a> {
         float::widen(self.head.argument, self.head.width())
     }
 
+    /// serde_json's `Value` turns NaN into `null`, and takes wide integers only with some features.
+    fn is_beyond_json<V: Visitor<'a>>(&self) -> bool {
+        let is_beyond = match self.found() {
+            Type::Negative => i64::try_from(self.head.argument).is_err(),
+            Type::Float => !float::is_finite(self.float()),
+            _ => true,
+        };
+        is_beyond && core::any::type_name::<V::Value>().starts_with("serde_json::")
+    }
+
+    fn beyond_json(&self) -> Fault {
+        self.mismatch(&"a JSON value, whose numbers are finite and fit 64 bits")
+    }
+
     fn leaf<V: Visitor<'a>>(&mut self, visitor: V) -> Result<V::Value, Fault> {
         let Head { argument, end, .. } = self.head;
         self.end = Some(end);
@@ -123,14 +129,16 @@ impl<'s, 'a> Item<'s, 'a> {
 
     fn array<V: Visitor<'a>>(&mut self, visitor: V) -> Result<V::Value, Fault> {
         let mut parts = Parts::of(self, false);
-        let value = visitor.visit_seq(&mut parts);
-        parts.close(self, value)
+        let mut value = visitor.visit_seq(&mut parts);
+        parts.close(self, &mut value);
+        value
     }
 
     fn map<V: Visitor<'a>>(&mut self, has_names: bool, visitor: V) -> Result<V::Value, Fault> {
         let mut parts = Parts::of(self, has_names);
-        let value = visitor.visit_map(&mut parts);
-        parts.close(self, value)
+        let mut value = visitor.visit_map(&mut parts);
+        parts.close(self, &mut value);
+        value
     }
 }
 
@@ -178,6 +186,9 @@ impl<'a> Deserializer<'a> for &mut Item<'_, 'a> {
 
     fn deserialize_any<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
         match self.found() {
+            Type::Negative | Type::Float | Type::Tag if self.is_beyond_json::<V>() => {
+                Err(self.beyond_json())
+            }
             Type::Array => self.array(visitor),
             Type::Map => self.map(false, visitor),
             Type::Tag => tags::any(self, visitor),
@@ -257,8 +268,9 @@ impl<'a> Deserializer<'a> for &mut Item<'_, 'a> {
             Type::Text => visitor.visit_enum(BorrowedStrDeserializer::new(self.text()?)),
             Type::Map if self.head.argument == 1 => {
                 let mut parts = Parts::of(self, true);
-                let value = visitor.visit_enum(&mut parts);
-                parts.close(self, value)
+                let mut value = visitor.visit_enum(&mut parts);
+                parts.close(self, &mut value);
+                value
             }
             _ => Err(self.mismatch(&"a variant: its name, or a map of one entry")),
         }

@@ -1,16 +1,19 @@
 //! Any `Deserialize` value from canonical bytes.
 //!
-//! The checker passes the whole input first, so its verdict comes before any fault of type.
+//! The checker passes the whole input first, so its verdict comes before any fault of type. On the
+//! recursive path, results are amended in place: an unoptimised build pays in stack for every move.
 
+mod depth;
 mod item;
 mod parts;
 mod tags;
 
 use alloc::boxed::Box;
-use core::{fmt, marker::PhantomData};
+use core::fmt;
 
 use serde::de::{self, Deserialize};
 
+use self::depth::Depth;
 use self::item::Item;
 use crate::check::Source;
 use crate::{Error, ErrorKind, Limits, Profile, check_with};
@@ -49,7 +52,9 @@ pub fn from_slice_with<'a, T: Deserialize<'a>>(
 ) -> Result<T, Error> {
     check_with(input, profile, limits)?;
     let source = Source::new(input, profile, limits);
-    Item::read(&source, &mut 0, false, PhantomData).map_err(|fault| *fault.0)
+    let value =
+        Item::new(&source, 0, Depth::top(), false).and_then(|mut item| T::deserialize(&mut item));
+    value.map_err(|fault| *fault.at(0).0)
 }
 
 /// An [`Error`] on its way up through serde. The box keeps each level's stack small.
@@ -59,11 +64,15 @@ struct Fault(Box<Error>);
 
 impl Fault {
     /// Gives the fault a place, unless an item further in has done so.
-    fn at(self, offset: usize) -> Self {
-        match self.0.offset() {
-            Some(_) => self,
-            None => self.0.kind().clone().at(offset).into(),
+    fn place(&mut self, offset: usize) {
+        if self.0.offset().is_none() {
+            *self.0 = self.0.kind().clone().at(offset);
         }
+    }
+
+    fn at(mut self, offset: usize) -> Self {
+        self.place(offset);
+        self
     }
 }
 

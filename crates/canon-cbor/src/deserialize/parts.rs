@@ -7,6 +7,7 @@ use serde::de::{
 };
 
 use super::Fault;
+use super::depth::Depth;
 use super::item::{Item, refuse_reserved_key};
 use crate::Type;
 use crate::check::Source;
@@ -14,6 +15,8 @@ use crate::check::Source;
 pub(super) struct Parts<'s, 'a> {
     source: &'s Source<'a>,
     offset: usize,
+    /// That of the item whose parts these are.
+    depth: Depth,
     /// Items still due; a map entry is two.
     remaining: u64,
     /// A tag's number, which serde takes as an element before the content.
@@ -34,6 +37,7 @@ impl<'s, 'a> Parts<'s, 'a> {
         Self {
             source: item.source,
             offset: item.head.end,
+            depth: item.depth,
             remaining,
             tag,
             has_names,
@@ -41,16 +45,14 @@ impl<'s, 'a> Parts<'s, 'a> {
         }
     }
 
-    /// Hands on what was made of `item`, if that took every part of it.
-    pub(super) fn close<T>(
-        &mut self,
-        item: &mut Item<'_, '_>,
-        value: Result<T, Fault>,
-    ) -> Result<T, Fault> {
+    /// Refuses what was made of `item`, unless that took every part of it.
+    pub(super) fn close<T>(&mut self, item: &mut Item<'_, '_>, value: &mut Result<T, Fault>) {
         if value.is_ok() {
-            item.end = Some(self.end()?);
+            match self.end() {
+                Ok(end) => item.end = Some(end),
+                Err(fault) => *value = Err(fault),
+            }
         }
-        value
     }
 
     fn end(&mut self) -> Result<usize, Fault> {
@@ -69,18 +71,45 @@ impl<'s, 'a> Parts<'s, 'a> {
         Ok(())
     }
 
-    /// Counts off the next item.
-    fn advance(&mut self) -> Result<(), Fault> {
-        let missing = || Fault::custom("found fewer items than the type reads");
-        self.remaining = self.remaining.checked_sub(1).ok_or_else(missing)?;
-        self.recover()
+    fn next<S: DeserializeSeed<'a>>(&mut self, is_name: bool, seed: S) -> Result<S::Value, Fault> {
+        match self.enter(is_name) {
+            Ok(ref mut item) => {
+                let mut value = seed.deserialize(&mut *item);
+                self.leave(item, &mut value);
+                value
+            }
+            Err(fault) => Err(fault),
+        }
     }
 
-    fn next<S: DeserializeSeed<'a>>(&mut self, is_name: bool, seed: S) -> Result<S::Value, Fault> {
-        self.advance()?;
-        let value = Item::read(self.source, &mut self.offset, is_name, seed);
-        self.has_failed = value.is_err();
-        value
+    fn enter(&mut self, is_name: bool) -> Result<Item<'s, 'a>, Fault> {
+        let missing = || Fault::custom("found fewer items than the type reads");
+        self.remaining = self.remaining.checked_sub(1).ok_or_else(missing)?;
+        self.recover()?;
+        let depth = self
+            .depth
+            .descend()
+            .map_err(|fault| fault.at(self.offset))?;
+        Item::new(self.source, self.offset, depth, is_name)
+    }
+
+    /// Moves past `item`, or gives its fault a place.
+    fn leave<T>(&mut self, item: &Item<'_, '_>, value: &mut Result<T, Fault>) {
+        match value {
+            Ok(_) => match item.end() {
+                Ok(end) => self.offset = end,
+                Err(fault) => *value = Err(fault),
+            },
+            Err(fault) => {
+                fault.place(item.head.start);
+                self.has_failed = true;
+            }
+        }
+    }
+
+    fn tag_number<S: DeserializeSeed<'a>>(&mut self, seed: S) -> Result<Option<S::Value>, Fault> {
+        let number = self.tag.take().map(U64Deserializer::new);
+        number.map(|number| seed.deserialize(number)).transpose()
     }
 }
 
@@ -91,12 +120,11 @@ impl<'a> SeqAccess<'a> for Parts<'_, 'a> {
         &mut self,
         seed: S,
     ) -> Result<Option<S::Value>, Fault> {
-        match self.tag.take() {
-            Some(tag) => seed.deserialize(U64Deserializer::new(tag)),
-            None if self.remaining == 0 => return Ok(None),
-            None => self.next(false, seed),
+        match self.tag {
+            Some(_) => self.tag_number(seed),
+            None if self.remaining == 0 => Ok(None),
+            None => self.next(false, seed).map(Some),
         }
-        .map(Some)
     }
 
     fn size_hint(&self) -> Option<usize> {

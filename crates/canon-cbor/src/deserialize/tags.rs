@@ -120,8 +120,9 @@ impl<'a> VariantAccess<'a> for Carried<'_, '_, 'a> {
             return Err(self.item.mismatch(&"a tag"));
         }
         let mut parts = Parts::of(self.item, false);
-        let value = visitor.visit_seq(&mut parts);
-        parts.close(self.item, value)
+        let mut value = visitor.visit_seq(&mut parts);
+        parts.close(self.item, &mut value);
+        value
     }
 
     fn struct_variant<V: Visitor<'a>>(

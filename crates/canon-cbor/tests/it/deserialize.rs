@@ -213,6 +213,8 @@ fn nothing_is_rounded_converted_or_left_over() {
     assert_eq!(misfit::<(u8, u8)>("83 01 02 03"), 3);
     assert_eq!(misfit::<u8>("c1 00"), 0);
     assert_eq!(misfit::<serde_json::Value>("81 c1 00"), 1);
+    assert_eq!(misfit::<serde_json::Value>("81 f97e00"), 1);
+    assert_eq!(misfit::<serde_json::Value>("3b ffffffffffffffff"), 0);
     assert_eq!(misfit::<Option<u8>>("f7"), 0);
     assert_eq!(misfit::<Chain>("81 f6"), 0);
     assert_eq!(misfit::<Chain>("a1 00 f6"), 1);
@@ -280,4 +282,24 @@ fn the_deepest_input_fits_the_stack_of_a_spawned_thread() {
     };
     let thread = std::thread::Builder::new().stack_size(2 << 20).spawn(read);
     assert_eq!(thread.unwrap().join().unwrap(), ("cbor-too-deep", 3072));
+}
+
+#[test]
+fn a_type_with_large_frames_is_refused_before_the_stack_ends() {
+    #[derive(Debug)]
+    struct Bulky;
+    impl<'de> Deserialize<'de> for Bulky {
+        fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+            let ballast = std::hint::black_box([0_u8; 4096]);
+            Vec::<Self>::deserialize(from)?;
+            std::hint::black_box(&ballast);
+            Ok(Self)
+        }
+    }
+    let limits = Limits::new().with_max_depth(1024);
+    let read = move || {
+        from_slice_with::<Bulky>(&hex(&("81".repeat(1000) + "80")), Core, limits).unwrap_err()
+    };
+    let thread = std::thread::Builder::new().stack_size(2 << 20).spawn(read);
+    assert_eq!(thread.unwrap().join().unwrap().code(), "cbor-too-deep");
 }

@@ -70,9 +70,7 @@ fn serde_agrees_with_the_checker(data: &[u8], profile: Profile) {
     read::<Vec<i128>>(data, profile);
     read::<(&str, &str)>(data, profile);
     read::<BTreeMap<i64, Result<u64, ()>>>(data, profile);
-    // A `Value` has no form for NaN or bytes, so only its verdict is held to the rule.
-    let any = from_slice::<serde_json::Value>(data, profile);
-    typed_read_agrees(data, profile, any.map(|_| Ok(data.to_vec())));
+    read::<serde_json::Value>(data, profile);
 }
 
 #[cfg(feature = "minicbor")]

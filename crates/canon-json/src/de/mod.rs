@@ -3,6 +3,7 @@
 //! serde_json's deserialiser does not serve: it rounds numbers, cannot read `1e+21` as the integer
 //! that it is, and gives no path.
 
+mod depth;
 mod name;
 mod parts;
 mod value;
@@ -13,6 +14,7 @@ use core::{fmt, marker::PhantomData};
 
 use serde::de::{self, Deserialize};
 
+use self::depth::Depth;
 use self::value::Value;
 use crate::check::check_document;
 use crate::error::{Error, ErrorKind, Place, pointer_step};
@@ -41,7 +43,7 @@ pub fn from_slice<'a, T: Deserialize<'a>>(input: &'a [u8]) -> Result<T, Error> {
 }
 
 /// As [`from_slice`], under the given limits. `Deserialize` is recursive, so whatever they allow,
-/// a type may read 1,024 levels at most.
+/// a type may read 1,024 levels at most, and only as many as fit 2 MiB of stack.
 ///
 /// # Errors
 ///
@@ -81,7 +83,7 @@ impl<'a> Node<'_, 'a> {
     /// `json-deserialize` if a part does not fit `T`, and `json-unsafe-integer` if `T` reads an
     /// integer that the canonical form would change.
     pub fn deserialize<T: Deserialize<'a>>(self) -> Result<T, Error> {
-        Value::read(self, 0, PhantomData).map_err(|fault| {
+        Value::read(self, Depth::top(), PhantomData).map_err(|fault| {
             let (kind, offset) = *fault.0;
             let offset = offset.unwrap_or(self.span().start);
             Error::new(kind, Place::Both(offset, pointer(self.root(), offset)))

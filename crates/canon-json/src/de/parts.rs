@@ -6,6 +6,7 @@ use serde::de::{
 };
 
 use super::Fault;
+use super::depth::Depth;
 use super::name::Name;
 use super::value::Value;
 use crate::ser::TEXT_CARRIERS;
@@ -17,20 +18,20 @@ fn left_over(offset: usize) -> Fault {
 
 pub(super) struct Array<'d, 'a> {
     items: Option<Items<'d, 'a>>,
-    depth: u16,
+    depth: Depth,
 }
 
 impl<'d, 'a> Array<'d, 'a> {
-    pub(super) fn new(node: Node<'d, 'a>, depth: u16) -> Self {
+    pub(super) fn new(node: Node<'d, 'a>, depth: Depth) -> Self {
         let items = node.items();
         Self { items, depth }
     }
 
-    /// Hands on what was made of the array, if that took every item.
-    pub(super) fn close<T>(&mut self, value: Result<T, Fault>) -> Result<T, Fault> {
+    /// Refuses what was made of the array, unless that took every item.
+    pub(super) fn close<T>(&mut self, value: &mut Result<T, Fault>) {
         match self.items.as_mut().and_then(Iterator::next) {
-            Some(item) if value.is_ok() => Err(left_over(item.span().start)),
-            _ => value,
+            Some(item) if value.is_ok() => *value = Err(left_over(item.span().start)),
+            _ => {}
         }
     }
 }
@@ -53,11 +54,11 @@ pub(super) struct Object<'d, 'a> {
     members: Option<Members<'d, 'a>>,
     /// The value whose name has been read.
     due: Option<Node<'d, 'a>>,
-    depth: u16,
+    depth: Depth,
 }
 
 impl<'d, 'a> Object<'d, 'a> {
-    pub(super) fn new(node: Node<'d, 'a>, depth: u16) -> Self {
+    pub(super) fn new(node: Node<'d, 'a>, depth: Depth) -> Self {
         Self {
             members: node.members(),
             due: None,
@@ -65,13 +66,13 @@ impl<'d, 'a> Object<'d, 'a> {
         }
     }
 
-    /// Hands on what was made of the object, if that took every member.
-    pub(super) fn close<T>(&mut self, value: Result<T, Fault>) -> Result<T, Fault> {
+    /// Refuses what was made of the object, unless that took every member.
+    pub(super) fn close<T>(&mut self, value: &mut Result<T, Fault>) {
         let next = self.members.as_mut().and_then(Iterator::next);
         let unread = (self.due.map(Node::span)).or(next.map(|member| member.name_span()));
         match unread {
-            Some(span) if value.is_ok() => Err(left_over(span.start)),
-            _ => value,
+            Some(span) if value.is_ok() => *value = Err(left_over(span.start)),
+            _ => {}
         }
     }
 

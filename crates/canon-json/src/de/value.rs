@@ -9,13 +9,11 @@ use serde::de::{
 };
 
 use super::Fault;
+use super::depth::Depth;
 use super::parts::{Array, Object};
 use crate::error::{ErrorKind, excerpt};
 use crate::ser::RAW_VALUE;
 use crate::{Kind, Node, number};
-
-/// Each level takes some of the call stack, and this many fit in the 2 MiB of a spawned thread.
-const DEPTH_CEILING: u16 = 1024;
 
 /// Options and newtypes read no input, so a type made of nothing else would recurse for ever.
 const MOST_WRAPPERS: u8 = 32;
@@ -23,7 +21,7 @@ const MOST_WRAPPERS: u8 = 32;
 #[derive(Clone, Copy)]
 pub(super) struct Value<'d, 'a> {
     node: Node<'d, 'a>,
-    depth: u16,
+    depth: Depth,
     wrappers: u8,
 }
 
@@ -31,14 +29,14 @@ impl<'d, 'a> Value<'d, 'a> {
     /// Gives `node`, which lies at `depth`, to `seed`.
     pub(super) fn read<S: DeserializeSeed<'a>>(
         node: Node<'d, 'a>,
-        depth: u16,
+        depth: Depth,
         seed: S,
     ) -> Result<S::Value, Fault> {
         seed.deserialize(Self::new(node, depth))
             .map_err(|fault| fault.at(node.span().start))
     }
 
-    pub(super) fn new(node: Node<'d, 'a>, depth: u16) -> Self {
+    pub(super) fn new(node: Node<'d, 'a>, depth: Depth) -> Self {
         Self {
             node,
             depth,
@@ -64,14 +62,6 @@ impl<'d, 'a> Value<'d, 'a> {
         }
         self.wrappers += 1;
         Ok(self)
-    }
-
-    fn inner_depth(self) -> Result<u16, Fault> {
-        if self.depth == DEPTH_CEILING {
-            let limit = DEPTH_CEILING.into();
-            return Err(Fault::new(ErrorKind::TooDeep { limit }));
-        }
-        Ok(self.depth + 1)
     }
 
     /// The text of a number, unless it is an integer that the canonical form changes.
@@ -114,15 +104,17 @@ impl<'d, 'a> Value<'d, 'a> {
     }
 
     fn array<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
-        let mut array = Array::new(self.node, self.inner_depth()?);
-        let value = visitor.visit_seq(&mut array);
-        array.close(value)
+        let mut array = Array::new(self.node, self.depth.descend()?);
+        let mut value = visitor.visit_seq(&mut array);
+        array.close(&mut value);
+        value
     }
 
     fn object<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {
-        let mut object = Object::new(self.node, self.inner_depth()?);
-        let value = visitor.visit_map(&mut object);
-        object.close(value)
+        let mut object = Object::new(self.node, self.depth.descend()?);
+        let mut value = visitor.visit_map(&mut object);
+        object.close(&mut value);
+        value
     }
 }
 
@@ -269,7 +261,7 @@ impl<'a> Deserializer<'a> for Value<'_, 'a> {
         if self.node.members().map(Iterator::count) != Some(1) {
             return Err(self.mismatch(&"a variant: its name, or an object of one member"));
         }
-        visitor.visit_enum(&mut Object::new(self.node, self.inner_depth()?))
+        visitor.visit_enum(&mut Object::new(self.node, self.depth.descend()?))
     }
 
     fn deserialize_ignored_any<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {

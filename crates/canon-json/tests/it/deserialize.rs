@@ -282,3 +282,23 @@ fn the_deepest_input_fits_the_stack_of_a_spawned_thread() {
         ("json-too-deep", Some(5120))
     );
 }
+
+#[test]
+fn a_type_with_large_frames_is_refused_before_the_stack_ends() {
+    #[derive(Debug)]
+    struct Bulky;
+    impl<'de> Deserialize<'de> for Bulky {
+        fn deserialize<D: serde::Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+            let ballast = std::hint::black_box([0_u8; 4096]);
+            Vec::<Self>::deserialize(from)?;
+            std::hint::black_box(&ballast);
+            Ok(Self)
+        }
+    }
+    let limits = Limits::new().with_max_depth(1024);
+    let read = move || {
+        from_slice_with::<Bulky>(&[[b'['; 1000], [b']'; 1000]].concat(), limits).unwrap_err()
+    };
+    let thread = std::thread::Builder::new().stack_size(2 << 20).spawn(read);
+    assert_eq!(thread.unwrap().join().unwrap().code(), "json-too-deep");
+}

@@ -2,12 +2,12 @@
 
 use alloc::vec::Vec;
 
-use canon_cbor::minicbor::{Decode, Encode};
+use canon_cbor::minicbor::{Decode, Decoder, Encode, Encoder, decode, encode};
 use canon_cbor::{Limits, Profile, Reader, Value, decode_minicbor_with, encode_minicbor_with};
 use sig_core::{PublicKey, Signer};
 
 use super::TAG_NAME;
-use crate::{Error, ErrorKind, Unsigned, Verified};
+use crate::{AgentId, Error, ErrorKind, Unsigned, Verified};
 
 /// A type of your own that is a THREAD document. Derive minicbor's traits with `#[cbor(map)]`.
 ///
@@ -105,5 +105,23 @@ impl<'a> Verified<'a> {
         }
         decode_minicbor_with(payload.bytes, Profile::NoFloat, payload.limits)
             .map_err(|error| Error::from(error).shifted(offset).within("payload"))
+    }
+}
+
+/// A byte string, as in the published documents.
+impl<C> Encode<C> for AgentId {
+    fn encode<W: encode::Write>(
+        &self,
+        to: &mut Encoder<W>,
+        _: &mut C,
+    ) -> Result<(), encode::Error<W::Error>> {
+        to.bytes(self.as_bytes())?.ok()
+    }
+}
+
+impl<C> Decode<'_, C> for AgentId {
+    fn decode(from: &mut Decoder<'_>, _: &mut C) -> Result<Self, decode::Error> {
+        let start = from.position();
+        Self::try_from(from.bytes()?).map_err(|error| decode::Error::message(error).at(start))
     }
 }

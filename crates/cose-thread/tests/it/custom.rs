@@ -1,9 +1,9 @@
 //! Documents of the user's own types.
 
 use cose_thread::minicbor::{self, Decode, Encode};
-use cose_thread::{Document, DocumentType, Unsigned, Unverified, sign_document};
+use cose_thread::{AgentId, Document, DocumentType, Unsigned, Unverified, sign_document};
 
-use crate::draft::{hex, public, secret, signed};
+use crate::draft::{bstr, hex, public, secret, signed};
 
 #[derive(Debug, PartialEq, Encode, Decode)]
 #[cbor(map)]
@@ -79,4 +79,12 @@ fn another_document_is_not_read_as_this_one() {
         read(hex("a2 001a54485203 0bf5")),
         ("cbor-deserialize", Some(0xf5))
     );
+}
+
+#[test]
+fn an_agent_id_is_a_byte_string() {
+    let (agent, bytes) = (AgentId::from_bytes([7; 32]), bstr(&[7; 32]));
+    assert_eq!(minicbor::to_vec(agent).unwrap(), bytes);
+    assert_eq!(minicbor::decode::<AgentId>(&bytes).unwrap(), agent);
+    minicbor::decode::<AgentId>(&bstr(&[7; 31])).unwrap_err();
 }

@@ -56,7 +56,10 @@ fn tags_have_the_bytes_of_ciborium() {
         let mut theirs = Vec::new();
         ciborium::into_writer(&value, &mut theirs).unwrap();
         assert_eq!(to_vec(&value, Profile::Core).unwrap(), theirs);
-        assert_eq!(from_slice(&theirs, Profile::Core), Ok(value));
+        // Without a tag of its own, `Captured` would take that of its content.
+        if value.2.0.is_some() {
+            assert_eq!(from_slice(&theirs, Profile::Core), Ok(value));
+        }
     }
 }
 
