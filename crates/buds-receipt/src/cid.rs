@@ -117,15 +117,80 @@ impl Cid {
 }
 
 fn invalid(found: &str, reason: &'static str) -> Error {
-    let found = excerpt(found);
-    ErrorKind::InvalidCid { found, reason }.into()
+    let (found, respelt) = (excerpt(found), None);
+    ErrorKind::InvalidCid {
+        found,
+        reason,
+        respelt,
+    }
+    .into()
+}
+
+/// The CID that `text` spells in some other multibase.
+#[cfg(feature = "multibase")]
+fn respell(text: &str) -> Option<Cid> {
+    // Some bases take quadratic time to read. The longest spelling is in base 2.
+    if text.len() > 1 + 8 * BINARY_LEN {
+        return None;
+    }
+    Cid::read_binary(&multibase::decode(text).ok()?.1).ok()
+}
+
+#[cfg(not(feature = "multibase"))]
+fn respell(_: &str) -> Option<Cid> {
+    None
 }
 
 impl FromStr for Cid {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        Self::read_text(text).map_err(|reason| invalid(text, reason))
+        Self::read_text(text).map_err(|reason| {
+            let (found, respelt) = (excerpt(text), respell(text));
+            ErrorKind::InvalidCid {
+                found,
+                reason,
+                respelt,
+            }
+            .into()
+        })
+    }
+}
+
+/// As [`Cid::from_bytes`].
+impl TryFrom<&[u8]> for Cid {
+    type Error = Error;
+
+    fn try_from(bytes: &[u8]) -> Result<Self, Error> {
+        Self::from_bytes(bytes)
+    }
+}
+
+/// The binary form.
+impl AsRef<[u8]> for Cid {
+    fn as_ref(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+#[cfg(feature = "cid")]
+impl From<Cid> for cid::Cid {
+    fn from(cid: Cid) -> Self {
+        let [_, codec, ..] = cid.0;
+        // Only a digest of more than 64 bytes would not fit.
+        let hash = cid::multihash::Multihash::wrap(SHA2_256.into(), cid.digest());
+        Self::new_v1(codec.into(), hash.unwrap_or_default())
+    }
+}
+
+/// Fails with `invalid-cid` for another version, codec or hash.
+#[cfg(feature = "cid")]
+impl TryFrom<cid::Cid> for Cid {
+    type Error = Error;
+
+    fn try_from(cid: cid::Cid) -> Result<Self, Error> {
+        Self::read_binary(&cid.to_bytes())
+            .map_err(|reason| invalid(&alloc::format!("{cid}"), reason))
     }
 }
 

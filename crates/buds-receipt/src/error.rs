@@ -178,13 +178,16 @@ pub enum ErrorKind {
         unit: &'static str,
     },
     /// A CID is malformed, or in another spelling than the one allowed.
-    #[error("found {found:?}, which is not a CID as Buds writes one; {reason}")]
+    #[error("found {found:?}, which is not a CID as Buds writes one; {reason}{}", advise(*respelt))]
     #[non_exhaustive]
     InvalidCid {
         /// The text, or the bytes in hex.
         found: String,
         /// What is wrong with it.
         reason: &'static str,
+        /// The CID, if the text merely spells it in another base. Only the `multibase` feature
+        /// looks for it.
+        respelt: Option<Cid>,
     },
     /// Only one of `parentCID` and `rootCID` names a receipt.
     #[error(
@@ -372,6 +375,11 @@ fn cut(text: &str, most: usize) -> String {
     let mut start: String = characters.by_ref().take(most).collect();
     start.extend(characters.next().map(|_| '…'));
     start
+}
+
+fn advise(respelt: Option<Cid>) -> String {
+    let advice = |cid| format!("; it is a CID in another base or case, so write it as {cid}");
+    respelt.map(advice).unwrap_or_default()
 }
 
 fn list_heads(heads: &[Cid]) -> String {

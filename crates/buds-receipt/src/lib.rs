@@ -22,11 +22,14 @@ mod did;
 mod error;
 #[cfg(feature = "json")]
 mod json;
+mod owned;
 mod parse;
 pub mod payload;
 mod receipt;
 mod schema;
 mod search;
+#[cfg(feature = "serde")]
+mod serde;
 mod sign;
 #[cfg(feature = "sqlite")]
 mod store;
@@ -42,6 +45,7 @@ pub use diagnose::{Diagnosis, diagnose, diagnose_within};
 pub use diagnose::{diagnose_json, diagnose_json_within};
 pub use dialect::Dialect;
 pub use error::{Error, ErrorKind};
+pub use owned::OwnedVerified;
 pub use parse::Unverified;
 pub use payload::Payload;
 pub use receipt::Receipt;

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use canon_cbor::{Profile, Reader, Sequence, Writer};
-use sig_core::{PublicKey, Signature, Signer};
+use sig_core::{PublicKey, Signature, Signer, Verifier};
 
 use crate::error::{Error, ErrorKind};
 use crate::parse::{Envelope, find, sort_key};
@@ -158,11 +158,28 @@ impl Unsigned {
         Ok(Receipt::new(self.signing_bytes()?, signature))
     }
 
+    /// As [`attach`](Self::attach), once `key` is seen to have made the signature. A receipt
+    /// names no key, so another key's signature is simply a bad one.
+    ///
+    /// # Errors
+    /// As for [`signing_bytes`](Self::signing_bytes), `wrong-key-algorithm` or `bad-signature`.
+    pub fn attach_checked(
+        &self,
+        signature: &Signature,
+        key: &impl Verifier,
+    ) -> Result<Receipt, Error> {
+        require_ed25519(key.public_key())?;
+        let receipt = self.attach(signature)?;
+        key.verify(receipt.preimage(), signature)
+            .or(Err(ErrorKind::BadSignature))?;
+        Ok(receipt)
+    }
+
     /// Signs with an Ed25519 key.
     ///
     /// # Errors
     /// As for [`signing_bytes`](Self::signing_bytes), `wrong-key-algorithm` or `signer-failed`.
-    pub fn sign(&self, signer: &impl Signer) -> Result<Receipt, Error> {
+    pub fn sign(&self, signer: &(impl Signer + ?Sized)) -> Result<Receipt, Error> {
         require_ed25519(signer.public_key())?;
         let preimage = self.signing_bytes()?;
         let signature = signer.sign(&preimage).map_err(ErrorKind::SignerFailed)?;

@@ -14,11 +14,11 @@ use crate::{Cid, Dialect, Payload, Unverified, Warning};
 /// A receipt whose signature has been checked. Everything here comes from the signed bytes.
 #[derive(Clone, Debug)]
 pub struct Verified<'a> {
-    envelope: Envelope<'a>,
-    signature: Signature,
-    signer: PublicKey,
-    cid: Cid,
-    warnings: Vec<Warning>,
+    pub(crate) envelope: Envelope<'a>,
+    pub(crate) signature: Signature,
+    pub(crate) signer: PublicKey,
+    pub(crate) cid: Cid,
+    pub(crate) warnings: Vec<Warning>,
 }
 
 impl<'a> Unverified<'a> {

@@ -8,6 +8,8 @@ mod syntax;
 mod unsigned;
 mod write;
 
+#[cfg(feature = "serde")]
+pub(crate) use self::write::write_header;
 #[cfg(feature = "sqlite")]
 pub(crate) use self::{agree::check_payload_column, header::read_signature, write::payload_column};
 use crate::claim::Claim;

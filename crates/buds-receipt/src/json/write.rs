@@ -52,7 +52,8 @@ impl Serialize for Verified<'_> {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         let mut object = to.serialize_map(None)?;
         object.serialize_entry("dialect", self.dialect().name())?;
-        finish_header(object, self.envelope(), self.cid())
+        write_header(&mut object, self.envelope(), self.cid())?;
+        object.end()
     }
 }
 
@@ -61,15 +62,17 @@ struct Header<'e>(&'e Envelope<'e>);
 impl Serialize for Header<'_> {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         let cid = Cid::of_preimage(self.0.preimage);
-        finish_header(to.serialize_map(None)?, self.0, cid)
+        let mut object = to.serialize_map(None)?;
+        write_header(&mut object, self.0, cid)?;
+        object.end()
     }
 }
 
-fn finish_header<M: SerializeMap>(
-    mut object: M,
+pub(crate) fn write_header<M: SerializeMap>(
+    object: &mut M,
     envelope: &Envelope<'_>,
     cid: Cid,
-) -> Result<M::Ok, M::Error> {
+) -> Result<(), M::Error> {
     for (name, claim) in COPIES {
         let text = claim.value(envelope, cid);
         if text.is_some() || claim == Claim::Parent {
@@ -83,7 +86,7 @@ fn finish_header<M: SerializeMap>(
     if envelope.dialect == Dialect::Spec {
         object.serialize_entry("blobs", &Cursor::new(envelope.blobs_or_empty()))?;
     }
-    object.end()
+    Ok(())
 }
 
 /// The `payload_json` column, where the app's decimals are not scaled.

@@ -66,6 +66,9 @@ macro_rules! registry {
             $(ReceiptType { name: $name, max_kb: $max_kb, fields: $record::FIELDS },)*
         ];
 
+        #[cfg(feature = "serde")]
+        crate::serde::registry!($($variant = $name,)*);
+
         impl Payload {
             /// The `receiptType` that goes with this payload.
             pub fn receipt_type(&self) -> &'static str {
@@ -137,6 +140,13 @@ macro_rules! records {
             }
         }
 
+        #[cfg(feature = "serde")]
+        crate::serde::record!($record {
+            $($field = records!(@key $field $($key)?),)*
+        } optional {
+            $($option,)*
+        });
+
         impl Wire for $record {
             const KIND: Kind = Kind::Record(Self::FIELDS);
 
@@ -180,6 +190,9 @@ macro_rules! choices {
                 }
             }
         }
+
+        #[cfg(feature = "serde")]
+        crate::serde::choice!($choice { $($word),* });
 
         impl Wire for $choice {
             const KIND: Kind = Kind::Choice(&[$($word),*]);

@@ -13,7 +13,7 @@ use super::peek::{self, APPLICATION_ID, Layout, SCHEMA_VERSION, layout};
 const RETRY_PAUSE: Duration = Duration::from_millis(10);
 const RETRIES: u32 = 500;
 
-const SCHEMA: &str = "
+pub(super) const SCHEMA: &str = "
     CREATE TABLE ucr_headers (
         cid TEXT NOT NULL PRIMARY KEY,
         did TEXT NOT NULL,

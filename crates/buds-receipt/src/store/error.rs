@@ -28,7 +28,7 @@ pub enum StoreError {
     /// The database is the Buds app's, which is only ever read.
     #[error("the database belongs to the Buds app, so it can be read but not written")]
     AppDatabase,
-    /// A row that a write depends on does not hold the receipt it is filed under.
+    /// A row that was asked for, or that a write depends on, does not hold the receipt it is filed under.
     #[error("the row of {cid} does not hold that receipt; audit the database")]
     #[non_exhaustive]
     DamagedRow {

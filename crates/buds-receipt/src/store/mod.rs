@@ -2,6 +2,7 @@
 
 mod connect;
 mod error;
+mod find;
 mod peek;
 mod record;
 mod row;
@@ -19,7 +20,7 @@ use self::peek::{Layout, Unlocked};
 pub use self::record::Record;
 pub use self::row::Row;
 use self::rules::{Forks, insert};
-use crate::{Cid, Error, Limits, Warning};
+use crate::{Cid, Error, Limits, Receipt, Warning};
 
 /// Enough to spread the cost of a disk flush, and few enough that other writers wait briefly.
 /// Groups double up to this size, so that the first records are acknowledged at once.
@@ -123,6 +124,27 @@ impl Store {
     /// When the database fails.
     pub fn warnings(&self, records: &[Record]) -> Result<Vec<(usize, Warning)>, StoreError> {
         self.read(|db| rules::warnings(db, records))
+    }
+
+    /// The receipt with this CID, **unverified**: its bytes have that CID, but whoever can write the
+    /// file chose them and the signature. [Parse](Receipt::parse) and verify it to read it.
+    ///
+    /// # Errors
+    /// `store-damaged-row` if the row holds other bytes or no signature, or when the database fails.
+    pub fn get(&self, cid: &Cid) -> Result<Option<Receipt>, StoreError> {
+        self.read(|db| find::receipt(db, *cid))
+    }
+
+    /// Every stored version of the chain that `cid` is a version of, parents before their edits
+    /// and forks included; none if `cid` is not stored. They are **unverified**, as from
+    /// [`get`](Self::get): verify each, and let a [`History`](crate::History) judge the links.
+    ///
+    /// The app's database has no index of roots, so there it searches the author's rows.
+    ///
+    /// # Errors
+    /// As for [`get`](Self::get), for any row of the chain; `not-a-version` for a jar receipt.
+    pub fn chain(&self, cid: &Cid) -> Result<Vec<Receipt>, StoreError> {
+        self.read(|db| find::chain(db, self.layout, *cid))
     }
 
     /// The versions in the chain of `root` that nothing has edited, going by the columns.

@@ -5,11 +5,11 @@ use std::string::{String, ToString};
 use std::vec::Vec;
 
 use data_encoding::BASE64;
-use rusqlite::{Connection, OptionalExtension};
+use rusqlite::Connection;
 use sig_core::Signature;
 
 use super::error::{OrStoreError, StoreError};
-use super::{ANY_STORED, Record, Stored};
+use super::{ANY_STORED, Record, Stored, find};
 use crate::error::{Error, ErrorKind};
 use crate::parse::Envelope;
 use crate::{Cid, Version, Warning, json};
@@ -118,24 +118,12 @@ impl Held {
 
 /// Reads a stored version from its preimage, since the other columns are not signed.
 fn load(db: &Connection, cid: Cid) -> Result<Option<Held>, StoreError> {
-    let read = |row: &rusqlite::Row<'_>| {
-        let signature = row.get_ref(1)?.as_str().ok();
-        let signature = signature.and_then(|text| json::read_signature(text).ok());
-        Ok((row.get::<_, Vec<u8>>(0)?, signature))
-    };
-    let row = db
-        .prepare_cached("SELECT raw_cbor, signature FROM ucr_headers WHERE cid = ?")
-        .and_then(|mut statement| statement.query_row([cid.to_string()], read))
-        .optional()
-        .or_store_error()?;
-    let Some((preimage, signature)) = row else {
+    let Some((preimage, signature)) = find::signed_columns(db, cid)? else {
         return Ok(None);
     };
     let version = Envelope::parse(&preimage, ANY_STORED)
-        .and_then(|envelope| Version::new(&envelope, Cid::of_preimage(&preimage)))
-        .ok()
-        .filter(|version| version.cid() == cid)
-        .ok_or(StoreError::DamagedRow { cid })?;
+        .and_then(|envelope| Version::new(&envelope, cid))
+        .or(Err(StoreError::DamagedRow { cid }))?;
     Ok(Some(Held {
         version,
         preimage,

@@ -66,3 +66,53 @@ fn no_other_bytes_are_read() {
         );
     }
 }
+
+#[cfg(feature = "cid")]
+#[test]
+fn a_cid_converts_to_and_from_the_cid_crates() {
+    for text in [EMPTY, VECTOR_1_CID] {
+        let (ours, theirs): (Cid, cid::Cid) = (text.parse().unwrap(), text.parse().unwrap());
+        assert_eq!((ours.into(), theirs.try_into()), (theirs, Ok(ours)));
+    }
+    let old: cid::Cid = "QmdfTbBqBPQ7VNxZEYEj14VmRuZBkqFbiwReogJgS1zR1n"
+        .parse()
+        .unwrap();
+    for other in [old, old.into_v1().unwrap()] {
+        assert_eq!(Cid::try_from(other).unwrap_err().code(), "invalid-cid");
+    }
+}
+
+#[cfg(feature = "multibase")]
+#[test]
+fn a_cid_in_another_base_is_refused_with_its_right_spelling() {
+    let cid = Cid::of_raw(b"");
+    let codes = ('\0'..='z').chain(['🚀']).filter(|code| *code != 'b');
+    let bases: Vec<_> = codes
+        .filter_map(|code| multibase::Base::from_code(code).ok())
+        .collect();
+    assert!(bases.len() > 20);
+    let mut random = fastrand::Rng::with_seed(12);
+    for base in bases {
+        // The identity base holds only UTF-8.
+        if base != multibase::Base::Identity {
+            let error = multibase::encode(base, cid).parse::<Cid>().unwrap_err();
+            assert_eq!(error.code(), "invalid-cid");
+            assert!(
+                error.to_string().ends_with(&format!("write it as {EMPTY}")),
+                "{error}"
+            );
+        }
+        for _ in 0..300 {
+            let digits = (0..random.usize(..9))
+                .map(|_| random.choice(['0', 'Z', 'z', ':', '=', 'é', '🚀']).unwrap());
+            let text: String = [base.code()].into_iter().chain(digits).collect();
+            assert!(
+                !text
+                    .parse::<Cid>()
+                    .unwrap_err()
+                    .to_string()
+                    .contains("write it")
+            );
+        }
+    }
+}

@@ -424,3 +424,31 @@ fn the_signed_bytes_are_the_preimage() {
         preimage
     );
 }
+
+#[test]
+fn a_checked_attach_takes_only_the_keys_signature() {
+    use buds_receipt::sig_core::{Algorithm, SecretKey, Signer};
+    use buds_receipt::{Payload, Unsigned, payload::Session};
+
+    let unsigned = Unsigned::new(DID, &Payload::SessionCreated(Session::new(TIME)));
+    let receipt = unsigned.sign(&key() as &dyn Signer).unwrap();
+    let attach = |signature, key| {
+        unsigned
+            .attach_checked(&signature, &key)
+            .map_err(|error| error.code())
+    };
+    let wallet = SecretKey::from_bytes(Algorithm::Secp256k1, &[1; 32]).unwrap();
+    assert_eq!(
+        attach(receipt.signature(), other_public()),
+        Err("bad-signature")
+    );
+    assert_eq!(
+        attach(key().sign(b"other").unwrap(), public()),
+        Err("bad-signature")
+    );
+    assert_eq!(
+        attach(receipt.signature(), *wallet.public_key()),
+        Err("wrong-key-algorithm")
+    );
+    assert_eq!(attach(receipt.signature(), public()), Ok(receipt));
+}

@@ -11,10 +11,15 @@ mod json;
 #[cfg(feature = "json")]
 mod memory;
 mod mutations;
+mod owned;
 mod registry;
+#[cfg(feature = "serde")]
+mod serde;
 #[cfg(feature = "sqlite")]
 mod store;
 #[cfg(feature = "sqlite")]
 mod store_files;
+#[cfg(feature = "sqlite")]
+mod store_find;
 mod support;
 mod warnings;

@@ -179,7 +179,7 @@ fn only_the_preimage_is_believed() {
 }
 
 /// Fills a database as the app does. The third row's percentage is wrong.
-fn app_database(path: &Path, journal_mode: &str) -> Connection {
+pub(crate) fn app_database(path: &Path, journal_mode: &str) -> Connection {
     let app_db = Connection::open(path).unwrap();
     app_db
         .pragma_update(None, "journal_mode", journal_mode)
