@@ -1,11 +1,14 @@
 //! The length and hash that stand for a payload in the signed headers.
 
 use core::fmt;
+use core::str::FromStr;
 
 use data_encoding::HEXLOWER;
 use sig_core::{Keccak256, Sha256};
 
+use crate::error::Error;
 use crate::header::HashAlgorithm;
+use crate::value;
 
 /// A `Content-Hash`. It displays as on the wire.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -39,6 +42,15 @@ impl fmt::Display for ContentHash {
             self.algorithm,
             HEXLOWER.encode_display(&self.digest)
         )
+    }
+}
+
+/// Reads the spelling on the wire.
+impl FromStr for ContentHash {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        value::hash(text)
     }
 }
 

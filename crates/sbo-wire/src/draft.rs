@@ -125,7 +125,7 @@ impl Draft {
     ///
     /// # Errors
     /// As [`Unsigned::new`] and [`Unsigned::sign`].
-    pub fn sign(&self, payload: &[u8], signer: &impl Signer) -> Result<Vec<u8>, Error> {
+    pub fn sign(&self, payload: &[u8], signer: &(impl Signer + ?Sized)) -> Result<Vec<u8>, Error> {
         Unsigned::new(self, payload, signer.public_key())?.sign(signer)
     }
 }

@@ -173,6 +173,14 @@ pub enum ErrorKind {
         kind: std::io::ErrorKind,
         message: String,
     },
+    /// A text that is parsed as a [`Dialect`](crate::Dialect) names neither key header.
+    #[error("found {found:?}; wanted Signing-Key or Public-Key")]
+    #[non_exhaustive]
+    UnknownDialect { found: String },
+    /// A text that is parsed as a [`HashAlgorithm`](crate::HashAlgorithm) names none.
+    #[error("found {found:?}; wanted sha256 or keccak256")]
+    #[non_exhaustive]
+    UnknownHash { found: String },
 }
 
 impl ErrorKind {
@@ -195,7 +203,7 @@ impl ErrorKind {
             Self::InvalidRelated { .. } => "invalid-related",
             Self::InvalidLength { .. } => "invalid-length",
             Self::OutOfRange { .. } => "out-of-range",
-            Self::UnknownAlgorithm { .. } => "unknown-algorithm",
+            Self::UnknownAlgorithm { .. } | Self::UnknownHash { .. } => "unknown-algorithm",
             Self::InvalidHex { .. } => "invalid-hex",
             Self::WrongLength { .. } => "wrong-length",
             Self::TruncatedHeaders | Self::TruncatedPayload { .. } => "truncated",
@@ -207,7 +215,7 @@ impl ErrorKind {
             Self::UnknownSigner { .. } => "unknown-signer",
             Self::BadSignature => "bad-signature",
             Self::HashMismatch { .. } => "hash-mismatch",
-            Self::UnknownField { .. } => "unknown-field",
+            Self::UnknownField { .. } | Self::UnknownDialect { .. } => "unknown-field",
             Self::ComputedHeader => "computed-header",
             Self::WrongDialect => "wrong-dialect",
             Self::UnsupportedEncoding { .. } => "unsupported-encoding",

@@ -1,6 +1,9 @@
 //! The fixed words of the format: header names, and the values that come from a list.
 
 use core::fmt;
+use core::str::FromStr;
+
+use crate::error::{Error, ErrorKind, excerpt};
 
 /// The only `SBO-Version` there is.
 pub(crate) const VERSION: &str = "0.5";
@@ -127,6 +130,31 @@ words! {
         /// The original Keccak padding, which is not that of SHA3-256.
         Keccak256 = "keccak256",
     }
+}
+
+macro_rules! from_str {
+    ($($type:ident: |$found:ident| $unknown:expr;)*) => {$(
+        /// Reads the spelling on the wire.
+        impl FromStr for $type {
+            type Err = Error;
+
+            fn from_str(text: &str) -> Result<Self, Error> {
+                Self::from_name(text).ok_or_else(|| {
+                    let $found = excerpt(text);
+                    Error::new($unknown)
+                })
+            }
+        }
+    )*};
+}
+
+from_str! {
+    Header: |name| ErrorKind::UnknownField { name };
+    Dialect: |found| ErrorKind::UnknownDialect { found };
+    Action: |found| ErrorKind::UnknownAction { found };
+    ObjectType: |found| ErrorKind::UnknownType { found };
+    Encoding: |found| ErrorKind::UnsupportedEncoding { found };
+    HashAlgorithm: |found| ErrorKind::UnknownHash { found };
 }
 
 impl Header {

@@ -145,6 +145,18 @@ impl Headers<'_> {
         relations
     }
 
+    /// These headers, reading their values from another copy of the block.
+    pub(crate) fn over<'b>(&self, block: &'b str) -> Headers<'b> {
+        Headers {
+            block: block.into(),
+            spans: self.spans.clone(),
+            dialect: self.dialect,
+            action: self.action,
+            object_type: self.object_type,
+            content: self.content,
+        }
+    }
+
     pub(crate) fn into_owned(self) -> Headers<'static> {
         Headers {
             block: self.block.into_owned().into(),
@@ -156,18 +168,5 @@ impl Headers<'_> {
 impl fmt::Debug for Headers<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_map().entries(self.iter()).finish()
-    }
-}
-
-/// Writes a map from each header's name to its text, in order.
-#[cfg(feature = "serde")]
-impl serde::Serialize for Headers<'_> {
-    fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        use serde::ser::SerializeMap;
-        let mut object = to.serialize_map(Some(self.iter().count()))?;
-        for (header, value) in self.iter() {
-            object.serialize_entry(header.name(), value)?;
-        }
-        object.end()
     }
 }

@@ -10,6 +10,7 @@ use crate::content::{Content, PayloadHasher};
 use crate::draft::Draft;
 use crate::error::{Error, ErrorKind};
 use crate::header::HashAlgorithm;
+use crate::headers::Headers;
 use crate::limits::Limits;
 use crate::sign::Unsigned;
 use crate::stream::{BatchStream, Event, MessageStream};
@@ -51,7 +52,7 @@ impl Draft {
 pub fn sign_reader(
     draft: &Draft,
     mut payload: impl Read + Seek,
-    signer: &impl Signer,
+    signer: &(impl Signer + ?Sized),
     mut out: impl Write,
 ) -> Result<(), Error> {
     let start = payload.stream_position()?;
@@ -116,14 +117,28 @@ pub fn verify_reader(
 pub struct BatchReader<'t, R> {
     reader: BufReader<R>,
     stream: BatchStream<'t>,
+    /// What went wrong while looking ahead. It is the next verdict.
+    failure: Option<Error>,
+}
+
+impl<R: Read> BatchReader<'static, R> {
+    /// As [`new`](Self::new), for a reader that is kept in a struct or sent to a task.
+    pub fn owning(reader: R, trust: Trust) -> Self {
+        Self::over(reader, BatchStream::owning(trust))
+    }
 }
 
 impl<'t, R: Read> BatchReader<'t, R> {
     /// Reads from `reader`, which needs no buffer of its own, under the default [`Limits`].
     pub fn new(reader: R, trust: &'t mut Trust) -> Self {
+        Self::over(reader, BatchStream::new(trust))
+    }
+
+    fn over(reader: R, stream: BatchStream<'t>) -> Self {
         Self {
             reader: BufReader::with_capacity(BUFFER, reader),
-            stream: BatchStream::new(trust),
+            stream,
+            failure: None,
         }
     }
 
@@ -136,13 +151,44 @@ impl<'t, R: Read> BatchReader<'t, R> {
         }
     }
 
-    /// How many bytes the messages so far have taken.
+    /// How many bytes the messages so far have taken, with any headers that were peeked at.
     pub fn position(&self) -> u64 {
         self.stream.position()
     }
 
+    /// Reads the next message's headers and stops before its payload. They are **unverified**, as
+    /// [`BatchStream::claimed_headers`] are.
+    ///
+    /// It gives `None` at the end, and when they cannot be read; [`next`](Iterator::next) then gives
+    /// the error, so go on until that gives `None`.
+    pub fn peek_claimed_headers(&mut self) -> Option<Headers<'_>> {
+        while self.stream.wants_headers() {
+            if let Err(error) = self.read_headers() {
+                _ = self.stream.end();
+                self.failure = Some(error);
+            }
+        }
+        self.stream
+            .claimed_headers()
+            .filter(|_| !self.stream.has_stopped())
+    }
+
+    fn read_headers(&mut self) -> Result<(), Error> {
+        if !refill(&mut self.reader)? {
+            return self.stream.end();
+        }
+        let mut unread = self.reader.buffer();
+        let pushed = self.stream.push_headers(&mut unread);
+        self.reader
+            .consume(self.reader.buffer().len() - unread.len());
+        pushed
+    }
+
     /// As [`next`](Iterator::next), copying the payload to `unverified` as [`verify_reader`] does.
     pub fn next_with_payload(&mut self, unverified: impl Write) -> Option<Result<Streamed, Error>> {
+        if let Some(error) = self.failure.take() {
+            return Some(Err(error));
+        }
         self.advance(unverified).unwrap_or_else(|error| {
             // The failure to read or write is the cause, so the truncation that follows is not news.
             _ = self.stream.end();

@@ -27,6 +27,8 @@ mod lines;
 mod names;
 mod parse;
 mod related;
+#[cfg(feature = "serde")]
+mod serde;
 mod sign;
 mod signed;
 mod stream;
@@ -52,5 +54,5 @@ pub use sig_core;
 pub use sign::Unsigned;
 pub use stream::{BatchStream, Event, MessageStream};
 pub use trust::Trust;
-pub use verify::{Streamed, Verified};
+pub use verify::{OwnedVerified, Streamed, Verified};
 pub use warning::Warning;

@@ -118,6 +118,20 @@ macro_rules! as_text {
             }
         }
 
+        impl<'a> TryFrom<&'a str> for $type<'a> {
+            type Error = Error;
+
+            fn try_from(text: &'a str) -> Result<Self, Error> {
+                Self::parse(text)
+            }
+        }
+
+        impl AsRef<str> for $type<'_> {
+            fn as_ref(&self) -> &str {
+                self.0
+            }
+        }
+
         impl fmt::Display for $type<'_> {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
                 f.pad(self.0)

@@ -89,8 +89,8 @@ impl<'de, F: FnMut(Relation)> Visitor<'de> for Entries<F> {
     }
 }
 
-/// Keeps `serde` out of the public API.
-struct Entry(Relation);
+/// Keeps `serde` out of the public API, unless its feature is on.
+pub(crate) struct Entry(pub(crate) Relation);
 
 impl<'de> Deserialize<'de> for Entry {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {

@@ -3,7 +3,7 @@
 use alloc::string::ToString;
 use alloc::vec::Vec;
 
-use sig_core::{PublicKey, Signature, Signer};
+use sig_core::{PublicKey, Signature, Signer, Verifier};
 
 use crate::content::Content;
 use crate::draft::Draft;
@@ -118,22 +118,40 @@ impl<'a> Unsigned<'a> {
         message
     }
 
+    /// As [`attach`](Self::attach), once `key` is seen to have made the signature.
+    ///
+    /// # Errors
+    /// `key-mismatch` when `key` is not the one in the headers, and `bad-signature`.
+    pub fn attach_checked(
+        &self,
+        signature: &Signature,
+        key: &impl Verifier,
+    ) -> Result<Vec<u8>, Error> {
+        self.check_key(key.public_key())?;
+        let signature = value::lowered(self.key.algorithm(), signature).unwrap_or(*signature);
+        key.verify(&self.signing_bytes, &signature)
+            .map_err(|_| Error::new(ErrorKind::BadSignature))?;
+        Ok(self.attach(&signature))
+    }
+
     /// The signed message.
     ///
     /// # Errors
     /// `key-mismatch` when `signer` has another key than the one in the headers, and `signer-failed`.
-    pub fn sign(&self, signer: &impl Signer) -> Result<Vec<u8>, Error> {
-        if *signer.public_key() != self.key {
-            let (found, wanted) = (
-                value::key_text(signer.public_key()),
-                value::key_text(&self.key),
-            );
-            return Err(Error::new(ErrorKind::KeyMismatch { found, wanted }));
-        }
+    pub fn sign(&self, signer: &(impl Signer + ?Sized)) -> Result<Vec<u8>, Error> {
+        self.check_key(signer.public_key())?;
         let signature = signer
             .sign(&self.signing_bytes)
             .map_err(|cause| Error::new(ErrorKind::SignerFailed(cause)))?;
         Ok(self.attach(&signature))
+    }
+
+    fn check_key(&self, key: &PublicKey) -> Result<(), Error> {
+        if *key != self.key {
+            let (found, wanted) = (value::key_text(key), value::key_text(&self.key));
+            return Err(Error::new(ErrorKind::KeyMismatch { found, wanted }));
+        }
+        Ok(())
     }
 }
 

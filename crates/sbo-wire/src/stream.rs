@@ -7,6 +7,7 @@ use core::mem;
 use crate::content::PayloadHasher;
 use crate::error::{Error, ErrorKind};
 use crate::head::Head;
+use crate::headers::Headers;
 use crate::limits::Limits;
 use crate::lines;
 use crate::signed::Signed;
@@ -50,14 +51,22 @@ pub enum Event<'i> {
 /// ```
 #[derive(Debug)]
 pub struct BatchStream<'t> {
-    trust: &'t mut Trust,
+    trust: Held<'t>,
     limits: Limits,
     position: u64,
     /// The part of a header block that has arrived.
     block: Vec<u8>,
+    /// Set from when `block` is parsed until the next one begins. Its text stays in `block`.
+    claimed: Option<Headers<'static>>,
     payload: Option<Payload>,
     stopped: bool,
     first_refusal: Option<Error>,
+}
+
+#[derive(Debug)]
+enum Held<'t> {
+    Borrowed(&'t mut Trust),
+    Owned(Box<Trust>),
 }
 
 #[derive(Debug)]
@@ -68,11 +77,23 @@ struct Payload {
     signed: Result<Box<Signed<'static>>, Error>,
 }
 
+impl BatchStream<'static> {
+    /// As [`new`](Self::new), for a stream that is kept in a struct or sent to a task.
+    pub fn owning(trust: Trust) -> Self {
+        Self::holding(Held::Owned(Box::new(trust)))
+    }
+}
+
 impl<'t> BatchStream<'t> {
     /// A stream under the default [`Limits`].
     pub fn new(trust: &'t mut Trust) -> Self {
+        Self::holding(Held::Borrowed(trust))
+    }
+
+    fn holding(trust: Held<'t>) -> Self {
         Self {
             trust,
+            claimed: None,
             limits: Limits::new(),
             position: 0,
             block: Vec::new(),
@@ -106,13 +127,23 @@ impl<'t> BatchStream<'t> {
                     hasher.update(piece);
                     return Some(Event::UnverifiedPayload(piece));
                 }
-            } else if self.gather_block(input)
-                && let Err(error) = self.begin_payload()
-            {
-                self.stopped = true;
+            } else if let Err(error) = self.push_headers(input) {
                 return Some(self.verdict(Err(error)));
             }
         }
+    }
+
+    /// The headers of the message that the last [`Event`] was about, or whose payload is awaited.
+    /// They are there by the first piece of payload, and stay until the next message begins.
+    ///
+    /// They are **unverified**, and shown even under a wrong key or signature. Use them to choose
+    /// where a payload is kept aside, or to give up early, and act only on a good verdict.
+    pub fn claimed_headers(&self) -> Option<Headers<'_>> {
+        Some(
+            self.claimed
+                .as_ref()?
+                .over(str::from_utf8(&self.block).ok()?),
+        )
     }
 
     /// Whether a message could not be parsed, so that no more input is wanted.
@@ -147,10 +178,27 @@ impl<'t> BatchStream<'t> {
                 wanted: length,
             })
             .at(self.offset())),
-            None if self.block.is_empty() && self.position > 0 => Ok(()),
+            None if self.claimed.is_some() => Ok(()),
             // The block has no blank line, so parsing names that or an earlier fault.
             None => self.begin_payload(),
         }
+    }
+
+    /// Whether the next byte belongs to a header block.
+    #[cfg(feature = "std")]
+    pub(crate) fn wants_headers(&self) -> bool {
+        !self.stopped && self.payload.is_none()
+    }
+
+    /// Takes header bytes, and nothing past the end of their block. `input` is not empty.
+    pub(crate) fn push_headers(&mut self, input: &mut &[u8]) -> Result<(), Error> {
+        if self.claimed.take().is_some() {
+            self.block.clear();
+        }
+        if self.gather_block(input) {
+            self.begin_payload().inspect_err(|_| self.stopped = true)?;
+        }
+        Ok(())
     }
 
     /// Moves header bytes into `block`. True once there are enough to parse or to refuse.
@@ -170,8 +218,11 @@ impl<'t> BatchStream<'t> {
 
     fn begin_payload(&mut self) -> Result<(), Error> {
         let head = Head::parse(&self.block, self.offset() - self.block.len(), self.limits)?;
-        let signed = self
-            .trust
+        let trust = match &mut self.trust {
+            Held::Borrowed(trust) => &mut **trust,
+            Held::Owned(trust) => trust,
+        };
+        let signed = trust
             .verify(&head)
             .map(|signed| Box::new(signed.into_owned()));
         let content = head.headers.content.filter(|_| signed.is_ok());
@@ -183,7 +234,7 @@ impl<'t> BatchStream<'t> {
             hasher,
             signed,
         });
-        self.block.clear();
+        self.claimed = Some(head.headers.over(""));
         Ok(())
     }
 
@@ -220,6 +271,16 @@ fn take<'i>(input: &mut &'i [u8], len: usize) -> &'i [u8] {
 pub struct MessageStream<'t> {
     batch: BatchStream<'t>,
     verdict: Option<Result<Streamed, Error>>,
+}
+
+impl MessageStream<'static> {
+    /// As [`new`](Self::new), for a stream that is kept in a struct or sent to a task.
+    pub fn owning(trust: Trust) -> Self {
+        Self {
+            batch: BatchStream::owning(trust),
+            verdict: None,
+        }
+    }
 }
 
 impl<'t> MessageStream<'t> {
@@ -263,6 +324,12 @@ impl<'t> MessageStream<'t> {
             Some(Err(error)) if self.batch.stopped => Err(error.clone()),
             _ => Ok(payload),
         }
+    }
+
+    /// The headers, once they have arrived, which is before [`push`](Self::push) gives any payload.
+    /// They are **unverified**, as [`BatchStream::claimed_headers`] are.
+    pub fn claimed_headers(&self) -> Option<Headers<'_>> {
+        self.batch.claimed_headers()
     }
 
     /// Ends the input, and gives the verdict.

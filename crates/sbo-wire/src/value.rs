@@ -19,8 +19,8 @@ pub(crate) fn check(header: Header, value: &str, warnings: &mut Vec<Warning>) ->
         Header::Version if value != VERSION => Err(Error::new(ErrorKind::UnsupportedVersion {
             found: excerpt(value),
         })),
-        Header::Action => action(value).map(drop),
-        Header::Type => object_type(value).map(drop),
+        Header::Action => value.parse::<Action>().map(drop),
+        Header::Type => value.parse::<ObjectType>().map(drop),
         Header::Id | Header::NewId => Id::parse(value).map(drop),
         Header::Path | Header::NewPath | Header::ObjectPath | Header::RegistryPath => {
             Path::parse(value).map(drop)
@@ -65,8 +65,8 @@ pub(crate) fn check_presence<'a>(
         ],
         ALWAYS,
     )?;
-    let action = action(get(Header::Action).unwrap_or_default())?;
-    let object_type = object_type(get(Header::Type).unwrap_or_default())?;
+    let action = get(Header::Action).unwrap_or_default().parse()?;
+    let object_type = get(Header::Type).unwrap_or_default().parse()?;
 
     let content = [
         Header::ContentType,
@@ -106,22 +106,6 @@ pub(crate) const ALWAYS: &str = "every message needs it";
 
 pub(crate) fn missing(header: Header, needed_by: &'static str) -> Error {
     Error::new(ErrorKind::MissingField { needed_by }).in_header(header)
-}
-
-fn action(value: &str) -> Result<Action, Error> {
-    Action::from_name(value).ok_or_else(|| {
-        Error::new(ErrorKind::UnknownAction {
-            found: excerpt(value),
-        })
-    })
-}
-
-fn object_type(value: &str) -> Result<ObjectType, Error> {
-    ObjectType::from_name(value).ok_or_else(|| {
-        Error::new(ErrorKind::UnknownType {
-            found: excerpt(value),
-        })
-    })
 }
 
 pub(crate) fn length(value: &str) -> Result<u64, Error> {

@@ -1,4 +1,4 @@
-//! Verification, and the two types that only it can build.
+//! Verification, and the types that only it can build.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -101,6 +101,14 @@ impl<'a> Verified<'a> {
     pub fn payload(&self) -> Option<&'a [u8]> {
         self.payload
     }
+
+    /// Copies the headers and the payload, so that the result outlives the input.
+    pub fn into_owned(self) -> OwnedVerified {
+        OwnedVerified {
+            signed: self.signed.into_owned(),
+            payload: self.payload.map(Vec::from),
+        }
+    }
 }
 
 impl<'a> Deref for Verified<'a> {
@@ -108,6 +116,37 @@ impl<'a> Deref for Verified<'a> {
 
     fn deref(&self) -> &Headers<'a> {
         &self.signed.headers
+    }
+}
+
+/// A [`Verified`] that can be kept, or sent to a task. Only [`Verified::into_owned`] makes one, and
+/// neither can be deserialised:
+///
+/// ```compile_fail,E0277
+/// serde_json::from_str::<sbo_wire::Verified<'_>>("{}");
+/// ```
+///
+/// ```compile_fail,E0277
+/// serde_json::from_str::<sbo_wire::OwnedVerified>("{}");
+/// ```
+#[derive(Clone, Debug)]
+pub struct OwnedVerified {
+    signed: Signed<'static>,
+    payload: Option<Vec<u8>>,
+}
+
+impl OwnedVerified {
+    /// The message as it was verified. Nothing is checked again.
+    pub fn view(&self) -> Verified<'_> {
+        let signed = &self.signed;
+        Verified {
+            signed: Signed {
+                headers: signed.headers.over(&signed.headers.block),
+                warnings: signed.warnings.clone(),
+                ..*signed
+            },
+            payload: self.payload.as_deref(),
+        }
     }
 }
 

@@ -1,12 +1,16 @@
 #![allow(missing_docs)]
 
+mod claimed;
 mod diagnoses;
 mod interop;
 mod invariants;
 #[cfg(feature = "std")]
 mod io;
 mod memory;
+mod owned;
 mod rules;
+#[cfg(feature = "serde")]
+mod serde;
 mod signing;
 mod streams;
 mod support;

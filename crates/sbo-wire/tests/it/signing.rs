@@ -179,3 +179,24 @@ fn the_warnings_before_signing_are_those_after() {
     assert_eq!(unsigned.warnings()[0].code(), "unknown-relation");
     assert_eq!(unsigned.warnings(), verified.unwrap().warnings());
 }
+
+#[test]
+fn a_checked_attach_takes_only_the_named_keys_signature() {
+    let (draft, _) = Draft::parse(b"Action: delete\nPath: /\nID: a\nType: object").unwrap();
+    for key in [ed25519(1), secp256k1()] {
+        let (public, other) = (key.public_key(), ed25519(2));
+        let unsigned = Unsigned::new(&draft, b"", public).unwrap();
+        let attach = |signer: &dyn Signer, key| {
+            let signature = signer.sign(unsigned.signing_bytes()).unwrap();
+            unsigned
+                .attach_checked(&signature, key)
+                .map_err(|error| error.code())
+        };
+        assert_eq!(
+            attach(&key, public),
+            Ok(unsigned.sign(&key as &dyn Signer).unwrap())
+        );
+        assert_eq!(attach(&other, public), Err("bad-signature"));
+        assert_eq!(attach(&other, other.public_key()), Err("key-mismatch"));
+    }
+}
