@@ -28,7 +28,7 @@ pub struct Header<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct MessageId(pub [u8; 16]);
 
-/// The text given for a [`MessageId`] is not one.
+/// The text or the bytes given for a [`MessageId`] are not one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("not a message id; wanted a UUID or 32 hex digits")]
 #[non_exhaustive]
@@ -41,6 +41,20 @@ impl FromStr for MessageId {
     fn from_str(text: &str) -> Result<Self, MessageIdError> {
         let uuid = Uuid::try_parse(text).map_err(|_| MessageIdError)?;
         Ok(Self(uuid.into_bytes()))
+    }
+}
+
+impl TryFrom<&[u8]> for MessageId {
+    type Error = MessageIdError;
+
+    fn try_from(bytes: &[u8]) -> Result<Self, MessageIdError> {
+        bytes.try_into().map(Self).map_err(|_| MessageIdError)
+    }
+}
+
+impl AsRef<[u8]> for MessageId {
+    fn as_ref(&self) -> &[u8] {
+        &self.0
     }
 }
 
@@ -91,6 +105,11 @@ impl Geo {
 
 /// One measurement. It prints as `temperature 18.3 C`, followed by the quality unless that is `ok`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields, bound(deserialize = "'de: 'a"))
+)]
 pub struct Reading<'a> {
     /// What was measured (`id`).
     pub sensor: Sensor<'a>,

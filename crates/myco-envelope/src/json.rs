@@ -4,7 +4,7 @@ use canon_cbor::AsJson;
 use data_encoding::HEXLOWER;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use crate::{Geo, Reading, Readings, Sensor, Unit, Verified, schema};
+use crate::{Geo, OwnedVerified, Reading, Readings, Sensor, Unit, Verified, schema};
 
 /// Writes the fields `v` to `x` under the specification's short names. Codes stay numbers, `m` is
 /// hex, and `x` is as [`AsJson`] writes it.
@@ -32,7 +32,13 @@ impl Serialize for Verified<'_> {
     }
 }
 
-/// Keeps the forms of the parts out of the public API.
+impl Serialize for OwnedVerified {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        self.view().serialize(to)
+    }
+}
+
+/// A part as the wire has it, which is not its own serde form.
 struct Json<T>(T);
 
 impl Serialize for Json<Geo> {

@@ -10,6 +10,8 @@
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
+#[cfg(feature = "journal")]
+extern crate std;
 
 mod codebook;
 mod decimal;
@@ -18,7 +20,11 @@ mod diagnose;
 mod error;
 mod fields;
 #[cfg(feature = "serde")]
+mod forms;
+#[cfg(feature = "serde")]
 mod json;
+#[cfg(feature = "alloc")]
+mod owned;
 mod parse;
 mod path;
 #[cfg(feature = "json")]
@@ -38,9 +44,15 @@ pub use decimal::{Decimal, DecimalError};
 pub use diagnose::{Diagnosis, diagnose, diagnose_with, diagnose_within};
 pub use error::{Error, ErrorKind};
 pub use fields::{Geo, Header, MessageId, MessageIdError, Reading};
+#[cfg(feature = "serde")]
+pub use forms::{OwnedHeader, OwnedReading};
+#[cfg(feature = "alloc")]
+pub use owned::OwnedVerified;
 pub use parse::{Readings, Unverified};
 #[cfg(feature = "json")]
 pub use registry::{RegistryError, read_registry};
+#[cfg(feature = "journal")]
+pub use replay::ReplayFile;
 #[cfg(feature = "alloc")]
 pub use replay::{Admission, ReplayError, ReplayGuard};
 pub use schema::Field;

@@ -20,16 +20,16 @@ pub struct Unverified<'a> {
     pub(crate) header: Header<'a>,
     pub(crate) geo: Option<Geo>,
     /// The encoded array.
-    readings: &'a [u8],
+    pub(crate) readings: &'a [u8],
     pub(crate) quality_warning: Option<Warning>,
     pub(crate) metadata: Option<&'a [u8]>,
     /// Empty in the `direct` variant.
     pub(crate) hash: &'a [u8],
     pub(crate) signature: Signature,
     /// The first byte of `U`, which counts fewer entries than the message's.
-    head: [u8; 1],
+    pub(crate) head: [u8; 1],
     /// The rest of `U`, as received.
-    body: &'a [u8],
+    pub(crate) body: &'a [u8],
 }
 
 impl<'a> Unverified<'a> {

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use core::convert::Infallible;
 
 use canon_cbor::{Profile, Reader, Writer};
-use sig_core::{Signature, Signer};
+use sig_core::{Signature, Signer, Verifier};
 
 use crate::error::require_ed25519;
 use crate::schema::{self, key};
@@ -126,6 +126,21 @@ impl<'a> Unsigned<'a> {
         Ok(message)
     }
 
+    /// As [`attach_into`](Self::attach_into), if `key` made the signature over the signing bytes.
+    ///
+    /// # Errors
+    /// If the buffer is too small, the key is not Ed25519, or the signature is wrong.
+    pub fn attach_checked_into<'b>(
+        &self,
+        signature: &Signature,
+        key: &impl Verifier,
+        buffer: &'b mut [u8],
+    ) -> Result<&'b [u8], Error> {
+        let message = self.write_into(buffer, self.variant.seal_len())?;
+        self.seal(message, |bytes| checked(signature, key, bytes))?;
+        Ok(message)
+    }
+
     /// Writes `U`, and gives it with the `spare` bytes that follow.
     fn write_into<'b>(&self, buffer: &'b mut [u8], spare: usize) -> Result<&'b mut [u8], Error> {
         let capacity = buffer.len();
@@ -229,6 +244,20 @@ impl Unsigned<'_> {
         message
     }
 
+    /// As [`attach`](Self::attach), if `key` made the signature over the signing bytes.
+    ///
+    /// # Errors
+    /// If the key is not Ed25519, or the signature is wrong.
+    pub fn attach_checked(
+        &self,
+        signature: &Signature,
+        key: &impl Verifier,
+    ) -> Result<Vec<u8>, Error> {
+        let mut message = self.to_vec(self.variant.seal_len());
+        self.seal(&mut message, |bytes| checked(signature, key, bytes))?;
+        Ok(message)
+    }
+
     /// `U`, and `spare` more bytes.
     fn to_vec(self, spare: usize) -> Vec<u8> {
         let mut bytes = Vec::with_capacity(256);
@@ -242,6 +271,13 @@ impl Unsigned<'_> {
 fn sign(signer: &impl Signer, bytes: &[u8]) -> Result<Signature, Error> {
     require_ed25519(signer.public_key())?;
     Ok(signer.sign(bytes).map_err(ErrorKind::SignerFailed)?)
+}
+
+fn checked(signature: &Signature, key: &impl Verifier, bytes: &[u8]) -> Result<Signature, Error> {
+    require_ed25519(key.public_key())?;
+    key.verify_parts(&[bytes], signature)
+        .map_err(|_| ErrorKind::BadSignature)?;
+    Ok(*signature)
 }
 
 fn prefixed(digest: &[u8; 32]) -> [u8; 37] {

@@ -13,9 +13,9 @@ use crate::{
 /// [`Unverified::verify_with`] make one.
 #[derive(Clone, Debug)]
 pub struct Verified<'a> {
-    message: Unverified<'a>,
-    signer: PublicKey,
-    warnings: Warnings,
+    pub(crate) message: Unverified<'a>,
+    pub(crate) signer: PublicKey,
+    pub(crate) warnings: Warnings,
 }
 
 impl<'a> Unverified<'a> {

@@ -43,6 +43,11 @@ impl Failure {
         Self::from(finding).into_usage()
     }
 
+    /// Exit 2, for a file of replay state or nonces that cannot be used.
+    pub(crate) fn bad_state(path: &std::path::Path, error: &sig_core::StateError) -> Self {
+        Self::usage(Finding::new(error.code(), error)).within(path.display())
+    }
+
     /// The same words with exit 2, for a fault in an option, a key or a database.
     pub(crate) fn into_usage(self) -> Self {
         match self {

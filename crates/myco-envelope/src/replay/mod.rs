@@ -9,17 +9,29 @@
 
 mod dates;
 mod device;
+#[cfg(feature = "journal")]
+mod file;
+mod saved;
 
 use alloc::collections::BTreeMap;
 use core::fmt;
 
 use self::device::{Device, Stamp};
+#[cfg(feature = "journal")]
+pub use self::file::ReplayFile;
 use crate::Verified;
+
+/// The SHA-256 of a device id, so that a long id costs no more.
+type DeviceId = [u8; 32];
+
+fn id_of(device: &str) -> DeviceId {
+    sig_core::sha256(device.as_bytes())
+}
 
 /// Admits each verified message at most once.
 ///
-/// It has no clock and does no I/O, and knows only what it has admitted since it was made.
-/// A device takes about `330 + window / 8` bytes, however long its id.
+/// It has no clock and does no I/O, and knows only what it has admitted or [restored](Self::restore).
+/// A device takes about `345 + window / 8` bytes, however long its id.
 ///
 /// A counter that goes back is a restart only if no message admitted from the device can have had the
 /// same time (`t`). A date far ahead is remembered apart from the others, so the device is still heard once
@@ -27,8 +39,7 @@ use crate::Verified;
 /// like a replay, and is refused until one of the two passes its old value or you [`forget`](Self::forget) it.
 #[derive(Clone, Debug)]
 pub struct ReplayGuard {
-    /// By the SHA-256 of the device id, so that a long id costs no more.
-    devices: BTreeMap<[u8; 32], Device>,
+    devices: BTreeMap<DeviceId, Device>,
     max_devices: usize,
     window: u16,
 }
@@ -124,20 +135,34 @@ impl ReplayGuard {
     /// # Errors
     /// If the message was or may have been admitted before, or comes from a new device when the guard is full.
     pub fn admit(&mut self, message: &Verified<'_>) -> Result<Admission, ReplayError> {
-        let id = sig_core::sha256(message.device().as_bytes());
-        let stamp = Stamp {
-            sequence: message.sequence(),
-            time_ms: message.time_ms(),
-        };
+        self.record(id_of(message.device()), Stamp::of(message))
+    }
+
+    /// What [`admit`](Self::admit) would answer, with nothing recorded.
+    ///
+    /// # Errors
+    /// As [`admit`](Self::admit).
+    pub fn check(&self, message: &Verified<'_>) -> Result<Admission, ReplayError> {
+        match self.devices.get(&id_of(message.device())) {
+            Some(device) => device.judge(Stamp::of(message), self.window),
+            None => self.check_room(),
+        }
+    }
+
+    fn record(&mut self, id: DeviceId, stamp: Stamp) -> Result<Admission, ReplayError> {
         if let Some(device) = self.devices.get_mut(&id) {
             return device.admit(stamp, self.window);
         }
-        if self.devices.len() >= self.max_devices {
-            return Err(ReplayError::Full {
-                max_devices: self.max_devices,
-            });
-        }
+        let first = self.check_room()?;
         self.devices.insert(id, Device::new(stamp, self.window));
+        Ok(first)
+    }
+
+    fn check_room(&self) -> Result<Admission, ReplayError> {
+        let max_devices = self.max_devices;
+        if self.devices.len() >= max_devices {
+            return Err(ReplayError::Full { max_devices });
+        }
         Ok(Admission::First)
     }
 
@@ -145,9 +170,7 @@ impl ReplayGuard {
     ///
     /// Its old messages can then be admitted again, so retire the key that signed them first.
     pub fn forget(&mut self, device: &str) -> bool {
-        self.devices
-            .remove(&sig_core::sha256(device.as_bytes()))
-            .is_some()
+        self.devices.remove(&id_of(device)).is_some()
     }
 
     /// How many devices are tracked.

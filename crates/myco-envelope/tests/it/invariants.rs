@@ -86,6 +86,37 @@ fn check_optional_parts(_data: &[u8]) {
     if let Err(error) = myco_envelope::read_registry(_data) {
         assert!(!error.to_string().contains(char::is_control));
     }
+    #[cfg(feature = "alloc")]
+    saved_devices(_data);
+    #[cfg(feature = "serde")]
+    if let Ok(reading) = serde_json::from_slice::<myco_envelope::OwnedReading>(_data) {
+        let text = serde_json::to_string(&reading).unwrap();
+        assert_eq!(serde_json::from_str(&text).ok(), Some(reading));
+    }
+}
+
+/// Saved devices, bare or under a good checksum, are refused with no change or read back the same.
+#[cfg(feature = "alloc")]
+pub(crate) fn saved_devices(data: &[u8]) {
+    for bytes in [
+        data,
+        &myco_envelope::sig_core::state::seal(b"myco-dev", data),
+    ] {
+        let [mut guard, mut copy] = [(); 2].map(|()| myco_envelope::ReplayGuard::new(1, 70));
+        if guard.restore(bytes).is_ok() {
+            copy.restore(&guard.save()).unwrap();
+            copy.restore(bytes).unwrap();
+        }
+        assert_eq!(copy.save(), guard.save());
+    }
+}
+
+/// The record of the device `a` after one message, number 5 at 1000 ms, with a window of 8.
+pub(crate) fn device_record() -> Vec<u8> {
+    let numbers = |numbers: &[u64]| numbers.iter().flat_map(|it| it.to_be_bytes()).collect();
+    let id = myco_envelope::sig_core::sha256(b"a").to_vec();
+    let (stamps, dates) = (numbers(&[5, 1000, 5, 1000, 0]), numbers(&[1000; 8]));
+    [id, stamps, dates, vec![0, 0, 8], numbers(&[1 << 5])].concat()
 }
 
 pub(crate) fn seeds() -> Vec<Vec<u8>> {
@@ -118,6 +149,8 @@ pub(crate) fn seeds() -> Vec<Vec<u8>> {
         .unwrap();
     let mut seeds = vec![
         b"-18.30e-2".to_vec(),
+        device_record(),
+        br#"{"sensor":"text:a\n","value":"1.50","unit":"unit#77","quality":"ok"}"#.to_vec(),
         b"3f2504e0-4f89-41d3-9a0c-0305e82c3301".to_vec(),
         br#"{"a":{"publicKeyB64":"11qYAYKxCrfVS/7TyWQHOg7hcvPapiMlrwIaaPcHURo="}}"#.to_vec(),
     ];

@@ -4,6 +4,8 @@ mod codebook;
 mod decimal;
 #[cfg(feature = "alloc")]
 mod diagnose;
+#[cfg(feature = "serde")]
+mod forms;
 mod interop;
 mod invariants;
 #[cfg(feature = "serde")]
@@ -14,6 +16,8 @@ mod parse;
 mod registry;
 #[cfg(feature = "alloc")]
 mod replay;
+#[cfg(feature = "alloc")]
+mod saved;
 mod sign;
 mod support;
 mod verify;

@@ -6,7 +6,7 @@ use myco_envelope::{Admission, Header, ReplayError, ReplayGuard, Unsigned, Unver
 use crate::support::{header, key};
 
 /// Signs with zeros and accepts anything, so that a schedule costs no curve arithmetic.
-struct Rubber(PublicKey);
+pub(crate) struct Rubber(pub(crate) PublicKey);
 
 impl Signer for Rubber {
     fn public_key(&self) -> &PublicKey {

@@ -200,3 +200,31 @@ fn the_warnings_before_signing_are_those_after() {
     let wanted = [("d", Some(4)), ("p", None), ("r[1].q", None)];
     assert!(places.eq(wanted.map(|(path, offset)| (path.to_owned(), offset))));
 }
+
+#[test]
+fn a_checked_attach_takes_only_the_keys_signature_over_these_bytes() {
+    use myco_envelope::sig_core::{Algorithm, SecretKey, Signer};
+    let (key, other) = (crate::support::key(), crate::support::other_key());
+    let secp256k1 = SecretKey::from_bytes(Algorithm::Secp256k1, &[7; 32]).unwrap();
+    for &variant in Variant::ALL {
+        let unsigned = Unsigned::new(header(), &[]).with_variant(variant);
+        let bytes = unsigned.signing_bytes_into(&mut [0; 256]).unwrap().to_vec();
+        let attach = |signer: &SecretKey, bytes: &[u8], owner: &SecretKey| {
+            let (signature, key) = (signer.sign(bytes).unwrap(), owner.public_key());
+            let mut buffer = [0; 256];
+            let message = unsigned.attach_checked_into(&signature, key, &mut buffer);
+            let message = message.map(<[u8]>::to_vec);
+            #[cfg(feature = "alloc")]
+            assert_eq!(unsigned.attach_checked(&signature, key), message);
+            message.map_err(|error| error.code())
+        };
+        let wanted = crate::support::seal(&crate::support::unsigned(&[(8, "80")]), variant);
+        assert_eq!(attach(&key, &bytes, &key), Ok(wanted));
+        assert_eq!(attach(&other, &bytes, &key), Err("bad-signature"));
+        assert_eq!(attach(&key, &bytes[1..], &key), Err("bad-signature"));
+        assert_eq!(
+            attach(&secp256k1, &bytes, &secp256k1),
+            Err("wrong-key-algorithm")
+        );
+    }
+}

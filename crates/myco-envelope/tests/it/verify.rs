@@ -190,3 +190,22 @@ fn a_verified_message_gives_what_was_signed() {
         assert!(message.ends_with(verified.signature().as_bytes()));
     }
 }
+
+#[test]
+#[cfg(feature = "alloc")]
+fn an_owned_message_outlives_its_bytes_and_shows_the_same() {
+    use crate::support::{seal, unsigned, verify_as};
+    let odd = [(2, "09"), (7, "a3 0001 0102 0203"), (9, "a1 0102")];
+    for &variant in Variant::ALL {
+        for changes in [&[][..], &odd] {
+            let bytes = seal(&unsigned(changes), variant);
+            let owned = verify_as(&bytes.clone(), variant).unwrap().into_owned();
+            let owned = std::thread::spawn(move || owned).join().unwrap();
+            let verified = verify_as(&bytes, variant).unwrap();
+            assert_eq!(format!("{:?}", owned.view()), format!("{verified:?}"));
+            assert_eq!(owned.view().warnings().len(), changes.len() / 3);
+            #[cfg(feature = "serde")]
+            assert_eq!(serde_json::json!(owned), serde_json::json!(verified));
+        }
+    }
+}

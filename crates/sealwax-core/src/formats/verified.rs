@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use myco_envelope::{Admission, ReplayGuard};
 use serde::{Serialize, Serializer};
 use sig_core::PublicKey;
 
@@ -37,10 +36,9 @@ impl<'a> Verified<'a> {
         &self.warnings
     }
 
-    /// `None` for a format that has no replay guard.
-    pub(crate) fn admit(&self, guard: &mut ReplayGuard) -> Option<Result<Admission>> {
+    pub(crate) fn as_myco(&self) -> Option<&myco_envelope::Verified<'a>> {
         match &self.content {
-            Content::Myco(message) => Some(message.admit(guard)),
+            Content::Myco(message) => Some(&message.0),
             _ => None,
         }
     }

@@ -1,9 +1,9 @@
 //! What was decided about one message.
 
-use myco_envelope::{Admission, ReplayGuard};
+use myco_envelope::{Admission, ReplayError, ReplayGuard};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use crate::finding::{Finding, Result};
+use crate::finding::{Finding, Result, quoted};
 use crate::formats::{Format, Verified};
 
 /// What was decided about one message. It serialises to what `sealwax verify --json` prints.
@@ -71,11 +71,27 @@ impl<'a> Verdict<'a> {
     /// Turns the verdict on a Myco message that may be a replay into a refusal. Call it once for
     /// each verdict, in the order of arrival.
     pub fn guard_against_replay(&mut self, guard: &mut ReplayGuard) {
-        match self.outcome.as_ref().ok().and_then(|it| it.admit(guard)) {
-            Some(Ok(arrival)) => self.arrival = Some(arrival),
-            Some(Err(finding)) => (self.outcome, self.arrival) = (Err(finding), None),
-            None => {}
+        if let Some(message) = self.replayable() {
+            self.set_arrival(guard.admit(message));
         }
+    }
+
+    /// The message, if it is a valid Myco one, for a replay guard that is kept elsewhere, such as in
+    /// a file. Give that guard's answer to [`set_arrival`](Self::set_arrival).
+    pub fn replayable(&self) -> Option<&myco_envelope::Verified<'a>> {
+        self.outcome.as_ref().ok()?.as_myco()
+    }
+
+    /// Takes a guard's answer on the [`replayable`](Self::replayable) message, if there is one.
+    pub fn set_arrival(&mut self, answer: Result<Admission, ReplayError>) {
+        let Some(message) = self.replayable() else {
+            return;
+        };
+        if let Err(error) = answer {
+            let device = format_args!("device {}", quoted(message.device()));
+            self.outcome = Err(Finding::new(error.code(), error).within(device));
+        }
+        self.arrival = answer.ok();
     }
 
     /// How a replay guard saw the message arrive.

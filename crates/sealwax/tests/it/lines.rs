@@ -8,7 +8,10 @@ use serde_json::Value;
 use crate::support::{FORMATS, PUBLIC, Scratch, hex, saved_forms};
 
 /// Lines of hex from the device `a`, one for each sequence number and time.
-fn telemetry(scratch: &Scratch, stamps: impl IntoIterator<Item = (u64, u64)>) -> Vec<String> {
+pub(crate) fn telemetry(
+    scratch: &Scratch,
+    stamps: impl IntoIterator<Item = (u64, u64)>,
+) -> Vec<String> {
     let id = "00".repeat(16);
     let unsigned = |(s, t)| {
         format!("{{\"d\":\"a\",\"p\":2,\"m\":\"{id}\",\"t\":{t},\"s\":{s},\"n\":0,\"r\":[]}}\n")

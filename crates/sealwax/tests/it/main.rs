@@ -17,5 +17,6 @@ mod request;
 mod sbo;
 mod secrets;
 mod sign;
+mod state;
 mod support;
 mod verify;

@@ -6,7 +6,7 @@ use std::vec::Vec;
 
 use super::disk::{self, HEADER_SIZE, Header, Locked};
 use super::{Reader, StateError};
-use crate::Sha256;
+use crate::{Sha256, sha256};
 
 /// The records are replaced by one when they pass twice the size of the first by this much.
 const SLACK: u64 = 256 * 1024;
@@ -97,11 +97,20 @@ impl<S: Journaled> Journal<S> {
         if (found.generation, found.end) < (seen.generation, seen.end) {
             return Err(StateError::damaged("an older file has taken its place"));
         }
+        let is_continued = found.generation == seen.generation;
         let (mut loaded, offset) = match memory.loaded.take() {
-            Some(loaded) if found.generation == seen.generation => (loaded, seen.end),
+            Some(loaded) if is_continued => (loaded, seen.end),
             _ => (Loaded::new(self.blank.clone()), found.start),
         };
-        loaded.catch_up(&file, offset)?;
+        let records = file.read_from(offset)?;
+        if is_continued && offset < seen.end {
+            // The hasher has gone with the state, so it cannot show that the old records are still there.
+            let known = usize::try_from(seen.end - offset).ok();
+            if known.and_then(|size| records.get(..size)).map(sha256) != Some(seen.digest) {
+                return Err(StateError::damaged("its earlier records have changed"));
+            }
+        }
+        loaded.catch_up(&records, found.digest)?;
         memory.header = found;
 
         let (answer, change) = change(&mut loaded.state);
@@ -129,14 +138,13 @@ impl<S: Journaled> Loaded<S> {
         }
     }
 
-    fn catch_up(&mut self, file: &Locked, offset: u64) -> Result<(), StateError> {
-        let bytes = file.read_from(offset)?;
-        if self.digest_with(&bytes) != file.header.digest {
+    fn catch_up(&mut self, bytes: &[u8], digest: [u8; 32]) -> Result<(), StateError> {
+        if self.digest_with(bytes) != digest {
             return Err(StateError::damaged(
                 "its records do not match their checksum",
             ));
         }
-        let mut records = Reader(&bytes);
+        let mut records = Reader(bytes);
         while !records.is_empty() {
             let size = u64::from_be_bytes(records.array()?);
             let (record, rest) = (usize::try_from(size).ok())

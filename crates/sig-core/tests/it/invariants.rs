@@ -3,6 +3,12 @@
 use sig_core::{PublicKey, SecretKey};
 
 pub(crate) fn check(data: &[u8]) {
+    if sig_core::state::unseal(b"any-kind", data).is_ok() {
+        assert_eq!(
+            sig_core::state::seal(b"any-kind", &data[17..data.len() - 32]),
+            data
+        );
+    }
     let text = String::from_utf8_lossy(data);
     let secret = SecretKey::from_der(data).or_else(|_| SecretKey::from_pem(&text));
     let public = PublicKey::from_der(data).or_else(|_| PublicKey::from_pem(&text));

@@ -9,6 +9,8 @@ mod forms;
 mod hashes;
 #[cfg(feature = "keyfile")]
 mod invariants;
+#[cfg(feature = "journal")]
+mod journal;
 #[cfg(feature = "keyfile")]
 mod keyfiles;
 mod keys;

@@ -127,7 +127,16 @@ impl<'a> Unverified<'a> {
         now: i64,
         nonces: &mut NonceGuard,
     ) -> Result<Verified, Error> {
-        self.verify(&choose(self.kid, keys.keys(&self.kid))?, now, nonces)
+        self.verify_signature_with(keys)?.accept(now, nonces)
+    }
+
+    /// The first half of [`verify_with`](Self::verify_with).
+    ///
+    /// # Errors
+    ///
+    /// `unknown-signer`, `key-mismatch` or `bad-signature`.
+    pub fn verify_signature_with(&self, keys: &impl KeyLookup<Kid>) -> Result<Signed<'_>, Error> {
+        self.verify_signature(&choose(self.kid, keys.keys(&self.kid))?)
     }
 
     /// As [`verify`](Self::verify), for a signer that must be an active device of `chain`.

@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use myco_envelope::{Admission, Diagnosis, ReplayGuard, Unverified};
+use myco_envelope::{Diagnosis, Unverified};
 use sig_core::{CachedKey, Signature};
 
-use crate::finding::{Finding, Result, finding, quoted};
+use crate::finding::{Result, finding};
 use crate::formats::{self, Format, Verified};
 use crate::keys::Keyring;
 use crate::options::Options;
@@ -62,16 +62,7 @@ impl<'a> Claim<'a> for Unverified<'a> {
 }
 
 #[derive(Debug, serde::Serialize)]
-pub(crate) struct Content<'a>(myco_envelope::Verified<'a>);
-
-impl Content<'_> {
-    pub(crate) fn admit(&self, guard: &mut ReplayGuard) -> Result<Admission> {
-        guard.admit(&self.0).map_err(|error| {
-            Finding::new(error.code(), error)
-                .within(format_args!("device {}", quoted(self.0.device())))
-        })
-    }
-}
+pub(crate) struct Content<'a>(pub(crate) myco_envelope::Verified<'a>);
 
 impl fmt::Display for Content<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use sealwax_core::{Finding, Limits};
 use serde::Serialize;
-use tc_envelope::request::{NonceGuard, Unverified};
+use tc_envelope::ErrorKind;
+use tc_envelope::request::{NonceFile, NonceGuard, Unverified};
 
 use super::{RequestArgs, now};
 use crate::escape;
@@ -24,6 +25,10 @@ pub(super) struct Args {
     /// Judge freshness at this time, in Unix seconds [default: now]
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     now: Option<i64>,
+
+    /// Remember nonces in this file and refuse a replay; it is made if there is none
+    #[arg(long, value_name = "FILE")]
+    nonces: Option<PathBuf>,
 
     /// The headers, as `Name: value` lines; others are ignored [default: standard input]
     headers: Option<PathBuf>,
@@ -56,6 +61,10 @@ pub(super) fn run(args: &Args, limits: Limits) -> Result {
     let headers = text.lines().filter_map(|line| line.split_once(':'));
     let headers = headers.map(|(name, value)| (name, value.trim_matches([' ', '\t'])));
 
+    let open = |path| {
+        NonceFile::open(path, NonceGuard::default()).map_err(|it| Failure::bad_state(path, &it))
+    };
+    let nonces = args.nonces.as_deref().map(open).transpose()?;
     let now = args.now.unwrap_or_else(now);
     let verified = Unverified::parse_with(
         &request.method,
@@ -64,8 +73,16 @@ pub(super) fn run(args: &Args, limits: Limits) -> Result {
         headers,
         limits.into(),
     )
-    .and_then(|parsed| parsed.verify_with(&keyring, now, &mut NonceGuard::default()))
-    .map_err(Finding::from);
+    .and_then(|parsed| match &nonces {
+        Some(file) => file.accept(parsed.verify_signature_with(&keyring)?, now),
+        None => parsed.verify_with(&keyring, now, &mut NonceGuard::default()),
+    });
+    if let (Some(path), Err(error)) = (&args.nonces, &verified)
+        && let ErrorKind::State(error) = error.kind()
+    {
+        return Err(Failure::bad_state(path, error));
+    }
+    let verified = verified.map_err(Finding::from);
     let printed = if request.json {
         let good = verified.as_ref().ok();
         output::print_json(&Verdict {

@@ -1,5 +1,6 @@
 //! `sealwax verify`
 
+mod guard;
 mod render;
 mod stream;
 mod tally;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 use myco_envelope::{ReplayGuard, Variant};
 use sealwax_core::{Format, Limits, Message, Options, Verdict, Verifier};
 
+use self::guard::Guard;
 use self::render::{Place, Style};
 use self::tally::Tally;
 use crate::arguments;
@@ -66,9 +68,13 @@ pub(crate) struct Args {
     #[arg(long)]
     lines: bool,
 
-    /// Refuse a Myco message that this run has already seen, or that is too old to tell
+    /// Refuse a Myco message that has been seen already, or that is too old to tell
     #[arg(long)]
     reject_replays: bool,
+
+    /// Remember Myco messages in this file, which runs can share; it is made if there is none
+    #[arg(long, value_name = "FILE", requires = "reject_replays")]
+    replay_state: Option<PathBuf>,
 
     /// How far behind its device's newest a Myco message may arrive
     #[arg(long, value_name = "MESSAGES", requires = "reject_replays", default_value_t = ReplayGuard::DEFAULT_WINDOW)]
@@ -84,7 +90,7 @@ struct Run {
     verifier: Arc<Verifier>,
     limits: Limits,
     style: Style,
-    guard: Option<ReplayGuard>,
+    guard: Option<Guard>,
     tally: Tally,
     /// A stream ends when its reader goes, but files are all checked, so that the status is true.
     ends_with_its_reader: bool,
@@ -105,6 +111,7 @@ pub(crate) fn run(args: Args, limits: Limits) -> Result {
         .with_limits(limits)
         .with_aad(args.aad.unwrap_or_default())
         .with_variant(args.variant);
+    let guard = ReplayGuard::new(args.replay_devices, args.replay_window);
     let mut run = Run {
         style: Style {
             json: args.json,
@@ -113,7 +120,8 @@ pub(crate) fn run(args: Args, limits: Limits) -> Result {
         },
         guard: args
             .reject_replays
-            .then(|| ReplayGuard::new(args.replay_devices, args.replay_window)),
+            .then(|| Guard::open(guard, args.replay_state))
+            .transpose()?,
         tally: Tally::default(),
         ends_with_its_reader: args.lines,
         verifier: Arc::new(verifier.with_options(options).with_format(args.format)),
@@ -130,7 +138,7 @@ pub(crate) fn run(args: Args, limits: Limits) -> Result {
             Ok(()) => {}
             Err(Failure::ClosedPipe) if unreadable => return Err(Failure::UsageReported),
             Err(Failure::ClosedPipe) => return run.tally.status(args.strict),
-            // With a stream cut short, the guard's memory is gone, so later files cannot be judged.
+            // The guard has failed, or is gone with a stream cut short, so later files cannot be judged.
             Err(failure) if args.reject_replays && run.guard.is_none() => return Err(failure),
             Err(failure) => {
                 output::report(&failure);
@@ -179,8 +187,9 @@ impl Run {
     }
 
     fn conclude(&mut self, mut verdict: Verdict<'_>, file: Option<&str>) -> Result {
-        if let Some(guard) = &mut self.guard {
-            verdict.guard_against_replay(guard);
+        if let Some(mut guard) = self.guard.take() {
+            guard.judge(vec![&mut verdict])?;
+            self.guard = Some(guard);
         }
         self.tally.count(&verdict);
         let mut out = BufWriter::new(io::stdout().lock());

@@ -10,10 +10,10 @@ use std::sync::{Arc, Mutex};
 use std::{mem, thread};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use myco_envelope::ReplayGuard;
 use sealwax_core::{Chunk, Finding, Lines, Message, Verifier};
 
 use super::Run;
+use super::guard::Guard;
 use super::render::{Place, Style};
 use super::tally::Tally;
 use crate::failure::{Failure, Result};
@@ -31,21 +31,22 @@ const HELD_VERDICTS: usize = 1024;
 
 struct Source {
     lines: Lines<Input>,
+    name: String,
     /// The replay guard goes from each chunk to the next; this is where the latest will leave it.
-    guard: Option<Receiver<ReplayGuard>>,
+    guard: Option<Receiver<Guard>>,
     /// Dropped at the end of the input, which ends the queue.
     queue: Option<SyncSender<Pending>>,
 }
 
 struct Pending {
-    report: Receiver<io::Result<Report>>,
+    report: Receiver<Result<Report>>,
     bytes_read: u64,
 }
 
 struct Job {
     chunk: Chunk,
-    guard: Option<(Receiver<ReplayGuard>, SyncSender<ReplayGuard>)>,
-    report: SyncSender<io::Result<Report>>,
+    guard: Option<(Receiver<Guard>, SyncSender<Guard>)>,
+    report: SyncSender<Result<Report>>,
 }
 
 /// Some of a chunk's output.
@@ -59,14 +60,15 @@ struct Report {
 /// Hands a chunk's output on whenever there is much of it.
 struct Reporter {
     report: Report,
-    to: SyncSender<io::Result<Report>>,
+    to: SyncSender<Result<Report>>,
 }
 
 pub(super) fn verify(input: Input, file: Option<&str>, run: &mut Run) -> Result {
     let (name, progress) = (input.name().to_owned(), progress_bar(input.size()));
-    let workers = thread::available_parallelism()
-        .map_or(1, usize::from)
-        .min(MOST_WORKERS);
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    // Spare workers keep the cores busy while others wait for the disk.
+    let spare = 2 * usize::from(matches!(run.guard, Some(Guard::File(..))));
+    let workers = cores.min(MOST_WORKERS) + spare;
     let (queue, pending) = mpsc::sync_channel(2 * workers);
     let (first_guard, guard) = mpsc::sync_channel(1);
     let guard = run
@@ -77,6 +79,7 @@ pub(super) fn verify(input: Input, file: Option<&str>, run: &mut Run) -> Result 
     let lines = Lines::new(input, run.limits);
     let source = Arc::new(Mutex::new(Source {
         lines,
+        name,
         guard,
         queue: Some(queue),
     }));
@@ -103,8 +106,7 @@ pub(super) fn verify(input: Input, file: Option<&str>, run: &mut Run) -> Result 
         loop {
             let report = report
                 .recv()
-                .map_err(|_| Failure::usage("a worker stopped"))?;
-            let report = report.map_err(|error| input::unreadable(&name, &error))?;
+                .map_err(|_| Failure::usage("a worker stopped"))??;
             run.tally.add(report.tally);
             match !progress.is_hidden() && !report.text.is_empty() && io::stdout().is_terminal() {
                 true => progress.suspend(|| output::print(&report.text)),
@@ -137,6 +139,7 @@ impl Source {
                 bytes_read: self.lines.bytes_read(),
             })
             .ok()?;
+        let chunk = chunk.map_err(|error| input::unreadable(&self.name, &error));
         let chunk = chunk.map_err(|error| report.send(Err(error))).ok()?;
         self.queue = Some(queue);
         let guard = self.guard.as_mut().map(|latest| {
@@ -170,8 +173,8 @@ impl Job {
             let is_last = verdicts.peek().is_none();
             if let Some((earlier, pass_on)) = &self.guard {
                 let mut state = guard.take().or_else(|| earlier.recv().ok())?;
-                held.iter_mut()
-                    .for_each(|(_, it)| it.guard_against_replay(&mut state));
+                let judged = state.judge(held.iter_mut().map(|(_, it)| it).collect());
+                judged.map_err(|failure| out.to.send(Err(failure))).ok()?;
                 match is_last {
                     true => pass_on.send(state).ok()?,
                     false => guard = Some(state),

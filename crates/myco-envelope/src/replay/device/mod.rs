@@ -1,10 +1,13 @@
 //! What the guard knows of one device.
 
+mod saved;
+
 use alloc::boxed::Box;
 use alloc::vec;
 
 use super::dates::Dates;
 use super::{Admission, ReplayError};
+use crate::Verified;
 
 /// How long before a restart the old run's last messages are taken to have been sent. A restart
 /// that is dated ahead can cost the device no more than this.
@@ -12,8 +15,17 @@ const TAIL_MS: u64 = 60_000;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stamp {
-    pub(super) sequence: u64,
-    pub(super) time_ms: i64,
+    sequence: u64,
+    time_ms: i64,
+}
+
+impl Stamp {
+    pub(super) fn of(message: &Verified<'_>) -> Self {
+        Self {
+            sequence: message.sequence(),
+            time_ms: message.time_ms(),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -22,6 +34,8 @@ pub(super) struct Device {
     first: Stamp,
     /// The run's message with the highest number, whose date stands for the device's clock.
     highest: Stamp,
+    /// Where the window started when the device was saved. Nothing is known of lower numbers.
+    known_from: u64,
     seen: Ring,
     /// The dates of all runs.
     dates: Dates,
@@ -36,6 +50,7 @@ impl Device {
         Self {
             first,
             highest: first,
+            known_from: 0,
             seen,
             dates: Dates::new(first.time_ms),
             barred: None,
@@ -67,7 +82,7 @@ impl Device {
         Ok(admission)
     }
 
-    fn judge(&self, message: Stamp, window: u16) -> Result<Admission, ReplayError> {
+    pub(super) fn judge(&self, message: Stamp, window: u16) -> Result<Admission, ReplayError> {
         let (Stamp { sequence, time_ms }, highest) = (message, self.highest.sequence);
         if self.is_from_an_earlier_run(message) {
             return Err(ReplayError::BeforeRestart {
@@ -81,7 +96,7 @@ impl Device {
                 missed => Admission::Gap { missed },
             });
         }
-        let oldest = highest.saturating_sub(window.into());
+        let oldest = self.oldest(window);
         let is_awaited = sequence >= oldest && !self.seen.get(sequence);
         if is_awaited && time_ms <= self.dates.latest_ms() {
             let behind = highest - sequence;
@@ -93,6 +108,12 @@ impl Device {
         } else {
             Err(ReplayError::Duplicate { sequence })
         }
+    }
+
+    /// The lowest number that is tracked.
+    fn oldest(&self, window: u16) -> u64 {
+        let start = self.highest.sequence.saturating_sub(window.into());
+        start.max(self.known_from)
     }
 
     fn is_from_an_earlier_run(&self, message: Stamp) -> bool {
