@@ -16,7 +16,7 @@ use crate::request::{Claim, NonceGuard};
 /// A certificate that lacks only the root's signature.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct UnsignedCertificate {
-    device: NamedKey,
+    pub(crate) device: NamedKey,
     timestamp: Option<i64>,
     bytes: Vec<u8>,
 }
@@ -46,7 +46,7 @@ impl UnsignedCertificate {
         Ok(Self::new(device, timestamp))
     }
 
-    fn new(device: NamedKey, timestamp: Option<i64>) -> Self {
+    pub(crate) fn new(device: NamedKey, timestamp: Option<i64>) -> Self {
         let mut bytes = device.key.as_bytes().to_vec();
         bytes.extend(timestamp.into_iter().flat_map(i64::to_le_bytes));
         Self {
@@ -69,6 +69,20 @@ impl UnsignedCertificate {
         }
     }
 
+    /// As [`attach`](Self::attach), once the signature has verified under the account's root key.
+    ///
+    /// # Errors
+    ///
+    /// `wrong-key-algorithm` or `bad-signature`.
+    pub fn attach_checked(
+        &self,
+        signature: &Signature,
+        root: &impl Verifier,
+    ) -> Result<Certificate, Error> {
+        let certificate = self.attach(signature);
+        certificate.verify(root).map(|_| certificate)
+    }
+
     /// Signs with the account's root key.
     ///
     /// # Errors
@@ -84,8 +98,8 @@ impl UnsignedCertificate {
 /// It names no account and never expires.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Certificate {
-    claims: UnsignedCertificate,
-    signature: Signature,
+    pub(crate) claims: UnsignedCertificate,
+    pub(crate) signature: Signature,
 }
 
 impl Certificate {

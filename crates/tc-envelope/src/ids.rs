@@ -39,6 +39,11 @@ impl Kid {
         }
     }
 
+    /// A kid from its 16 bytes.
+    pub const fn from_bytes(bytes: [u8; 16]) -> Self {
+        Self(bytes)
+    }
+
     /// The 16 bytes.
     pub fn as_bytes(&self) -> &[u8; 16] {
         &self.0
@@ -141,6 +146,32 @@ impl FromStr for AccountId {
             .into()),
         }
     }
+}
+
+macro_rules! byte_slices {
+    ($($name:ident),*) => {$(
+        impl AsRef<[u8]> for $name {
+            fn as_ref(&self) -> &[u8] {
+                self.as_bytes()
+            }
+        }
+
+        impl TryFrom<&[u8]> for $name {
+            type Error = Error;
+
+            fn try_from(bytes: &[u8]) -> Result<Self, Error> {
+                exactly(bytes).map(Self::from_bytes)
+            }
+        }
+    )*};
+}
+
+byte_slices!(Kid, LinkHash, AccountId);
+
+pub(crate) fn exactly<const N: usize>(bytes: &[u8]) -> Result<[u8; N], Error> {
+    let (found, wanted) = (bytes.len(), N);
+    let wrong = |_| ErrorKind::WrongByteLength { found, wanted }.into();
+    bytes.try_into().map_err(wrong)
 }
 
 /// The last link of a chain. As text it is `SEQNO:HASH`.

@@ -26,6 +26,8 @@ mod link;
 mod parse;
 mod payload;
 pub mod request;
+#[cfg(feature = "serde")]
+mod serde_impls;
 mod sign;
 #[cfg(feature = "sqlite")]
 mod store;
@@ -33,9 +35,11 @@ mod verify;
 mod warning;
 
 pub use certificate::{Certificate, UnsignedCertificate};
-pub use chain::{Accounts, Approval, Caution, Chain, Device, Directory, PrototypeChain};
+pub use chain::{
+    AccountKey, Accounts, Approval, Caution, Chain, Device, Directory, PrototypeChain, Role,
+};
 pub use diagnose::{Diagnosis, diagnose, diagnose_within};
-pub use error::{Error, ErrorKind};
+pub use error::{Category, Error, ErrorKind};
 pub use ids::{AccountId, Head, Kid, LinkHash};
 pub use limits::Limits;
 pub use parse::Unverified;
@@ -46,6 +50,6 @@ pub use payload::{
 pub use sign::Unsigned;
 #[cfg(feature = "sqlite")]
 pub use store::{Import, ImportError, Status, Store, StoreError, Stored};
-pub use verify::Verified;
+pub use verify::{OwnedVerified, Verified};
 pub use warning::Warning;
 pub use {canon_json, sig_core};

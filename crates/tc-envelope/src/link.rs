@@ -4,7 +4,7 @@ use core::ops::Deref;
 
 use canon_json::Document;
 
-use crate::error::{Error, ErrorKind, excerpt};
+use crate::error::Error;
 use crate::ids::{AccountId, LinkHash};
 use crate::json::{Field, Object};
 use crate::limits::Limits;
@@ -37,10 +37,8 @@ impl<'a> Index<'a> {
 
     pub(crate) fn known_type(&self) -> Result<PayloadType, Error> {
         let name = self.root()?.required("payload_type")?.text()?;
-        PayloadType::from_name(&name).ok_or_else(|| {
-            let found = excerpt(&name);
-            Error::from(ErrorKind::UnknownPayloadType { found }).in_field("payload_type")
-        })
+        name.parse()
+            .map_err(|error: Error| error.in_field("payload_type"))
     }
 
     pub(crate) fn payload_object(&self) -> Result<Object<'_, 'a>, Error> {
@@ -51,7 +49,7 @@ impl<'a> Index<'a> {
         self.root()?.required(name)?.object(name)
     }
 
-    fn root(&self) -> Result<Object<'_, 'a>, Error> {
+    pub(crate) fn root(&self) -> Result<Object<'_, 'a>, Error> {
         Field::root(self.0.root()).object("")
     }
 }

@@ -19,7 +19,7 @@ pub(crate) const SIGNER_MEMBERS: &[&str] = &["account_id", "device_id", "kid"];
 /// A well-formed envelope whose signature has not been checked.
 #[derive(Clone, Debug)]
 pub struct Unverified<'a> {
-    pub(crate) input: &'a [u8],
+    pub(crate) input: Cow<'a, [u8]>,
     pub(crate) payload_type: Cow<'a, str>,
     pub(crate) account_id: Option<AccountId>,
     pub(crate) kid: Kid,
@@ -73,7 +73,7 @@ impl<'a> Unverified<'a> {
 
         let body = Body::new(payload.node, type_field.node, signer.node);
         Ok(Self {
-            input,
+            input: input.into(),
             payload_type,
             account_id,
             kid,

@@ -4,13 +4,13 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use canon_json::Document;
-use sig_core::{PublicKey, Signature, Signer};
+use sig_core::{PublicKey, Signature, Signer, Verifier};
 
 use crate::body::Body;
 use crate::error::{Error, ErrorKind};
 use crate::ids::{AccountId, Kid, LinkHash};
 use crate::json::{self, Field, Object, quoted, quoted_or_null};
-use crate::key::{NamedKey, sign_as};
+use crate::key::{NamedKey, sign_as, verify_as};
 use crate::limits::Limits;
 use crate::link::Index;
 use crate::parse::{SIGNER_MEMBERS, check_version, signer_account};
@@ -169,6 +169,21 @@ impl Unsigned {
     /// The envelope as one line of JSON, given a signature made elsewhere. It is not checked.
     pub fn attach(&self, signature: &Signature) -> String {
         self.body.envelope(signature)
+    }
+
+    /// As [`attach`](Self::attach), once the signature has verified under `key`.
+    ///
+    /// # Errors
+    ///
+    /// `key-mismatch` or `wrong-key-algorithm` if the envelope was made for another key, or
+    /// `bad-signature`.
+    pub fn attach_checked(
+        &self,
+        signature: &Signature,
+        key: &impl Verifier,
+    ) -> Result<String, Error> {
+        verify_as(self.kid, key, self.signing_bytes(), signature)?;
+        Ok(self.attach(signature))
     }
 
     /// Signs, and returns the envelope as one line of JSON.

@@ -1,5 +1,6 @@
 //! Checking an envelope's signature.
 
+use alloc::borrow::Cow;
 use alloc::string::String;
 
 use sig_core::{KeyLookup, PublicKey, Signature, Verifier};
@@ -42,6 +43,13 @@ impl<'a> Unverified<'a> {
 
 /// An envelope that the key signed. Whether that key may act for the account is a question for
 /// the account's [`Chain`](crate::Chain).
+///
+/// With the `serde` feature it serialises as what was signed: `payload`, `payload_type` and
+/// `signer`. Only verification makes one:
+///
+/// ```compile_fail,E0277
+/// serde_json::from_str::<tc_envelope::Verified>("{}");
+/// ```
 #[derive(Clone, Debug)]
 pub struct Verified<'a> {
     claims: Unverified<'a>,
@@ -81,7 +89,7 @@ impl Verified<'_> {
     /// `unknown-payload-type`, or a member that is missing or not allowed. Payloads from
     /// upstream's prototype verify, but most lack a member that is needed here.
     pub fn payload(&self) -> Result<Payload, Error> {
-        Index::again(self.claims.input)?.payload()
+        Index::again(&self.claims.input)?.payload()
     }
 
     /// The payload's `prev_hash`: none in a chain's first link.
@@ -90,7 +98,7 @@ impl Verified<'_> {
     ///
     /// It is missing, or is neither null nor a hash.
     pub fn prev_hash(&self) -> Result<Option<LinkHash>, Error> {
-        Index::again(self.claims.input)?.prev_hash()
+        Index::again(&self.claims.input)?.prev_hash()
     }
 
     /// The hash that the next link names.
@@ -116,5 +124,46 @@ impl Verified<'_> {
     /// What is unusual about the envelope: at most 32 warnings of each kind.
     pub fn warnings(&self) -> &[Warning] {
         &self.claims.warnings
+    }
+
+    /// The same envelope with a copy of the input, to keep or to send to another thread.
+    pub fn into_owned(self) -> OwnedVerified {
+        let Self { claims, signer } = self;
+        let claims = Unverified {
+            input: claims.input.into_owned().into(),
+            payload_type: claims.payload_type.into_owned().into(),
+            account_id: claims.account_id,
+            kid: claims.kid,
+            body: claims.body,
+            signature: claims.signature,
+            warnings: claims.warnings,
+        };
+        OwnedVerified(Verified { claims, signer })
+    }
+}
+
+/// A [`Verified`] that borrows nothing. Only [`Verified::into_owned`] makes one:
+///
+/// ```compile_fail,E0277
+/// serde_json::from_str::<tc_envelope::OwnedVerified>("{}");
+/// ```
+#[derive(Clone, Debug)]
+pub struct OwnedVerified(Verified<'static>);
+
+impl OwnedVerified {
+    /// The envelope. No signature is checked again.
+    pub fn view(&self) -> Verified<'_> {
+        let Verified { claims, signer } = &self.0;
+        let claims = Unverified {
+            input: Cow::Borrowed(&claims.input),
+            payload_type: Cow::Borrowed(&claims.payload_type),
+            body: claims.body.clone(),
+            warnings: claims.warnings.clone(),
+            ..*claims
+        };
+        Verified {
+            claims,
+            signer: *signer,
+        }
     }
 }

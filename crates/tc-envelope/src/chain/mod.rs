@@ -1,5 +1,6 @@
 //! An account's sigchain: the state that its links add up to.
 
+mod account_key;
 mod accounts;
 mod caution;
 mod certified;
@@ -15,6 +16,7 @@ use alloc::vec::Vec;
 
 use sig_core::{KeyCache, PublicKey, Signer};
 
+pub use self::account_key::{AccountKey, Role};
 pub use self::accounts::Accounts;
 #[cfg(feature = "sqlite")]
 pub(crate) use self::accounts::{Source, helpers_of};
@@ -216,6 +218,11 @@ impl Chain {
     /// The current root key.
     pub fn root(&self) -> &PublicKey {
         &self.root.key
+    }
+
+    /// The kid of the current root key.
+    pub fn root_kid(&self) -> Kid {
+        self.root.kid
     }
 
     /// The root key that the chain began with.

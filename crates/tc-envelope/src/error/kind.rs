@@ -439,6 +439,22 @@ pub enum ErrorKind {
         /// The head that it names.
         head: LinkHash,
     },
+    /// A kid, hash, id, key or signature that is given as bytes has the wrong length.
+    #[error("found {found} bytes; wanted {wanted}")]
+    #[non_exhaustive]
+    WrongByteLength {
+        /// Its length.
+        found: usize,
+        /// The length it needs.
+        wanted: usize,
+    },
+    /// Several accounts have the signer's key, and none was named.
+    #[error("found the key {kid} in several accounts; wanted the account to be named")]
+    #[non_exhaustive]
+    AmbiguousSigner {
+        /// The signer.
+        kid: Kid,
+    },
 }
 
 impl ErrorKind {
@@ -450,7 +466,7 @@ impl ErrorKind {
             Self::MissingField => "missing-field",
             Self::UnknownField { .. } => "unknown-field",
             Self::WrongType { .. } => "wrong-type",
-            Self::WrongLength { .. } => "wrong-length",
+            Self::WrongLength { .. } | Self::WrongByteLength { .. } => "wrong-length",
             Self::InvalidBase64 { .. } => "invalid-base64",
             Self::InvalidUuid { .. } => "invalid-uuid",
             Self::InvalidKey => "invalid-key",
@@ -501,6 +517,7 @@ impl ErrorKind {
             Self::MissingCertificate { .. } => "missing-certificate",
             Self::HelperNotStored { .. } => "helper-not-stored",
             Self::ApprovalStranded { .. } => "approval-stranded",
+            Self::AmbiguousSigner { .. } => "ambiguous-signer",
         }
     }
 

@@ -1,5 +1,6 @@
 //! Why an envelope, a link, a certificate or a request was refused.
 
+mod category;
 mod kind;
 
 use alloc::borrow::ToOwned;
@@ -7,6 +8,7 @@ use alloc::boxed::Box;
 use alloc::string::String;
 use core::fmt;
 
+pub use self::category::Category;
 pub use self::kind::ErrorKind;
 use crate::ids::AccountId;
 
@@ -20,6 +22,17 @@ struct Inner {
     offset: Option<usize>,
     path: Option<String>,
     link: Option<(AccountId, u64)>,
+    setting: Setting,
+}
+
+/// A category that follows from where the error arose. It makes no two errors unequal.
+#[derive(Clone, Debug, Eq)]
+struct Setting(Option<Category>);
+
+impl PartialEq for Setting {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl Error {
@@ -31,6 +44,12 @@ impl Error {
     /// The stable kebab-case code.
     pub fn code(&self) -> &'static str {
         self.0.kind.code()
+    }
+
+    /// The class of the fault, which gives an HTTP status. It follows from the kind, except that any
+    /// fault in a request's four headers is `Unauthenticated`, and any in a stored chain `Internal`.
+    pub fn category(&self) -> Category {
+        self.0.setting.0.unwrap_or_else(|| self.0.kind.category())
     }
 
     /// The byte of the input at which the fault starts.
@@ -46,6 +65,11 @@ impl Error {
     /// The account whose chain refused a link, and the number that the link would have had.
     pub fn link(&self) -> Option<(AccountId, u64)> {
         self.0.link
+    }
+
+    pub(crate) fn counted_as(mut self, category: Category) -> Self {
+        self.0.setting = Setting(Some(category));
+        self
     }
 
     pub(crate) fn at(mut self, offset: usize) -> Self {
@@ -71,6 +95,7 @@ impl From<ErrorKind> for Error {
             offset: None,
             path: None,
             link: None,
+            setting: Setting(None),
         }))
     }
 }

@@ -14,7 +14,7 @@ use crate::key::NamedKey;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct DeviceDelegation {
     kid: Kid,
-    key: Option<NamedKey>,
+    pub(crate) key: Option<NamedKey>,
 }
 
 impl DeviceDelegation {

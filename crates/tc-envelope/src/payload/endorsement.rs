@@ -64,7 +64,7 @@ pub struct Endorsement {
     magnitude: f64,
     confidence: f64,
     context: Option<String>,
-    tags: Tags,
+    pub(crate) tags: Tags,
     evidence_url: Option<String>,
 }
 
@@ -171,11 +171,6 @@ impl Endorsement {
     /// The tags, in their signed order.
     pub fn tags(&self) -> &[String] {
         self.tags.as_strings()
-    }
-
-    /// As [`tags`](Self::tags), without making a string of each.
-    pub fn iter_tags(&self) -> impl Iterator<Item = &str> + Clone {
-        self.tags.iter()
     }
 
     /// The address of the evidence, which is not checked.

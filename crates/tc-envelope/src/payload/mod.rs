@@ -2,17 +2,18 @@
 
 mod device;
 mod endorsement;
-mod recovery;
-mod tags;
+pub(crate) mod recovery;
+pub(crate) mod tags;
 
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
+use core::str::FromStr;
 
 pub use self::device::{DeviceDelegation, DeviceRevocation};
 pub use self::endorsement::{Endorsement, EndorsementRevocation, SubjectType};
 pub use self::recovery::{Helper, RecoveryApproval, RecoveryPolicySet, RootRotation};
-use crate::error::Error;
+use crate::error::{Error, ErrorKind, excerpt};
 use crate::ids::Kid;
 use crate::json::{Field, Object};
 use crate::key::NamedKey;
@@ -117,6 +118,17 @@ impl PayloadType {
     /// The type with exactly this name.
     pub fn from_name(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|known| known.name() == name)
+    }
+}
+
+impl FromStr for PayloadType {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let unknown = || ErrorKind::UnknownPayloadType {
+            found: excerpt(name),
+        };
+        Ok(Self::from_name(name).ok_or_else(unknown)?)
     }
 }
 

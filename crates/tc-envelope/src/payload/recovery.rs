@@ -102,11 +102,7 @@ impl RecoveryPolicySet {
     }
 
     pub(super) fn read(payload: Object<'_, '_>) -> Result<Self, Error> {
-        // A whole double prints with no fraction, however the input spelt it.
-        let number = payload.required("threshold")?.number()?;
-        let threshold = format!("{number}")
-            .parse()
-            .map_err(|_| bad_threshold(&format!("{number:?}")))?;
+        let threshold = threshold_of(payload.required("threshold")?.number()?)?;
         let helpers = payload.required("helpers")?.items()?.map(Helper::read);
         Self::new(threshold, helpers.collect::<Result<Vec<_>, _>>()?)
     }
@@ -125,6 +121,12 @@ impl RecoveryPolicySet {
             ("helpers", json::array(helpers)),
         ]
     }
+}
+
+/// A whole double prints with no fraction, however the input spelt it.
+pub(crate) fn threshold_of(number: f64) -> Result<usize, Error> {
+    let whole = format!("{number}").parse();
+    whole.map_err(|_| bad_threshold(&format!("{number:?}")))
 }
 
 fn bad_threshold(found: &str) -> Error {

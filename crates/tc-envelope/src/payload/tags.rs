@@ -10,7 +10,7 @@ const END: u8 = 0xff;
 /// Tags, packed: a string for each would take up to 14 times their text, so where there is a way
 /// to make those on demand, they are.
 #[derive(Clone, Default)]
-pub(super) struct Tags {
+pub(crate) struct Tags {
     packed: Vec<u8>,
     #[cfg(feature = "std")]
     strings: std::sync::OnceLock<Vec<String>>,
@@ -19,7 +19,7 @@ pub(super) struct Tags {
 }
 
 impl Tags {
-    pub(super) fn iter(&self) -> impl Iterator<Item = &str> + Clone {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &str> + Clone {
         let tags = self.packed.split_inclusive(|&byte| byte == END);
         tags.filter_map(|tag| str::from_utf8(tag.split_last()?.1).ok())
     }

@@ -3,13 +3,13 @@
 use alloc::borrow::ToOwned;
 use alloc::string::{String, ToString};
 
-use sig_core::{Signature, Signer};
+use sig_core::{Signature, Signer, Verifier};
 
 use super::{KID, NONCE, SIGNATURE, TIMESTAMP, signing_text};
 use crate::base64url;
 use crate::error::Error;
 use crate::ids::Kid;
-use crate::key::sign_as;
+use crate::key::{sign_as, verify_as};
 
 /// A request that is ready to be signed.
 #[derive(Clone, Debug)]
@@ -54,6 +54,21 @@ impl Unsigned {
             (TIMESTAMP, self.timestamp.to_string()),
             (NONCE, self.nonce.clone()),
         ])
+    }
+
+    /// As [`attach`](Self::attach) with the kid of `key`, once the signature has verified under it.
+    ///
+    /// # Errors
+    ///
+    /// `wrong-key-algorithm` or `bad-signature`.
+    pub fn attach_checked(
+        &self,
+        signature: &Signature,
+        key: &impl Verifier,
+    ) -> Result<Headers, Error> {
+        let kid = Kid::of(key.public_key())?;
+        verify_as(kid, key, self.signing_bytes(), signature)?;
+        Ok(self.attach(kid, signature))
     }
 
     /// Signs, and returns the headers.

@@ -7,8 +7,8 @@ use sig_core::{KeyLookup, PublicKey, Signature, Verifier};
 
 use super::{Claim, KID, NONCE, NonceGuard, SIGNATURE, TIMESTAMP, signing_text};
 use crate::base64url;
-use crate::chain::Chain;
-use crate::error::{Error, ErrorKind, excerpt};
+use crate::chain::{AccountKey, Chain};
+use crate::error::{Category, Error, ErrorKind, excerpt};
 use crate::ids::Kid;
 use crate::key::{choose, verify_as};
 use crate::limits::Limits;
@@ -68,13 +68,12 @@ impl<'a> Unverified<'a> {
                 return Err(Error::from(ErrorKind::DuplicateHeader).in_field(*name));
             }
         }
-        let [kid, signature, timestamp, nonce] = slots.map(|(name, value)| {
-            value.ok_or_else(|| Error::from(ErrorKind::MissingField).in_field(name))
-        });
-        let kid = kid?.parse().map_err(|error: Error| error.in_field(KID))?;
+        let [kid, signature, timestamp, nonce] = slots
+            .map(|(name, value)| value.ok_or_else(|| in_header(name, ErrorKind::MissingField)));
+        let kid = kid?.parse().map_err(|error: Error| in_header(KID, error))?;
         let signature = base64url::decode(&signature?)
             .map(Signature::from_bytes)
-            .map_err(|kind| Error::from(kind).in_field(SIGNATURE))?;
+            .map_err(|kind| in_header(SIGNATURE, kind))?;
         let (timestamp, nonce) = (parse_timestamp(&timestamp?)?, nonce?);
         let text = signing_text(method, target, body, timestamp, &nonce)?;
         Ok(Self {
@@ -164,11 +163,19 @@ impl<'a> Unverified<'a> {
     pub fn verify_device_signature(&self, chain: &Chain) -> Result<Signed<'_>, Error> {
         let kid = self.kid;
         let device = chain.device(&kid).ok_or(ErrorKind::UnknownSigner { kid })?;
-        let signed = self.verify_signature(device.key())?;
-        match device.revoked_at() {
-            Some(revoked_at) => Err(ErrorKind::RevokedDevice { kid, revoked_at }.into()),
-            None => Ok(signed),
-        }
+        self.verify_account_key(&AccountKey::of_device(chain.account(), device))
+    }
+
+    /// As [`verify_device_signature`](Self::verify_device_signature), with the one key that it needs
+    /// of the chain, so that a store's lock can be let go first.
+    ///
+    /// # Errors
+    ///
+    /// `key-mismatch` or `bad-signature`; then, for the holder of the key, `revoked-device`,
+    /// `retired-root`, or `wrong-signer` for a root, which signs no requests.
+    pub fn verify_account_key(&self, signer: &AccountKey) -> Result<Signed<'_>, Error> {
+        let signed = self.verify_signature(signer.key())?;
+        signer.check_active_device().map(|()| signed)
     }
 
     /// The first half of [`verify`](Self::verify). A bare key does not show whether its device is
@@ -184,6 +191,11 @@ impl<'a> Unverified<'a> {
             signer: *key.public_key(),
         })
     }
+}
+
+fn in_header(name: &str, fault: impl Into<Error>) -> Error {
+    let error = fault.into().in_field(name);
+    error.counted_as(Category::Unauthenticated)
 }
 
 /// Upstream's server reads `+1` and `01` as 1. One spelling leaves the header nothing unsigned.

@@ -6,6 +6,7 @@ use rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE;
 use rusqlite::{Connection, MAIN_DB, OpenFlags, TransactionBehavior};
 
 use super::error::{OrStoreError, StoreError};
+use super::index;
 use super::peek::{
     self, APPLICATION_ID, Layout, SCHEMA_VERSION, identify, is_denied, layout, open, uses_log,
 };
@@ -41,6 +42,8 @@ pub(super) fn for_writing(path: &Path) -> Result<Connection, StoreError> {
     if found == Layout::Empty {
         create(&mut connection)?;
     }
+    // A file that is read-only, full or partly corrupt serves without its indexes.
+    _ = index::add_if_missing(&connection);
     Ok(connection)
 }
 
@@ -89,6 +92,7 @@ fn create(connection: &mut Connection) -> Result<(), StoreError> {
             .and_then(|()| transaction.pragma_update(None, "application_id", APPLICATION_ID))
             .and_then(|()| transaction.pragma_update(None, "user_version", SCHEMA_VERSION))
             .or_store_error()?;
+        index::create(&transaction)?;
     }
     transaction.commit().or_store_error()
 }

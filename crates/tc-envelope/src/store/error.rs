@@ -2,7 +2,9 @@
 
 use alloc::boxed::Box;
 
-use crate::error::Error;
+use rusqlite::ErrorCode;
+
+use crate::error::{Category, Error};
 use crate::ids::AccountId;
 
 /// Why a [`Store`](crate::Store) could not do what was asked.
@@ -56,6 +58,28 @@ impl StoreError {
         }
     }
 
+    /// The class of the fault, which gives an HTTP status. A stored chain that does not verify is
+    /// `Internal`, whatever its code.
+    pub fn category(&self) -> Category {
+        match self {
+            Self::Refused(error) => error.category(),
+            Self::Database { .. } if self.sqlite_code() == Some(ErrorCode::DatabaseBusy) => {
+                Category::Unavailable
+            }
+            Self::Database { .. }
+            | Self::NewerSchema { .. }
+            | Self::ForeignDatabase
+            | Self::DamagedRow { .. } => Category::Internal,
+        }
+    }
+
+    pub(super) fn sqlite_code(&self) -> Option<ErrorCode> {
+        let Self::Database { cause } = self else {
+            return None;
+        };
+        cause.downcast_ref::<rusqlite::Error>()?.sqlite_error_code()
+    }
+
     /// Whether a chain is at fault, and not the database that holds it.
     pub fn is_verdict(&self) -> bool {
         matches!(self, Self::Refused(_) | Self::DamagedRow { .. })
@@ -79,7 +103,7 @@ pub(super) trait OrStoreError<T> {
 impl<T> OrStoreError<T> for rusqlite::Result<T> {
     fn or_store_error(self) -> Result<T, StoreError> {
         self.map_err(|error| match error.sqlite_error_code() {
-            Some(rusqlite::ErrorCode::NotADatabase) => StoreError::ForeignDatabase,
+            Some(ErrorCode::NotADatabase) => StoreError::ForeignDatabase,
             _ => StoreError::Database {
                 cause: error.into(),
             },

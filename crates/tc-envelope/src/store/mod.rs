@@ -3,6 +3,8 @@
 mod connect;
 mod error;
 mod import;
+mod index;
+mod lookup;
 mod peek;
 mod reliance;
 mod restore;
@@ -19,7 +21,6 @@ use sig_core::PublicKey;
 pub use self::error::StoreError;
 use self::import::Batches;
 pub use self::import::{Import, ImportError, Status, Stored};
-use self::reliance::Reliances;
 use self::views::Views;
 use crate::certificate::Certificate;
 use crate::chain::{Caution, Chain, Mode};
@@ -39,7 +40,6 @@ use crate::limits::Limits;
 pub struct Store {
     connection: Connection,
     views: Views,
-    reliances: Reliances,
 }
 
 impl Store {
@@ -66,7 +66,6 @@ impl Store {
         Self {
             connection,
             views: Views::default(),
-            reliances: Reliances::default(),
         }
     }
 

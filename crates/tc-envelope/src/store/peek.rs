@@ -196,12 +196,7 @@ pub(super) fn layout(connection: &Connection) -> Result<Layout, StoreError> {
 
 /// Whether SQLite failed for want of the right to write or create a file.
 pub(super) fn is_denied(error: &StoreError) -> bool {
-    let StoreError::Database { cause } = error else {
-        return false;
-    };
-    let code = cause
-        .downcast_ref()
-        .and_then(rusqlite::Error::sqlite_error_code);
+    let code = error.sqlite_code();
     matches!(code, Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen))
 }
 

@@ -1,39 +1,24 @@
 //! What stored approvals need of a helper whose chain is not stored yet.
 
-use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
 use rusqlite::Connection;
 
-use super::{StoreError, rows};
+use super::{StoreError, index};
 use crate::chain::Chain;
 use crate::error::{Error, ErrorKind};
 use crate::ids::{AccountId, Kid, LinkHash};
 use crate::limits::Limits;
 use crate::link::Link;
 
-/// The stored approvals, by helper. The table is read once, and after that only its new rows.
-#[derive(Debug, Default)]
-pub(super) struct Reliances {
-    by_helper: BTreeMap<AccountId, Vec<Reliance>>,
-    last_row: i64,
-}
-
-impl Reliances {
-    /// Call it under the write lock, and before anything is written.
-    pub(super) fn on(
-        &mut self,
-        db: &Connection,
-        helper: AccountId,
-    ) -> Result<Vec<Reliance>, StoreError> {
-        for (account, seqno, envelope) in rows::approvals_since(db, &mut self.last_row)? {
-            // A damaged row is reported to whoever reads its own account.
-            if let Some((helper, reliance)) = Reliance::read(&account, seqno, &envelope) {
-                self.by_helper.entry(helper).or_default().push(reliance);
-            }
-        }
-        Ok(self.by_helper.get(&helper).cloned().unwrap_or_default())
-    }
+/// What the stored approvals by `helper` need.
+pub(super) fn on(db: &Connection, helper: AccountId) -> Result<Vec<Reliance>, StoreError> {
+    let read = index::approvals_by(db, helper, |(account, seqno, envelope)| {
+        Reliance::read(&account, seqno, &envelope)
+    })?;
+    // A damaged row is reported to whoever reads its own account.
+    let read = read.into_iter().flatten().filter(|it| it.0 == helper);
+    Ok(read.map(|(_, reliance)| reliance).collect())
 }
 
 /// Link `seqno` of `account` verifies only if its helper's chain has `device` active at `head`.

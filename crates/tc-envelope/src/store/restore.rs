@@ -46,7 +46,7 @@ impl Writer<'_> {
         let mut proof = 0;
         let root = *self.chain()?.first_root();
         if self.chain()?.head().is_none() && first_fault.link().is_none() {
-            (proof, self.is_dirty) = (1, true);
+            (proof, self.is_dirty, self.has_certified) = (1, true, true);
             for certificate in copy
                 .certificates
                 .iter()

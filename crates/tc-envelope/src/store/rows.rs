@@ -146,22 +146,6 @@ pub(super) fn data_version(db: &Connection) -> Result<Option<i64>, StoreError> {
     Ok(select(db, "PRAGMA data_version", [], |row| row.get(0))?.pop())
 }
 
-/// An account, a link's number and an envelope.
-type ApprovalColumns = (Vec<u8>, i64, Vec<u8>);
-
-/// The approvals that were stored after the row `seen`, which is moved up to the last row.
-pub(super) fn approvals_since(
-    db: &Connection,
-    seen: &mut i64,
-) -> Result<Vec<ApprovalColumns>, StoreError> {
-    let sql = "SELECT CAST(account_id AS BLOB), seqno, CAST(envelope_json AS BLOB)
-               FROM sigchain_events WHERE rowid > ? AND event_type = 'RecoveryApproval'";
-    let approvals = select(db, sql, [*seen], |row| row.try_into())?;
-    let sql = "SELECT coalesce(max(rowid), 0) FROM sigchain_events";
-    *seen = select(db, sql, [], |row| row.get(0))?.pop().unwrap_or(0);
-    Ok(approvals)
-}
-
 /// The last link whose number is at most `seqno`.
 pub(super) fn last_up_to(
     db: &Connection,
@@ -303,14 +287,14 @@ pub(super) fn accounts(db: &Connection) -> Result<Vec<AccountId>, StoreError> {
         .collect()
 }
 
-fn one_line<'a>(link: &Link<'a>) -> Cow<'a, str> {
-    match str::from_utf8(link.input) {
+fn one_line<'a>(link: &'a Link<'_>) -> Cow<'a, str> {
+    match str::from_utf8(&link.input) {
         Ok(text) if link.body.is_envelope(&link.signature, text) => text.into(),
         _ => link.body.envelope(&link.signature).into(),
     }
 }
 
-fn select<T>(
+pub(super) fn select<T>(
     db: &Connection,
     sql: &str,
     values: impl Params,
@@ -323,7 +307,7 @@ fn select<T>(
         .or_store_error()
 }
 
-fn execute(db: &Connection, sql: &str, values: impl Params) -> Result<(), StoreError> {
+pub(super) fn execute(db: &Connection, sql: &str, values: impl Params) -> Result<(), StoreError> {
     let changed = db
         .prepare_cached(sql)
         .and_then(|mut statement| statement.execute(values));

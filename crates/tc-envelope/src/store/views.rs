@@ -9,8 +9,8 @@ use sig_core::PublicKey;
 use super::{StoreError, rows};
 use crate::certificate::Certificate;
 use crate::chain::{Accounts, Caution, Chain, Source, helpers_of};
-use crate::error::{Error, ErrorKind};
-use crate::ids::{AccountId, Head};
+use crate::error::{Category, Error, ErrorKind};
+use crate::ids::{AccountId, Head, Kid};
 use crate::limits::Limits;
 
 /// Two readings of the same accounts, which differ only once a helper is supplied. Each is
@@ -23,6 +23,8 @@ pub(super) struct Views {
     pub(super) merged: View,
     /// The empty chain of each account that lives in this database.
     trusted: BTreeMap<AccountId, Chain>,
+    /// Those accounts, by the kid of each first root that has been named for them.
+    by_root: BTreeMap<Kid, BTreeSet<AccountId>>,
     supplied: BTreeMap<AccountId, Supplied>,
     pub(super) limits: Limits,
     /// The version of the data in which the supplied helpers were last looked for.
@@ -56,6 +58,10 @@ impl Views {
         if self.trusted.get(&account).map(Chain::root) != Some(root) {
             let start = Chain::new(account, root)?.with_limits(self.limits);
             self.remove(account);
+            self.by_root
+                .entry(Kid::of(root)?)
+                .or_default()
+                .insert(account);
             self.trusted.insert(account, start);
             self.begin(account);
         }
@@ -86,6 +92,10 @@ impl Views {
 
     pub(super) fn is_trusted(&self, account: AccountId) -> bool {
         self.trusted.contains_key(&account)
+    }
+
+    pub(super) fn rooted_at(&self, kid: &Kid) -> impl Iterator<Item = AccountId> {
+        self.by_root.get(kid).into_iter().flatten().copied()
     }
 
     /// Whether the two views can differ.
@@ -262,6 +272,15 @@ impl Source for Rows<'_> {
 
     fn is_verdict(error: &StoreError) -> bool {
         error.is_verdict()
+    }
+
+    fn own(error: StoreError) -> StoreError {
+        match error {
+            StoreError::Refused(error) if error.category() != Category::NotFound => {
+                error.counted_as(Category::Internal).into()
+            }
+            other => other,
+        }
     }
 
     fn refill(&mut self, account: AccountId, accounts: &mut Accounts) -> Result<(), StoreError> {

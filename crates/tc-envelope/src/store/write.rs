@@ -5,9 +5,9 @@ use alloc::vec::Vec;
 use rusqlite::{Connection, Transaction, TransactionBehavior};
 
 use super::error::OrStoreError;
-use super::reliance::{Reliance, Reliances};
+use super::reliance::{self, Reliance};
 use super::views::{View, Views, is_admitted};
-use super::{Status, Store, StoreError, Stored, rows};
+use super::{Status, Store, StoreError, Stored, index, rows};
 use crate::certificate::Certificate;
 use crate::chain::{Chain, Mode};
 use crate::error::{Error, ErrorKind};
@@ -22,8 +22,8 @@ pub(super) struct Writer<'a> {
     pub(super) account: AccountId,
     /// Whether the chain in memory may be ahead of what is committed.
     pub(super) is_dirty: bool,
+    pub(super) has_certified: bool,
     transaction: Option<Transaction<'a>>,
-    reliances: &'a mut Reliances,
     /// What stored approvals need of this account, and it does not have yet.
     unmet: Vec<Reliance>,
     /// Approvals whose helpers cannot be read to their end until this account has more links.
@@ -63,8 +63,8 @@ impl Store {
             views: &mut self.views,
             account,
             is_dirty: false,
+            has_certified: false,
             transaction,
-            reliances: &mut self.reliances,
             unmet: Vec::new(),
             unconfirmed: Vec::new(),
             is_spoilt: false,
@@ -89,7 +89,7 @@ impl Writer<'_> {
             return Ok(false);
         }
         chain.certify(certificate, mode)?;
-        self.is_dirty = true;
+        (self.is_dirty, self.has_certified) = (true, true);
         rows::write_certificate(self.db, rows::INSERT_CERTIFICATE, self.account, certificate)?;
         Ok(true)
     }
@@ -205,7 +205,7 @@ impl Writer<'_> {
             return Err(error.in_link(self.account, 1).into());
         }
         drop(listed);
-        self.unmet = self.reliances.on(self.db, self.account)?;
+        self.unmet = reliance::on(self.db, self.account)?;
         Ok(())
     }
 
@@ -217,6 +217,9 @@ impl Writer<'_> {
         self.confirm(true).map_err(|(_, error)| error)?;
         if let Some(reliance) = self.unmet.first() {
             return Err(reliance.refusal().into());
+        }
+        if self.has_certified {
+            index::fill_in_kids(self.db)?;
         }
         if let Some(transaction) = self.transaction.take() {
             transaction.commit().or_store_error()?;

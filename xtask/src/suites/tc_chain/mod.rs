@@ -113,6 +113,7 @@ pub(super) const SUITE: Suite = Suite {
         ]
     },
     beyond_vectors: &[
+        "ambiguous-signer",
         "approval-stranded",
         "helper-not-stored",
         "late-certificate",

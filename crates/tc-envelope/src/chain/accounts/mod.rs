@@ -64,6 +64,11 @@ pub(crate) trait Source {
     /// Whether a chain is at fault, and not the place where it is kept.
     fn is_verdict(error: &Self::Error) -> bool;
 
+    /// Marks a fault in the history that came from here.
+    fn own(error: Self::Error) -> Self::Error {
+        error
+    }
+
     /// Queues some more of the links of `account`, or none if there are no more.
     fn refill(&mut self, account: AccountId, accounts: &mut Accounts) -> Result<(), Self::Error>;
 }
@@ -231,7 +236,7 @@ impl Accounts {
             let waiting = needs.iter().map(|need| need.helper).chain([account]);
             self.blocked.extend(waiting.map(|id| (id, unmet.clone())));
         }
-        outcome
+        outcome.map_err(S::own)
     }
 
     /// The chains that wait on a helper form an explicit stack, `needs`, so a long line of helpers

@@ -149,7 +149,7 @@ fn judge(
     }
     let mut report = Report::valid(account, chain.head());
     if detail == Detail::Full {
-        report.state = Some(State::of(chain)?);
+        report.state = Some(State(chain.clone()));
     }
     let helpers: BTreeSet<_> = chain.approval_history().map(Approval::helper).collect();
     for (other, head) in trust.heads() {

@@ -2,159 +2,60 @@
 
 use std::fmt;
 
-use serde::Serialize;
-use tc_envelope::{Chain, Kid};
+use serde::{Serialize, Serializer};
+use tc_envelope::Chain;
 
 use crate::escape;
 
-#[derive(Serialize)]
-pub(super) struct State {
-    root_kid: String,
-    root_key: String,
-    devices: Vec<Device>,
-    endorsements: Vec<Endorsement>,
-    policy: Option<Policy>,
-    approvals: Vec<Approval>,
-}
+pub(super) struct State(pub(super) Chain);
 
-#[derive(Serialize)]
-struct Device {
-    kid: String,
-    key: String,
-    active: bool,
-    /// Null for a device admitted by certificate.
-    added_at: Option<u64>,
-    revoked_at: Option<u64>,
-}
-
-#[derive(Serialize)]
-struct Endorsement {
-    id: String,
-    seqno: Option<u64>,
-    subject_type: &'static str,
-    subject_id: String,
-    topic: String,
-    magnitude: f64,
-    confidence: f64,
-    context: Option<String>,
-    tags: Vec<String>,
-    evidence_url: Option<String>,
-}
-
-#[derive(Serialize)]
-struct Policy {
-    id: String,
-    threshold: usize,
-    helpers: Vec<Helper>,
-}
-
-#[derive(Serialize)]
-struct Helper {
-    account: String,
-    root_kid: Option<String>,
-}
-
-#[derive(Serialize)]
-struct Approval {
-    seqno: u64,
-    helper: String,
-    device_kid: String,
-    new_root_kid: String,
-}
-
-impl State {
-    pub(super) fn of(chain: &Chain) -> Result<Self, tc_envelope::Error> {
-        let devices = chain.devices().map(|device| Device {
-            kid: device.kid().to_string(),
-            key: device.key().to_string(),
-            active: device.is_active(),
-            added_at: device.added_at(),
-            revoked_at: device.revoked_at(),
-        });
-        let endorsements = chain.endorsements().map(|(id, endorsement)| Endorsement {
-            id: id.to_string(),
-            seqno: chain.seqno(&id),
-            subject_type: endorsement.subject_type().name(),
-            subject_id: endorsement.subject_id().into(),
-            topic: endorsement.topic().into(),
-            magnitude: endorsement.magnitude(),
-            confidence: endorsement.confidence(),
-            context: endorsement.context().map(String::from),
-            tags: endorsement.tags().to_vec(),
-            evidence_url: endorsement.evidence_url().map(String::from),
-        });
-        let helper = |helper: &tc_envelope::Helper| Helper {
-            account: helper.account_id().to_string(),
-            root_kid: helper.root_kid().map(|kid| kid.to_string()),
-        };
-        let approvals = chain.approvals().map(|approval| Approval {
-            seqno: approval.seqno(),
-            helper: approval.helper().to_string(),
-            device_kid: approval.device().to_string(),
-            new_root_kid: approval.new_root().to_string(),
-        });
-        let mut state = Self {
-            root_kid: Kid::of(chain.root())?.to_string(),
-            root_key: chain.root().to_string(),
-            devices: devices.collect(),
-            endorsements: endorsements.collect(),
-            policy: chain.policy().map(|(id, policy)| Policy {
-                id: id.to_string(),
-                threshold: policy.threshold(),
-                helpers: policy.helpers().iter().map(helper).collect(),
-            }),
-            approvals: approvals.collect(),
-        };
-        state.devices.sort_by_key(|device| device.added_at);
-        state
-            .endorsements
-            .sort_by_key(|endorsement| endorsement.seqno);
-        state.approvals.sort_by_key(|approval| approval.seqno);
-        Ok(state)
+impl Serialize for State {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        self.0.state().serialize(to)
     }
 }
 
 impl fmt::Display for State {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "  root         {}", self.root_kid)?;
-        for device in &self.devices {
-            write!(f, "  device       {}  ", device.kid)?;
-            match device.revoked_at {
+        let chain = &self.0;
+        writeln!(f, "  root         {}", chain.root_kid())?;
+        for device in by_link(chain.devices(), |it| it.added_at()) {
+            write!(f, "  device       {}  ", device.kid())?;
+            match device.revoked_at() {
                 Some(seqno) => write!(f, "revoked by link {seqno}")?,
                 None => write!(f, "active")?,
             }
-            match device.added_at {
+            match device.added_at() {
                 Some(seqno) => writeln!(f, ", added by link {seqno}")?,
                 None => writeln!(f, ", certified before the chain")?,
             }
         }
-        for it in &self.endorsements {
-            let line = format!(
-                "{}  {} {:?} on {:?}: {} with confidence {}",
-                it.id, it.subject_type, it.subject_id, it.topic, it.magnitude, it.confidence
-            );
-            writeln!(f, "  endorsement  {}", escape::text(&line))?;
+        for (id, it) in by_link(chain.endorsements(), |it| chain.seqno(&it.0)) {
+            let (kind, subject, topic) = (it.subject_type().name(), it.subject_id(), it.topic());
+            let (size, trust) = (it.magnitude(), it.confidence());
+            let line = format!("{kind} {subject:?} on {topic:?}: {size} with confidence {trust}");
+            writeln!(f, "  endorsement  {id}  {}", escape::text(&line))?;
         }
-        if let Some(Policy {
-            id,
-            threshold,
-            helpers,
-        }) = &self.policy
-        {
+        if let Some((id, policy)) = chain.policy() {
+            let (threshold, helpers) = (policy.threshold(), policy.helpers());
             writeln!(f, "  policy       {id}  {threshold} of {}", helpers.len())?;
-            for Helper { account, root_kid } in helpers {
-                match root_kid {
+            for (account, pin) in helpers.iter().map(|it| (it.account_id(), it.root_kid())) {
+                match pin {
                     Some(kid) => writeln!(f, "  helper       {account}  while its root is {kid}")?,
                     None => writeln!(f, "  helper       {account}")?,
                 }
             }
         }
-        self.approvals.iter().try_for_each(|it| {
-            writeln!(
-                f,
-                "  approval     {}  of the new root {}",
-                it.helper, it.new_root_kid
-            )
-        })
+        for it in by_link(chain.approvals(), |it| Some(it.seqno())) {
+            let (helper, root) = (it.helper(), it.new_root());
+            writeln!(f, "  approval     {helper}  of the new root {root}")?;
+        }
+        Ok(())
     }
+}
+
+fn by_link<T>(items: impl Iterator<Item = T>, seqno: impl Fn(&T) -> Option<u64>) -> Vec<T> {
+    let mut items: Vec<_> = items.collect();
+    items.sort_by_key(seqno);
+    items
 }
