@@ -5,6 +5,7 @@ mod dependencies;
 mod manual;
 mod packages;
 mod small_targets;
+mod sqlite;
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -60,6 +61,8 @@ enum Step {
     Interop,
     /// The example services: rustfmt, clippy, and their tests on loopback
     Services,
+    /// The stores build with the lowest rusqlite, and resolve beside sqlx
+    Sqlite,
     /// Cortex-M and WebAssembly builds, and the firmware example
     SmallTargets,
     /// Package, install, and use each library alone
@@ -92,6 +95,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
             )),
             Step::Interop => workspace.run("xtask interop"),
             Step::Services => services(&workspace),
+            Step::Sqlite => sqlite::check(&workspace),
             Step::SmallTargets => small_targets::check(&workspace),
             Step::Packages => packages::check(&workspace),
         }

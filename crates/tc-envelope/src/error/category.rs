@@ -107,7 +107,9 @@ impl ErrorKind {
             | Self::MissingCertificate { .. }
             | Self::HelperNotStored { .. } => Category::Unsatisfied,
             Self::NonceGuardFull { .. } => Category::TooManyRequests,
-            Self::SignerFailed(_) | Self::WrongHelperChain { .. } => Category::Internal,
+            Self::SignerFailed(_) | Self::State(_) | Self::WrongHelperChain { .. } => {
+                Category::Internal
+            }
         }
     }
 }

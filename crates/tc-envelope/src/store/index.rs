@@ -132,6 +132,7 @@ fn kid_of(pubkey: &[u8]) -> Option<Kid> {
     Some(Kid::derive(&key))
 }
 
+const CERTIFIED: &str = "sigchain_certificate_kids WHERE kid = ?1 OR kid IS NULL";
 const ACCOUNT: &str = "CAST(account_id AS BLOB)";
 
 /// The accounts whose rows say that they have or had this key.
@@ -142,7 +143,7 @@ pub(super) fn accounts_naming(db: &Connection, kid: Kid) -> Result<Vec<AccountId
         .join(" UNION ALL ");
     let mut found: Vec<Vec<u8>> = select(db, &sql, [&text], |row| row.get(0))?;
     let from = match is_complete(db)? {
-        true => "sigchain_certificate_kids WHERE kid = ?1 OR kid IS NULL",
+        true => CERTIFIED,
         false => "sigchain_certificates WHERE ?1 IS NOT NULL",
     };
     let sql = format!("SELECT {ACCOUNT}, CAST(pubkey AS BLOB) FROM {from}");
@@ -168,4 +169,25 @@ pub(super) fn approvals_by<T>(
     select(db, &sql, [helper.to_string()], |row| {
         row.try_into().map(&read)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_search_uses_its_index() {
+        let folder = tempfile::tempdir().unwrap();
+        let db = crate::Store::open(folder.path().join("db"))
+            .unwrap()
+            .connection;
+        let searches = [DEVICES, ROOTS, HELPERS].map(|it| (it.name, it.select("*")));
+        let certified = ("sigchain_certified", format!("SELECT * FROM {CERTIFIED}"));
+        for (name, sql) in searches.into_iter().chain([certified]) {
+            let sql = format!("EXPLAIN QUERY PLAN {sql}");
+            let plan: Vec<String> = select(&db, &sql, [""], |row| row.get(3)).unwrap();
+            let plan = plan.concat();
+            assert!(plan.contains(name) && !plan.contains("SCAN"), "{plan}");
+        }
+    }
 }

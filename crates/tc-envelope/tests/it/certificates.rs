@@ -159,3 +159,17 @@ fn only_a_login_certificate_claims_a_time() {
     let signup = UnsignedCertificate::signup(&public(11)).unwrap();
     assert_eq!((claimed(login), claimed(signup)), (Some(1000), None));
 }
+
+#[test]
+fn a_checked_attach_takes_only_the_roots_signature() {
+    let unsigned = UnsignedCertificate::signup(&public(11)).unwrap();
+    let signature = sig_core::Signer::sign(&key(10), unsigned.signing_bytes()).unwrap();
+    assert_eq!(
+        unsigned.attach_checked(&signature, &public(10)),
+        Ok(signup(11, 10))
+    );
+    assert_eq!(
+        code(unsigned.attach_checked(&signature, &public(11))),
+        "bad-signature"
+    );
+}

@@ -355,3 +355,48 @@ fn a_warning_has_a_path_or_an_offset() {
         ]
     );
 }
+
+#[test]
+fn a_checked_attach_takes_only_the_right_keys_signature() {
+    use sig_core::Signer;
+    let unsigned = Unsigned::new(revoke(2), None, None, &public(1)).unwrap();
+    let by = |n| key(n).sign(unsigned.signing_bytes()).unwrap();
+    assert_eq!(
+        unsigned.attach_checked(&by(1), &public(1)),
+        unsigned.sign(&key(1))
+    );
+    assert_eq!(
+        code(unsigned.attach_checked(&by(2), &public(1))),
+        "bad-signature"
+    );
+    assert_eq!(
+        code(unsigned.attach_checked(&by(2), &public(2))),
+        "key-mismatch"
+    );
+    let other = unsigned.attach_checked(&by(1), secp256k1().public_key());
+    assert_eq!(code(other), "wrong-key-algorithm");
+}
+
+#[test]
+fn an_owned_envelope_outlives_its_input() {
+    fn sendable<T: Clone + Send + Sync + 'static>(value: T) -> T {
+        value
+    }
+    let mut body = body(
+        "DeviceRevocation",
+        json!({"device_kid": kid(2).to_string()}),
+        json!(null),
+        1,
+    );
+    body["signer"]["note"] = 1.into();
+    let envelope = seal(body, 1);
+    let parsed = Unverified::parse(envelope.as_bytes()).unwrap();
+    let verified = parsed.verify(&public(1)).unwrap();
+    let (text, warnings) = (verified.to_json(), verified.warnings().to_vec());
+    let owned = sendable(verified.into_owned());
+    drop(envelope);
+    let view = owned.view();
+    assert_eq!((view.to_json(), view.signer()), (text, &public(1)));
+    assert_eq!((view.warnings(), warnings.len()), (&*warnings, 1));
+    assert_eq!(view.payload(), Ok(revoke(2).into()));
+}

@@ -14,12 +14,16 @@ mod nonces;
 mod payloads;
 mod recovery;
 mod requests;
+#[cfg(feature = "serde")]
+mod serde_forms;
 #[cfg(feature = "sqlite")]
 mod store;
 #[cfg(feature = "sqlite")]
 mod store_files;
 #[cfg(feature = "sqlite")]
 mod store_import;
+#[cfg(feature = "sqlite")]
+mod store_lookup;
 #[cfg(feature = "sqlite")]
 mod store_property;
 mod support;

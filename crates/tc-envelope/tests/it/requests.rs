@@ -236,3 +236,39 @@ fn the_http_crates_request_signs_its_path_and_query() {
         );
     }
 }
+
+#[test]
+fn a_checked_attach_takes_only_that_keys_signature() {
+    let unsigned = Unsigned::new("GET", "/", b"", 0, "n").unwrap();
+    let signature = tc_envelope::sig_core::Signer::sign(&key(1), unsigned.signing_bytes()).unwrap();
+    assert_eq!(
+        unsigned.attach_checked(&signature, &public(1)),
+        unsigned.sign(&key(1))
+    );
+    assert_eq!(
+        code(unsigned.attach_checked(&signature, &public(2))),
+        "bad-signature"
+    );
+}
+
+#[test]
+fn any_fault_in_the_four_headers_is_unauthenticated() {
+    let headers = Unsigned::new("GET", "/", b"", 0, "n")
+        .unwrap()
+        .sign(&key(1))
+        .unwrap();
+    let status = |target, body: &[u8], headers: Vec<(&str, &str)>| {
+        let error = Unverified::parse("GET", target, body, headers).unwrap_err();
+        error.category().http_status()
+    };
+    for (name, _) in headers.iter() {
+        let others = || headers.iter().filter(|it| it.0 != name);
+        assert_eq!(status("/", b"", others().collect()), 401);
+        assert_eq!(
+            status("/", b"", others().chain([(name, "é")]).collect()),
+            401
+        );
+    }
+    assert_eq!(status("rooms", b"", headers.iter().collect()), 400);
+    assert_eq!(status("/", &[0; 65_537], headers.iter().collect()), 413);
+}
