@@ -42,8 +42,6 @@ pub(super) fn for_writing(path: &Path) -> Result<Connection, StoreError> {
     if found == Layout::Empty {
         create(&mut connection)?;
     }
-    // A file that is read-only, full or partly corrupt serves without its indexes.
-    _ = index::add_if_missing(&connection);
     Ok(connection)
 }
 

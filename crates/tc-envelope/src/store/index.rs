@@ -103,15 +103,18 @@ pub(super) fn create(db: &Connection) -> Result<(), StoreError> {
     fill_in_kids(db)
 }
 
-/// Indexes a file that an earlier release made.
-pub(super) fn add_if_missing(db: &Connection) -> Result<(), StoreError> {
-    if is_complete(db)? {
-        return Ok(());
+/// Indexes a file that an earlier release made. One that is read-only, full or partly corrupt
+/// serves without.
+pub(super) fn add_if_missing(db: &Connection) {
+    let add = || {
+        let transaction = Transaction::new_unchecked(db, TransactionBehavior::Immediate);
+        let transaction = transaction.or_store_error()?;
+        create(db)?;
+        transaction.commit().or_store_error()
+    };
+    if matches!(is_complete(db), Ok(false)) {
+        _ = add();
     }
-    let transaction = Transaction::new_unchecked(db, TransactionBehavior::Immediate);
-    let transaction = transaction.or_store_error()?;
-    create(db)?;
-    transaction.commit().or_store_error()
 }
 
 pub(super) fn fill_in_kids(db: &Connection) -> Result<(), StoreError> {

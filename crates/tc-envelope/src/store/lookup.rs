@@ -48,7 +48,8 @@ impl Store {
         self.borne_out(*kid, leads).collect()
     }
 
-    fn leads(&self, kid: &Kid) -> Result<BTreeSet<AccountId>, StoreError> {
+    fn leads(&mut self, kid: &Kid) -> Result<BTreeSet<AccountId>, StoreError> {
+        self.views.index_once(&self.connection);
         let stored = index::accounts_naming(&self.connection, *kid)?;
         Ok(self.views.rooted_at(kid).chain(stored).collect())
     }

@@ -81,7 +81,7 @@ fn event(
     let envelope = String::from_utf8(stored).map_err(|_| malformed())?;
     let link = match Link::parse(envelope.as_bytes(), limits) {
         // It may have been stored under a higher limit, which is no damage.
-        Err(error) if error.code() == "json-too-deep" => {
+        Err(error) if is_too_deep(&error) => {
             return Err(error.in_link(account, seqno).into());
         }
         parsed => parsed.ok(),
@@ -312,4 +312,9 @@ pub(super) fn execute(db: &Connection, sql: &str, values: impl Params) -> Result
         .prepare_cached(sql)
         .and_then(|mut statement| statement.execute(values));
     changed.map(drop).or_store_error()
+}
+
+fn is_too_deep(error: &Error) -> bool {
+    matches!(error.kind(), ErrorKind::Json(error)
+        if matches!(error.kind(), canon_json::ErrorKind::TooDeep { .. }))
 }

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use rusqlite::Connection;
 use sig_core::PublicKey;
 
-use super::{StoreError, rows};
+use super::{StoreError, index, rows};
 use crate::certificate::Certificate;
 use crate::chain::{Accounts, Caution, Chain, Source, helpers_of};
 use crate::error::{Category, Error, ErrorKind};
@@ -31,6 +31,7 @@ pub(super) struct Views {
     looked_at: Option<i64>,
     /// Whether a chain has been begun again, on which other chains may have relied.
     is_shaken: bool,
+    has_tried_indexing: bool,
 }
 
 #[derive(Debug)]
@@ -42,6 +43,12 @@ struct Supplied {
 }
 
 impl Views {
+    pub(super) fn index_once(&mut self, db: &Connection) {
+        if !core::mem::replace(&mut self.has_tried_indexing, true) {
+            index::add_if_missing(db);
+        }
+    }
+
     pub(super) fn set_limits(&mut self, limits: Limits) {
         self.limits = limits;
         for (account, start) in &mut self.trusted {

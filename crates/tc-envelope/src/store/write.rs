@@ -224,7 +224,10 @@ impl Writer<'_> {
         if let Some(transaction) = self.transaction.take() {
             transaction.commit().or_store_error()?;
         }
-        self.is_dirty = false;
+        // Not before, so that a refusal leaves the file as it was.
+        if core::mem::take(&mut self.is_dirty) {
+            self.views.index_once(self.db);
+        }
         Ok(())
     }
 }
@@ -247,7 +250,12 @@ fn waits_on(error: &StoreError, account: AccountId) -> bool {
 /// Other faults past the named head cannot spoil history, but two chains of one helper do.
 fn check_no_fork(view: &mut View, db: &Connection, helper: AccountId) -> Result<(), StoreError> {
     match view.chain(db, helper) {
-        Err(error) if error.code() == "chain-forked" || !error.is_verdict() => Err(error),
+        Err(StoreError::Refused(error))
+            if matches!(error.kind(), ErrorKind::ChainForked { .. }) =>
+        {
+            Err(error.into())
+        }
+        Err(error) if !error.is_verdict() => Err(error),
         _ => Ok(()),
     }
 }

@@ -38,7 +38,10 @@ struct Service {
 type Answer = Result<(StatusCode, Value), StoreError>;
 
 impl Service {
-    fn with_store<T>(&self, work: impl FnOnce(&mut Store) -> Result<T, StoreError>) -> Result<T, StoreError> {
+    fn with_store<T>(
+        &self,
+        work: impl FnOnce(&mut Store) -> Result<T, StoreError>,
+    ) -> Result<T, StoreError> {
         let idle = self.idle.lock().unwrap().pop();
         let mut store = idle.map_or_else(|| self.open_store(), Ok)?;
         let outcome = work(&mut store);
@@ -61,7 +64,10 @@ impl Service {
         let signed = request.verify_account_key(&signer)?;
         let now = UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
         let kid = self.nonces.accept(signed, now.cast_signed())?.kid();
-        Ok((StatusCode::OK, json!({"account": signer.account(), "kid": kid})))
+        Ok((
+            StatusCode::OK,
+            json!({"account": signer.account(), "kid": kid}),
+        ))
     }
 
     fn append(&self, account: &str, link: &[u8]) -> Answer {
@@ -85,7 +91,11 @@ async fn whoami(
     respond(move || service.whoami(account.as_deref(), &request)).await
 }
 
-async fn append(State(service): State<Arc<Service>>, Path(account): Path<String>, link: Bytes) -> Response {
+async fn append(
+    State(service): State<Arc<Service>>,
+    Path(account): Path<String>,
+    link: Bytes,
+) -> Response {
     respond(move || service.append(&account, &link)).await
 }
 
@@ -100,9 +110,17 @@ async fn respond(work: impl FnOnce() -> Answer + Send + 'static) -> Response {
             eprintln!("{error}");
             return (status, json!({}));
         }
-        (status, json!({"code": error.code(), "message": error.to_string()}))
+        (
+            status,
+            json!({"code": error.code(), "message": error.to_string()}),
+        )
     });
-    let mut response = (status, [(CONTENT_TYPE, "application/json")], body.to_string()).into_response();
+    let mut response = (
+        status,
+        [(CONTENT_TYPE, "application/json")],
+        body.to_string(),
+    )
+        .into_response();
     if status == StatusCode::UNAUTHORIZED {
         let scheme = HeaderValue::from_static("TinyCongress");
         response.headers_mut().insert(WWW_AUTHENTICATE, scheme);

@@ -26,7 +26,9 @@ fn id(n: u8) -> AccountId {
 }
 
 fn delegate(device: u8) -> Payload {
-    DeviceDelegation::new(key(device).public_key()).unwrap().into()
+    DeviceDelegation::new(key(device).public_key())
+        .unwrap()
+        .into()
 }
 
 fn revoke(device: u8) -> Payload {
@@ -47,7 +49,10 @@ fn signed(target: &str, device: u8, nonce: &str) -> String {
     let now = UNIX_EPOCH.elapsed().unwrap().as_secs().cast_signed();
     let unsigned = request::Unsigned::new("GET", target, b"", now, nonce).unwrap();
     let headers = unsigned.sign(&key(device)).unwrap();
-    let lines: String = headers.iter().map(|(name, value)| format!("{name}: {value}\r\n")).collect();
+    let lines: String = headers
+        .iter()
+        .map(|(name, value)| format!("{name}: {value}\r\n"))
+        .collect();
     format!("GET {target} HTTP/1.0\r\n{lines}\r\n")
 }
 
@@ -59,7 +64,8 @@ struct Server {
 impl Server {
     fn start(folder: &TempDir) -> Self {
         let root = |n| *key(n).public_key();
-        let roots = json!({id(ALICE).to_string(): root(ALICE), id(MALLORY).to_string(): root(MALLORY)});
+        let roots =
+            json!({id(ALICE).to_string(): root(ALICE), id(MALLORY).to_string(): root(MALLORY)});
         fs::write(folder.path().join("roots.json"), roots.to_string()).unwrap();
         let mut process = Command::new(env!("CARGO_BIN_EXE_sigchain-service"))
             .args(["127.0.0.1:0", "chains.db", "nonces", "roots.json"])
@@ -80,7 +86,9 @@ impl Server {
         stream.read_to_string(&mut response).unwrap();
         let (head, body) = response.split_once("\r\n\r\n").unwrap();
         let body: Value = serde_json::from_str(body).unwrap();
-        let said = ["code", "account", "head"].iter().find_map(|name| body[name].as_str());
+        let said = ["code", "account", "head"]
+            .iter()
+            .find_map(|name| body[name].as_str());
         format!("{} {}", &head[9..12], said.unwrap())
     }
 
@@ -122,14 +130,23 @@ fn a_revoked_device_gets_401_from_every_thread() {
     assert_eq!(server.send_copies(&signed("/whoami", PHONE, "a"))[0], alice);
     let [_, revocation] = appends(ALICE, [delegate(PHONE), revoke(PHONE)]);
     assert!(server.send(&revocation).starts_with("201 2:"));
-    assert_eq!(server.send_copies(&signed("/whoami", PHONE, "b")), ["401 revoked-device"; 32]);
+    assert_eq!(
+        server.send_copies(&signed("/whoami", PHONE, "b")),
+        ["401 revoked-device"; 32]
+    );
 }
 
 #[test]
 fn a_request_that_no_device_signed_gets_401() {
     let (_folder, server, _) = with_alices_phone();
-    assert_eq!(server.send("GET /whoami HTTP/1.0\r\n\r\n"), "401 missing-field");
-    assert_eq!(server.send(&signed("/whoami", 99, "a")), "401 unknown-signer");
+    assert_eq!(
+        server.send("GET /whoami HTTP/1.0\r\n\r\n"),
+        "401 missing-field"
+    );
+    assert_eq!(
+        server.send(&signed("/whoami", 99, "a")),
+        "401 unknown-signer"
+    );
     let altered = signed("/whoami?a", PHONE, "a").replace("?a", "?b");
     assert_eq!(server.send(&altered), "401 bad-signature");
 }
@@ -172,7 +189,10 @@ fn delegating_to_anothers_key_neither_takes_nor_stops_their_requests() {
     let (_folder, server, alice) = with_alices_phone();
     let [theft] = appends(MALLORY, [delegate(PHONE)]);
     assert!(server.send(&theft).starts_with("201"));
-    assert_eq!(server.send(&signed("/whoami", PHONE, "a")), "401 ambiguous-signer");
+    assert_eq!(
+        server.send(&signed("/whoami", PHONE, "a")),
+        "401 ambiguous-signer"
+    );
     let named = signed(&format!("/accounts/{}/whoami", id(ALICE)), PHONE, "a");
     let diverted = named.replace(&id(ALICE).to_string(), &id(MALLORY).to_string());
     assert_eq!(server.send(&diverted), "401 bad-signature");
