@@ -1,4 +1,4 @@
-//! The three wire formats, and the receipt types of the two that we read but do not write.
+//! The three wire formats, and the receipt types of the app and its jars.
 
 use core::fmt;
 
@@ -12,7 +12,7 @@ use crate::schema::{Field, ReceiptType, optional, required};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Dialect {
-    /// The specification's: the payload is a nested map. This crate signs only this one.
+    /// The specification's: the payload is a nested map.
     Spec,
     /// The shipped app's: the payload is a byte string, decimals are scaled integers, and a first
     /// version signs the word `SELF` as its root.
@@ -77,6 +77,18 @@ impl Dialect {
                 };
                 Error::from(kind).under(field)
             })
+    }
+}
+
+/// Reads a [name](Dialect::name).
+impl core::str::FromStr for Dialect {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let found = [Self::Spec, Self::App, Self::Jar]
+            .into_iter()
+            .find(|it| it.name() == name);
+        found.ok_or_else(|| crate::schema::invalid_value(name, "spec, app or jar"))
     }
 }
 

@@ -33,6 +33,7 @@ mod serde;
 mod sign;
 #[cfg(feature = "sqlite")]
 mod store;
+mod units;
 mod validate;
 mod verify;
 mod warning;
@@ -45,6 +46,8 @@ pub use diagnose::{Diagnosis, diagnose, diagnose_within};
 pub use diagnose::{diagnose_json, diagnose_json_within};
 pub use dialect::Dialect;
 pub use error::{Error, ErrorKind};
+#[cfg(feature = "json")]
+pub use json::JsonReader;
 pub use owned::OwnedVerified;
 pub use parse::Unverified;
 pub use payload::Payload;
@@ -52,6 +55,6 @@ pub use receipt::Receipt;
 pub use sig_core;
 pub use sign::Unsigned;
 #[cfg(feature = "sqlite")]
-pub use store::{Record, Row, Store, StoreError, Stored};
+pub use store::{DeviceKey, Record, Row, Store, StoreError, Stored};
 pub use verify::Verified;
 pub use warning::Warning;

@@ -76,9 +76,9 @@ impl Field {
         Self { rule, ..self }
     }
 
-    /// Whether this field of the registry holds Unix milliseconds.
+    /// Whether this field holds Unix milliseconds.
     pub(crate) fn is_time(&self) -> bool {
-        self.name == "claimed_time_ms" || matches!(self.rule, Rule::AfterClaimedTime | Rule::Expiry)
+        self.name.ends_with("_ms") || matches!(self.rule, Rule::AfterClaimedTime | Rule::Expiry)
     }
 }
 

@@ -89,6 +89,20 @@ pub enum Warning {
         /// The parent that the edit names.
         parent: Cid,
     },
+    /// A decimal that is about to be signed in the app's dialect is so small that it may not have
+    /// been scaled.
+    #[error(
+        "{path}: found {found}, which the app will divide by {factor}; give it multiplied by that, unless it is already"
+    )]
+    #[non_exhaustive]
+    MaybeUnscaled {
+        /// Its value.
+        found: i64,
+        /// What the app multiplies by.
+        factor: i64,
+        /// Where it is, such as `payload.thc_percent`.
+        path: String,
+    },
 }
 
 /// A hostile receipt could otherwise earn a warning for every few bytes.
@@ -107,6 +121,7 @@ impl Warning {
             Self::DidKeyMismatch { .. } => "did-key-mismatch",
             Self::TimeInSeconds { .. } => "time-in-seconds",
             Self::UntrustedParent { .. } => "untrusted-parent",
+            Self::MaybeUnscaled { .. } => "maybe-unscaled",
         }
     }
 
@@ -117,6 +132,7 @@ impl Warning {
             Self::UnsortedArray { path, .. }
             | Self::UnsignedField { path, .. }
             | Self::NegativeZero { path, .. }
+            | Self::MaybeUnscaled { path, .. }
             | Self::TimeInSeconds { path, .. } => Some(path),
             Self::DidKeyMismatch { path, .. } => Some(path),
             Self::EmptyBlobs => Some("blobs"),

@@ -3,11 +3,12 @@
 use alloc::borrow::Cow;
 use core::fmt;
 
-use canon_cbor::{ErrorKind as Cbor, Limits, Profile, Reader, Type};
+use canon_cbor::{ErrorKind as Cbor, Limits, Profile, Reader};
 use sig_core::{PublicKey, Signature, Verifier};
 
+use crate::header::lookup;
 use crate::sig_structure::Aad;
-use crate::{AgentId, Unverified, header};
+use crate::{AgentId, Unverified, header, profile};
 
 const COSE_SIGN: u64 = 98;
 /// Larger CBOR is examined only if it is canonical, which bounds the memory that repair takes.
@@ -40,6 +41,12 @@ pub enum Diagnosis {
     AadNotSigned,
     /// No AAD was given, and nothing else explains the bad signature. This cannot be confirmed.
     AadPossiblyMissing,
+    /// The message is COSE, but was never meant to be THREAD.
+    #[non_exhaustive]
+    OtherProfile {
+        /// The name of its algorithm, such as `ES256`.
+        algorithm: &'static str,
+    },
 }
 
 impl Diagnosis {
@@ -57,6 +64,7 @@ impl Diagnosis {
             Self::PayloadOnly => "payload-only",
             Self::AadNotSigned => "aad-not-signed",
             Self::AadPossiblyMissing => "aad-possibly-missing",
+            Self::OtherProfile { .. } => "other-cose-profile",
         }
     }
 }
@@ -64,6 +72,13 @@ impl Diagnosis {
 impl fmt::Display for Diagnosis {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
+            Self::OtherProfile { algorithm } => {
+                return write!(
+                    f,
+                    "this is COSE of another profile, signed with {algorithm}, and no THREAD \
+                     message; verify it with a general COSE library"
+                );
+            }
             Self::NoTag => "the envelope has no tag; wrap the array in tag 18, the byte d2",
             Self::Tag98 => {
                 "the envelope has tag 98 (COSE_Sign), as one diagram of the specification does; \
@@ -130,6 +145,9 @@ pub fn diagnose_within<'k>(
     limits: Limits,
 ) -> Option<Diagnosis> {
     let repaired = canonical(input)?;
+    if let Some(algorithm) = profile::other(&repaired) {
+        return Some(Diagnosis::OtherProfile { algorithm });
+    }
     let parts = Parts::read(&repaired)?;
     let protected = canonical(parts.protected).unwrap_or_default();
     let kid = lookup(&protected, header::KID);
@@ -170,7 +188,8 @@ pub fn diagnose_within<'k>(
     } else if !aad.is_empty() && parts.is_signed(&key, &[]) {
         Some(Diagnosis::AadNotSigned)
     } else {
-        let is_plausible = aad.is_empty() && Unverified::parse_with(input, limits).is_ok();
+        let (major, _) = lookup(&protected, header::VERSION).and_then(header::read_version)?;
+        let is_plausible = aad.is_empty() && Unverified::parse_as(input, &[major], limits).is_ok();
         return is_plausible.then_some(Diagnosis::AadPossiblyMissing);
     };
     // In the order in which verification meets them, so that the hint fits the error.
@@ -239,20 +258,6 @@ fn canonical(cbor: &[u8]) -> Option<Cow<'_, [u8]>> {
         Err(_) if cbor.len() > MOST_REPAIRED => None,
         Err(_) => canon_cbor::repair(cbor, Profile::Core).ok().map(Cow::Owned),
     }
-}
-
-/// The encoded value under an unsigned `label` of a canonical map.
-fn lookup(map: &[u8], label: u64) -> Option<&[u8]> {
-    let mut reader = Reader::new(map, Profile::Core);
-    let _map = reader.map().ok()?;
-    // Unsigned keys sort before all others.
-    while reader.peek() == Ok(Type::Unsigned) {
-        let (key, value) = (reader.uint().ok()?, reader.skip().ok()?);
-        if key == label {
-            return Some(value);
-        }
-    }
-    None
 }
 
 fn encoding_mistake(cbor: &[u8], limits: Limits) -> Option<Diagnosis> {

@@ -152,14 +152,18 @@ pub enum ErrorKind {
         /// What is there, in words.
         found: String,
     },
-    /// The major version is not 0.
-    #[error("cose: missing or invalid version: found [{major}, {minor}]; wanted major version 0")]
+    /// The major version is not one of those allowed.
+    #[error(
+        "cose: missing or invalid version: found [{major}, {minor}]; wanted major version {wanted}"
+    )]
     #[non_exhaustive]
     UnsupportedVersion {
         /// The major version.
         major: u64,
         /// The minor version.
         minor: u64,
+        /// The major versions allowed, in words.
+        wanted: String,
     },
     /// The protected header has `crit`, which demands extensions that THREAD does not define.
     #[error("found crit (label 2) in the protected header; THREAD defines no critical extension")]
@@ -240,6 +244,46 @@ pub enum ErrorKind {
     /// The text of an agent id is not hex.
     #[error("found another character in an agent id; wanted a hex digit")]
     InvalidAgentId,
+    /// A chain id is empty.
+    #[error("found an empty chain id; wanted the native_chain_id of thread.platform_health")]
+    EmptyChainId,
+    /// A ledger transaction's first byte is that of no known layout.
+    #[error("found a transaction of variant {variant}, whose layout is not known")]
+    #[non_exhaustive]
+    UnknownTransaction {
+        /// The first byte.
+        variant: u8,
+    },
+    /// A ledger transaction has too many or too few bytes for its variant.
+    #[error("found {found} bytes; wanted {wanted} for this {name} transaction")]
+    #[non_exhaustive]
+    TransactionLength {
+        /// The variant's name.
+        name: &'static str,
+        /// The bytes given.
+        found: usize,
+        /// The bytes that its layout takes.
+        wanted: u64,
+    },
+    /// A ledger signature does not match.
+    #[error("the signature does not match this key, chain id and transaction")]
+    BadLedgerSignature,
+    /// A registration challenge is longer than the limit.
+    #[error("found a challenge of {found} bytes; wanted at most {limit}")]
+    #[non_exhaustive]
+    ChallengeTooLong {
+        /// The bytes given.
+        found: usize,
+        /// The most that are signed.
+        limit: usize,
+    },
+    /// What a bridge sent to be signed at registration would also be a signature of something else.
+    #[error("found {found}; a signature of that would do more than register, so none is made")]
+    #[non_exhaustive]
+    UnsafeToSign {
+        /// What the bytes read as, in words.
+        found: String,
+    },
 }
 
 impl ErrorKind {
@@ -249,7 +293,7 @@ impl ErrorKind {
             Self::Cbor(kind) => kind.code(),
             Self::WrongTag { .. } => "wrong-tag",
             Self::WrongType { .. } => "wrong-type",
-            Self::WrongLength { .. } => "wrong-length",
+            Self::WrongLength { .. } | Self::TransactionLength { .. } => "wrong-length",
             Self::InvalidAlg { .. } => "invalid-alg",
             Self::InvalidKid { .. } => "invalid-kid",
             Self::InvalidVersion { .. } => "invalid-version",
@@ -260,13 +304,17 @@ impl ErrorKind {
             Self::InvalidPayload { .. } => "invalid-payload",
             Self::MissingField { .. } => "missing-field",
             Self::OutOfRange { .. } => "out-of-range",
-            Self::BadSignature => "bad-signature",
+            Self::BadSignature | Self::BadLedgerSignature => "bad-signature",
             Self::KeyMismatch { .. } => "key-mismatch",
             Self::UnknownSigner { .. } => "unknown-signer",
             Self::WrongKeyAlgorithm { .. } => "wrong-key-algorithm",
             Self::SignerFailed(_) => "signer-failed",
             Self::WrongDocumentTag { .. } => "wrong-document-tag",
             Self::InvalidAgentId => "invalid-agent-id",
+            Self::EmptyChainId => "empty-chain-id",
+            Self::UnknownTransaction { .. } => "unknown-transaction",
+            Self::ChallengeTooLong { .. } => "challenge-too-long",
+            Self::UnsafeToSign { .. } => "unsafe-to-sign",
         }
     }
 

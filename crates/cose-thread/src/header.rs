@@ -7,15 +7,15 @@ use sig_core::PublicKey;
 
 use crate::{Error, ErrorKind};
 
-const ALG: u64 = 1;
+pub(crate) const ALG: u64 = 1;
 const CRIT: u64 = 2;
 pub(crate) const KID: u64 = 4;
 pub(crate) const VERSION: u64 = 16;
 
 /// The encoding of -8, COSE's number for EdDSA.
 const EDDSA: &[u8] = &[0x27];
-const MAJOR: u64 = 0;
-const MINOR: u64 = 7;
+/// What every SDK writes so far.
+pub(crate) const DEFAULT_VERSION: (u64, u64) = (0, 7);
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Header<'a> {
@@ -29,19 +29,21 @@ type Entry<'a> = Option<(usize, &'a [u8])>;
 
 impl<'a> Header<'a> {
     /// The header that we sign.
-    pub(crate) fn encode(kid: &[u8; 32]) -> Result<Vec<u8>, Error> {
-        Ok(canon_cbor::encode(Profile::NoFloat, |writer| {
+    pub(crate) fn encode(kid: &[u8; 32], (major, minor): (u64, u64)) -> Vec<u8> {
+        // These few items are in order, and so cannot be refused.
+        canon_cbor::encode(Profile::NoFloat, |writer| {
             writer.map(3, |map| {
                 map.uint(ALG).raw(EDDSA);
                 map.uint(KID).bytes(kid);
                 map.uint(VERSION).array(2, |version| {
-                    version.uint(MAJOR).uint(MINOR);
+                    version.uint(major).uint(minor);
                 });
             });
-        })?)
+        })
+        .unwrap_or_default()
     }
 
-    pub(crate) fn parse(bytes: &'a [u8]) -> Result<Self, Error> {
+    pub(crate) fn parse(bytes: &'a [u8], majors: &[u64]) -> Result<Self, Error> {
         let (mut alg, mut kid, mut version) = (None, None, None);
         let mut has_unknown_labels = false;
         // COSE writes a header without labels as no bytes at all.
@@ -70,13 +72,19 @@ impl<'a> Header<'a> {
         let kid = (kid.and_then(|(_, item)| read_kid(item)))
             .ok_or_else(|| invalid(kid, |found| ErrorKind::InvalidKid { found }))?;
         match version.and_then(|(offset, item)| Some((offset, read_version(item)?))) {
-            Some((_, version @ (MAJOR, _))) => Ok(Self {
+            Some((_, version)) if majors.contains(&version.0) => Ok(Self {
                 kid,
                 version,
                 has_unknown_labels,
             }),
             Some((offset, (major, minor))) => {
-                Err(ErrorKind::UnsupportedVersion { major, minor }.at(offset))
+                let wanted = Vec::from_iter(majors.iter().map(u64::to_string)).join(" or ");
+                Err(ErrorKind::UnsupportedVersion {
+                    major,
+                    minor,
+                    wanted,
+                }
+                .at(offset))
             }
             None => Err(invalid(version, |found| ErrorKind::InvalidVersion {
                 found,
@@ -120,7 +128,7 @@ pub(crate) fn read_kid(item: &[u8]) -> Option<&[u8; 32]> {
         .ok()
 }
 
-fn read_version(item: &[u8]) -> Option<(u64, u64)> {
+pub(crate) fn read_version(item: &[u8]) -> Option<(u64, u64)> {
     let mut reader = Reader::new(item, Profile::NoFloat);
     let _pair = reader.array().ok().filter(|array| array.len() == 2)?;
     reader.uint().ok().zip(reader.uint().ok())
@@ -141,4 +149,18 @@ fn describe(item: &[u8]) -> Result<String, canon_cbor::Error> {
         _ if item.len() <= 16 => canon_cbor::diagnostic(item),
         other => Ok(other.to_string()),
     }
+}
+
+/// The encoded value under an unsigned `label` of a canonical map.
+pub(crate) fn lookup(map: &[u8], label: u64) -> Option<&[u8]> {
+    let mut reader = Reader::new(map, Profile::Core);
+    let _map = reader.map().ok()?;
+    // Unsigned keys sort before all others.
+    while reader.peek() == Ok(Type::Unsigned) {
+        let (key, value) = (reader.uint().ok()?, reader.skip().ok()?);
+        if key == label {
+            return Some(value);
+        }
+    }
+    None
 }

@@ -17,9 +17,11 @@ mod error;
 #[cfg(feature = "serde")]
 mod forms;
 mod header;
+pub mod ledger;
 mod owned;
 mod parse;
 mod payload;
+mod profile;
 mod sig_structure;
 mod sign;
 mod verify;

@@ -42,6 +42,15 @@ impl<'a> Unverified<'a> {
     ///
     /// As for [`Unverified::parse`].
     pub fn parse_with(input: &'a [u8], limits: Limits) -> Result<Self, Error> {
+        Self::parse_as(input, &[header::DEFAULT_VERSION.0], limits)
+    }
+
+    /// [`Unverified::parse_with`] for a message of any of these major versions, in place of 0.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Unverified::parse`].
+    pub fn parse_as(input: &'a [u8], majors: &[u64], limits: Limits) -> Result<Self, Error> {
         let mut reader = Reader::new(input, Profile::NoFloat);
         read_tag(&mut reader)?;
         let start = reader.offset();
@@ -51,8 +60,9 @@ impl<'a> Unverified<'a> {
             return Err(ErrorKind::WrongLength { found, wanted }.at(start));
         }
 
-        let (header, protected_item) = read_wrapped(&mut reader, input, Header::parse)
-            .map_err(|error| error.within("protected"))?;
+        let (header, protected_item) =
+            read_wrapped(&mut reader, input, |bytes| Header::parse(bytes, majors))
+                .map_err(|error| error.within("protected"))?;
         let repeats_kid = read_unprotected(&mut reader, header.kid)
             .map_err(|error| error.within("unprotected"))?;
         if reader.peek() == Ok(Type::Null) {

@@ -49,11 +49,18 @@ impl Unsigned {
         let checked = Payload::parse(payload, limits).map_err(|error| error.within("payload"))?;
         Ok(Self {
             kid: *kid,
-            protected: byte_string(&Header::encode(kid)?),
+            protected: byte_string(&Header::encode(kid, header::DEFAULT_VERSION)),
             payload: byte_string(payload),
             aad: Aad::default(),
             warnings: checked.warnings(kid, 0),
         })
+    }
+
+    /// Signs as this wire version, in place of 0.7.
+    #[must_use]
+    pub fn with_version(mut self, major: u64, minor: u64) -> Self {
+        self.protected = byte_string(&Header::encode(&self.kid, (major, minor)));
+        self
     }
 
     /// Sets the external AAD: the bridge's region name. It is signed, but not sent.

@@ -1,5 +1,6 @@
 //! What is odd about a message that verifies.
 
+use crate::agent_id::Hex;
 use crate::document::TAG_NAME;
 use crate::{AgentId, DocumentType, Error};
 
@@ -53,6 +54,35 @@ pub enum Warning {
         /// The SHA-256 of the signer's key.
         wanted: AgentId,
     },
+    /// A ledger transaction's first byte is that of no known layout, so it is only bytes.
+    #[error(
+        "the layout of transaction variant {variant} is not known, so nothing here can say what it does"
+    )]
+    #[non_exhaustive]
+    UnknownTransaction {
+        /// The first byte.
+        variant: u8,
+    },
+    /// A ledger transaction acts for an agent other than its signer.
+    #[error("{field} is {found}; wanted its signer's id, {wanted}")]
+    #[non_exhaustive]
+    OtherParty {
+        /// The field that names the agent.
+        field: &'static str,
+        /// Its value.
+        found: AgentId,
+        /// The SHA-256 of the signer's key.
+        wanted: AgentId,
+    },
+    /// An id in a ledger transaction is not the one that its other fields give.
+    #[error("{field} is not derived from the other fields; wanted {}", Hex(.wanted))]
+    #[non_exhaustive]
+    UnderivedId {
+        /// The id's field.
+        field: &'static str,
+        /// What the SDKs would put there.
+        wanted: [u8; 32],
+    },
 }
 
 impl Warning {
@@ -65,7 +95,9 @@ impl Warning {
             Self::UnknownDocumentTag { .. } => "unknown-document-tag",
             Self::SchemaMismatch { .. } => "schema-mismatch",
             Self::UnknownField { .. } => "unknown-field",
-            Self::AgentIdMismatch { .. } => "agent-id-mismatch",
+            Self::AgentIdMismatch { .. } | Self::OtherParty { .. } => "agent-id-mismatch",
+            Self::UnknownTransaction { .. } => "unknown-transaction",
+            Self::UnderivedId { .. } => "underived-id",
         }
     }
 
@@ -78,6 +110,8 @@ impl Warning {
             Self::SchemaMismatch { cause, .. } => cause.path().unwrap_or("payload"),
             Self::UnknownField { .. } => "payload",
             Self::AgentIdMismatch { .. } => "agent_id",
+            Self::UnknownTransaction { .. } => "variant",
+            Self::OtherParty { field, .. } | Self::UnderivedId { field, .. } => field,
         })
     }
 

@@ -113,6 +113,11 @@ pub enum ErrorKind {
         /// The size of the buffer.
         capacity: usize,
     },
+    /// The input is the JSON that upstream derives from a message for storage.
+    #[error(
+        "this is the decoded copy in a storage row, which nothing signs; wanted the message in that row's rawCborB64"
+    )]
+    StorageBody,
 }
 
 impl ErrorKind {
@@ -121,6 +126,7 @@ impl ErrorKind {
         match self {
             Self::Cbor(kind) => kind.code(),
             Self::JsonEnvelope => "unsupported-json-envelope",
+            Self::StorageBody => "storage-body",
             Self::UnsupportedVersion { .. } => "unsupported-version",
             Self::MissingField { .. } => "missing-field",
             Self::UnknownField { .. } | Self::UnexpectedHash => "unknown-field",

@@ -33,6 +33,7 @@ mod registry;
 mod replay;
 mod schema;
 mod sign;
+mod upstream;
 mod variant;
 mod verify;
 mod warning;

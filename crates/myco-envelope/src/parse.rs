@@ -55,8 +55,8 @@ impl<'a> Unverified<'a> {
     /// # Errors
     /// As for [`parse`](Self::parse).
     pub fn parse_as(input: &'a [u8], variant: Variant, limits: Limits) -> Result<Self, Error> {
-        if is_json_envelope(input) {
-            return Err(Error::from(ErrorKind::JsonEnvelope).at(0));
+        if let Some(kind) = json_form(input) {
+            return Err(Error::from(kind).at(0));
         }
         let mut message = Self::blank(variant);
         let mut reader = Reader::new(input, Profile::NoFloat).with_limits(limits);
@@ -282,13 +282,19 @@ impl<'a> Iterator for Readings<'a> {
 
 impl ExactSizeIterator for Readings<'_> {}
 
-/// Upstream's JSON envelope is an object with a member `hdr`. Some firmware does not write it as valid JSON.
-fn is_json_envelope(input: &[u8]) -> bool {
+/// Upstream has two JSON objects with a member `hdr`. Some firmware does not write valid JSON.
+fn json_form(input: &[u8]) -> Option<ErrorKind> {
     let text = input
         .strip_prefix(b"\xef\xbb\xbf")
         .unwrap_or(input)
         .trim_ascii_start();
-    text.first() == Some(&b'{') && text.windows(5).any(|window| window == b"\"hdr\"")
+    let has = |name: &[u8]| text.windows(name.len()).any(|window| window == name);
+    (text.first() == Some(&b'{') && has(b"\"hdr\"")).then(|| {
+        match has(b"\"_compact\"") || has(b"\"sig_b64\"") {
+            true => ErrorKind::StorageBody,
+            false => ErrorKind::JsonEnvelope,
+        }
+    })
 }
 
 /// Checks every reading, and warns of the first whose quality is unknown.

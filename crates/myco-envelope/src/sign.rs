@@ -79,6 +79,12 @@ impl<'a> Unsigned<'a> {
         Warnings::new(&self.header, quality).into_iter()
     }
 
+    /// The first thing in the metadata that upstream's Go verifier rejects, though it is valid.
+    pub fn upstream_warning(&self) -> Option<Warning> {
+        let found = crate::upstream::rejected_in(self.metadata?)?;
+        Some(Warning::RejectedUpstream { found })
+    }
+
     /// Signs the envelope, and gives the start of `buffer` that then holds the message.
     ///
     /// # Errors

@@ -29,6 +29,13 @@ pub enum Warning {
         /// The code in the message.
         code: u64,
     },
+    /// Metadata that is about to be signed is valid, but upstream's Go verifier rejects it.
+    #[error("the metadata (x) has {found}, so upstream's Go verifier will reject the message")]
+    #[non_exhaustive]
+    RejectedUpstream {
+        /// What it has, in words.
+        found: &'static str,
+    },
 }
 
 impl Warning {
@@ -38,6 +45,7 @@ impl Warning {
             Self::EmptyDeviceId => "empty-device-id",
             Self::UnknownTransport { .. } => "unknown-transport",
             Self::UnknownQuality { .. } => "unknown-quality",
+            Self::RejectedUpstream { .. } => "rejected-upstream",
         }
     }
 
@@ -47,6 +55,7 @@ impl Warning {
         let key = match *self {
             Self::EmptyDeviceId => key::DEVICE,
             Self::UnknownTransport { .. } => key::TRANSPORT,
+            Self::RejectedUpstream { .. } => key::METADATA,
             Self::UnknownQuality { index, .. } => {
                 path.prepend_name(schema::name(Field::READING, key::QUALITY));
                 path.prepend_index(index);

@@ -17,7 +17,7 @@ pub struct Error(Box<Details>);
 struct Details {
     kind: ErrorKind,
     offset: Option<usize>,
-    header: Option<Header>,
+    header: Option<&'static str>,
 }
 
 /// What was wrong. Text quoted from the input is cut short if it is long.
@@ -181,6 +181,33 @@ pub enum ErrorKind {
     #[error("found {found:?}; wanted sha256 or keccak256")]
     #[non_exhaustive]
     UnknownHash { found: String },
+    /// A proof's headers or steps break a rule of its format.
+    #[error("{reason}")]
+    #[non_exhaustive]
+    MalformedProof { reason: String },
+    /// A proof's steps, or the message inside it, are about another object than its headers say.
+    #[error("found {found}; wanted {wanted}, as the proof's Path and Id say")]
+    #[non_exhaustive]
+    PathMismatch { found: String, wanted: String },
+    /// A proof's steps do not lead to its state root, or the message inside has another hash.
+    #[error("found that {what} to {found}; wanted {wanted}")]
+    #[non_exhaustive]
+    ProofMismatch {
+        what: &'static str,
+        found: String,
+        wanted: String,
+    },
+    /// A proof is for another state root than the one that is trusted.
+    #[error("found a proof for the state root {found}; wanted {wanted}")]
+    #[non_exhaustive]
+    StateRootMismatch { found: String, wanted: String },
+    /// Keys were given and no state root, and the proof holds nothing that a key signed.
+    #[error("the proof holds no signed message, so only a trusted state root can vouch for it")]
+    NothingSigned,
+    /// A file is not upstream's `keyring.json`.
+    #[error("{reason}")]
+    #[non_exhaustive]
+    MalformedKeyring { reason: String },
 }
 
 impl ErrorKind {
@@ -220,6 +247,12 @@ impl ErrorKind {
             Self::WrongDialect => "wrong-dialect",
             Self::UnsupportedEncoding { .. } => "unsupported-encoding",
             Self::SignerFailed(_) => "signer-failed",
+            Self::MalformedProof { .. } => "malformed-proof",
+            Self::PathMismatch { .. } => "path-mismatch",
+            Self::ProofMismatch { .. } => "proof-mismatch",
+            Self::StateRootMismatch { .. } => "state-root-mismatch",
+            Self::NothingSigned => "nothing-signed",
+            Self::MalformedKeyring { .. } => "malformed-keyring",
             #[cfg(feature = "std")]
             Self::Io { .. } => "io",
         }
@@ -242,7 +275,11 @@ impl Error {
         self
     }
 
-    pub(crate) fn in_header(mut self, header: Header) -> Self {
+    pub(crate) fn in_header(self, header: Header) -> Self {
+        self.in_named(header.name())
+    }
+
+    pub(crate) fn in_named(mut self, header: &'static str) -> Self {
         self.0.header = Some(header);
         self
     }
@@ -264,7 +301,7 @@ impl Error {
 
     /// The name of the header at fault.
     pub fn path(&self) -> Option<&str> {
-        self.0.header.map(Header::name)
+        self.0.header
     }
 }
 

@@ -110,6 +110,17 @@ impl Headers<'_> {
         self.get(Header::Owner).map(Identity)
     }
 
+    /// `Creator`, which defaults to the signer: the key as its header spells it.
+    pub fn creator_or_signer(&self) -> Identity<'_> {
+        let signer = self.get(self.dialect.key_header()).unwrap_or_default();
+        self.creator().unwrap_or(Identity(signer))
+    }
+
+    /// `Owner`, which defaults to [the creator](Self::creator_or_signer).
+    pub fn owner_or_creator(&self) -> Identity<'_> {
+        self.owner().unwrap_or_else(|| self.creator_or_signer())
+    }
+
     /// `New-ID`.
     pub fn new_id(&self) -> Option<Id<'_>> {
         self.get(Header::NewId).map(Id)

@@ -16,16 +16,24 @@ mod batch;
 mod content;
 mod diagnose;
 mod draft;
+#[cfg(any(feature = "keyring", feature = "proof"))]
+mod entries;
 mod error;
 mod head;
 mod header;
 mod headers;
 #[cfg(feature = "std")]
 mod io;
+#[cfg(feature = "keyring")]
+mod keyring;
 mod limits;
 mod lines;
 mod names;
+mod node;
+mod object_hash;
 mod parse;
+#[cfg(feature = "proof")]
+pub mod proof;
 mod related;
 #[cfg(feature = "serde")]
 mod serde;
@@ -46,8 +54,11 @@ pub use header::{Action, Dialect, Encoding, HashAlgorithm, Header, ObjectType};
 pub use headers::Headers;
 #[cfg(feature = "std")]
 pub use io::{BatchReader, sign_reader, verify_reader};
+#[cfg(feature = "keyring")]
+pub use keyring::read_keyring;
 pub use limits::Limits;
 pub use names::{Id, Identity, Path};
+pub use object_hash::{ObjectHash, ObjectHasher};
 pub use parse::Unverified;
 pub use related::Relation;
 pub use sig_core;

@@ -8,9 +8,9 @@ use sig_core::{PublicKey, Signature, Signer, Verifier};
 use crate::content::Content;
 use crate::draft::Draft;
 use crate::error::{Error, ErrorKind};
-use crate::header::{Header, VERSION};
+use crate::header::{Dialect, Header, VERSION};
 use crate::warning::Warning;
-use crate::{lines, value};
+use crate::{lines, node, value};
 
 /// A message that is ready to sign. The key is among the signed headers, so it is needed first.
 #[derive(Clone, Debug)]
@@ -19,6 +19,7 @@ pub struct Unsigned<'a> {
     payload: &'a [u8],
     key: PublicKey,
     warnings: Vec<Warning>,
+    node_warnings: Vec<Warning>,
 }
 
 impl<'a> Unsigned<'a> {
@@ -68,7 +69,13 @@ impl<'a> Unsigned<'a> {
             _ if header == draft.dialect().key_header() => Some(key_text.as_str()),
             _ => draft.get(header),
         };
-        value::check_presence(get)?;
+        let (action, _) = value::check_presence(get)?;
+        let node_warnings = match draft.dialect() {
+            Dialect::SigningKey => Vec::new(),
+            Dialect::PublicKey => {
+                node::refusals(get, action, content.hash().algorithm(), key.algorithm())
+            }
+        };
 
         let (mut signing_bytes, mut warnings) = (Vec::with_capacity(512), Vec::new());
         for (header, text) in Header::ALL
@@ -87,12 +94,19 @@ impl<'a> Unsigned<'a> {
             payload: &[],
             key: *key,
             warnings,
+            node_warnings,
         })
     }
 
     /// The warnings that verifying the message will give.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    /// Each thing in a `Public-Key` message that is valid, but that upstream's node refuses. That
+    /// node refuses the whole `Signing-Key` dialect, so there this is empty.
+    pub fn node_warnings(&self) -> &[Warning] {
+        &self.node_warnings
     }
 
     /// What to sign: with pure Ed25519, or with ECDSA over its SHA-256.

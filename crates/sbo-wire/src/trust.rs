@@ -60,6 +60,11 @@ impl Trust {
         Self { cache, ..self }
     }
 
+    #[cfg(feature = "proof")]
+    pub(crate) fn allows_anyone(&self) -> bool {
+        self.allowed.is_none()
+    }
+
     pub(crate) fn verify<'a>(&mut self, head: &Head<'a>) -> Result<Signed<'a>, Error> {
         let (algorithm, bytes) = head.key.parts();
         let parsed = match &self.allowed {

@@ -26,6 +26,21 @@ pub enum Warning {
         "the signature has a high S; anyone can make that from the low one, so these bytes are not the message's only form"
     )]
     HighS,
+    /// A message that is about to be signed is valid, but upstream's node refuses it.
+    #[error("{header}: upstream's node will refuse this message, since {reason}")]
+    #[non_exhaustive]
+    RefusedByNode {
+        header: Header,
+        reason: &'static str,
+    },
+    /// A proof was checked against the state root that it carries.
+    #[error(
+        "the state root came with the proof and nothing signs it, so anyone could have made this proof"
+    )]
+    UnpinnedStateRoot,
+    /// A proof has its creator between its path and its id, as nodes of 2025 wrote it.
+    #[error("the proof has the creator before the id, as older nodes stored objects")]
+    CreatorSegment,
 }
 
 /// Of each kind. Anyone can add unknown headers, and would otherwise earn a warning for every few bytes.
@@ -39,6 +54,9 @@ impl Warning {
             Self::UnknownRelation { .. } => "unknown-relation",
             Self::UnknownEncoding { .. } => "unknown-encoding",
             Self::HighS => "high-s",
+            Self::RefusedByNode { .. } => "refused-by-node",
+            Self::UnpinnedStateRoot => "unpinned-state-root",
+            Self::CreatorSegment => "creator-segment",
         }
     }
 
@@ -49,6 +67,9 @@ impl Warning {
             Self::UnknownRelation { .. } => Header::Related.name(),
             Self::UnknownEncoding { .. } => Header::ContentEncoding.name(),
             Self::HighS => Header::Signature.name(),
+            Self::RefusedByNode { header, .. } => header.name(),
+            Self::UnpinnedStateRoot => "State-Root",
+            Self::CreatorSegment => Header::Creator.name(),
         })
     }
 

@@ -25,6 +25,8 @@ struct Details {
     hint: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     hint_id: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    field: Option<String>,
     #[serde(skip)]
     cause: Cause,
 }
@@ -73,6 +75,26 @@ pub enum Remedy {
     UseAsKeyring,
     /// Give this file as one key.
     UseAsKey,
+    /// Read the member that [`Finding::field`] names.
+    PickField,
+    /// Allow another major version of THREAD.
+    ThreadMajor,
+    /// Sign a Buds type or field that is not known.
+    AllowUnknown,
+    /// Give a state root to trust.
+    GiveStateRoot,
+    /// Give the key's password.
+    GivePassword,
+    /// Raise the limit on what opening an encrypted key may cost.
+    MaxPasswordCost,
+    /// Raise the limit on a THREAD registration challenge.
+    MaxChallengeSize,
+    /// Say which device's key is meant.
+    NameDevice,
+    /// Copy the keys of this database into a keyring.
+    ImportKeys,
+    /// Read this database as chains.
+    ReadAsChain,
 }
 
 impl Finding {
@@ -115,6 +137,11 @@ impl Finding {
         self.0.hint_id
     }
 
+    /// The dotted path of a JSON member that holds a message, for [`Options::with_field`](crate::Options::with_field).
+    pub fn field(&self) -> Option<&str> {
+        self.0.field.as_deref()
+    }
+
     /// What the caller could do about it.
     pub fn remedy(&self) -> Option<Remedy> {
         match self.0.cause {
@@ -125,11 +152,15 @@ impl Finding {
 
     /// Appends a front end's `words` for the [remedy](Self::remedy), if there is one, to the
     /// sentence that leads up to it. The finding then has no remedy left.
-    pub fn advise(&mut self, words: impl FnOnce(Remedy) -> &'static str) {
+    pub fn advise(&mut self, words: impl FnOnce(Remedy, &Self) -> String) {
+        use Remedy::{PickField, ReadAsChain, ReadLines};
         let Some(remedy) = self.remedy() else { return };
+        let words = words(remedy, self);
         let Details { message, hint, .. } = &mut *self.0;
-        let hint = hint.as_mut().filter(|_| remedy == Remedy::ReadLines);
-        hint.unwrap_or(message).push_str(words(remedy));
+        let hint = hint
+            .as_mut()
+            .filter(|_| matches!(remedy, ReadLines | PickField | ReadAsChain));
+        hint.unwrap_or(message).push_str(&words);
         self.0.cause = Cause::Other;
     }
 
@@ -179,6 +210,11 @@ impl Finding {
 
     pub(crate) fn adding(mut self, advice: impl Display) -> Self {
         self.0.message = format!("{}; {advice}", self.0.message);
+        self
+    }
+
+    pub(crate) fn with_field(mut self, path: Option<String>) -> Self {
+        self.0.field = path;
         self
     }
 
@@ -239,6 +275,18 @@ impl From<canon_cbor::Error> for Finding {
     fn from(error: canon_cbor::Error) -> Self {
         let finding = Self::new(error.code(), &error).at(None::<&str>, error.offset());
         finding.because(error.kind())
+    }
+}
+
+impl From<sig_core::KeyError> for Finding {
+    fn from(error: sig_core::KeyError) -> Self {
+        use sig_core::KeyError::{Encrypted, NotPublic, TooCostly};
+        Self::new(error.code(), error).because(match error {
+            NotPublic => Remedy::UsePublicHalf.into(),
+            Encrypted => Remedy::GivePassword.into(),
+            TooCostly { .. } => Remedy::MaxPasswordCost.into(),
+            _ => Cause::Other,
+        })
     }
 }
 

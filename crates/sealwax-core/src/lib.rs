@@ -16,15 +16,21 @@ pub use finding::{Finding, Remedy};
 pub use formats::{Format, Verified};
 pub use input::{Chunk, Encoding, Lines, Message, read_text};
 pub use inspect::{Field, FieldKey, Inspection, Part, Value, inspect, inspect_cbor};
-pub use keys::{Bare, Entry, Key, KeyName, Keyring};
+pub use keys::{Bare, Entry, Export, Key, KeyFile, KeyName, KeyReader, Keyring};
 pub use options::{Limits, Options};
 pub use sign::Unsigned;
 pub use verify::{Verdict, Verifier};
-pub use {myco_envelope, sbo_wire, sig_core};
+pub use {buds_receipt, cose_thread, myco_envelope, sbo_wire, sig_core};
 
 /// What people write to be signed, as a protocol crate's own type, for its stores and streams.
 pub mod draft {
     pub use crate::formats::buds::read_draft as buds;
-    pub use crate::formats::sbo::read_draft as sbo;
+    pub use crate::formats::myco::read_device as myco_device;
+    pub use crate::formats::sbo::{
+        empty_draft as empty_sbo, read_draft as sbo, warnings as sbo_warnings,
+    };
     pub use crate::formats::tc::read_draft as tc;
+    pub use crate::formats::thread::{
+        read_registration as registration, read_transaction as transaction,
+    };
 }

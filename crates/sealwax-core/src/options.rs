@@ -1,7 +1,10 @@
 //! What a caller may choose, for signing, verifying and inspecting alike.
 
+use cose_thread::ledger::Registration;
 use myco_envelope::Variant;
+use sbo_wire::proof::StateRoot;
 use sbo_wire::{Dialect, HashAlgorithm};
+use sig_core::password::CostLimit;
 
 use crate::finding::{Finding, Remedy, Result};
 
@@ -9,10 +12,18 @@ use crate::finding::{Finding, Remedy, Result};
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub(crate) limits: Limits,
+    pub(crate) field: Option<String>,
     pub(crate) aad: Vec<u8>,
+    pub(crate) thread_version: Option<(u64, u64)>,
+    thread_majors: Vec<u64>,
     pub(crate) variant: Option<Variant>,
-    pub(crate) dialect: Dialect,
+    pub(crate) buds_dialect: Option<buds_receipt::Dialect>,
+    pub(crate) allows_unknown: bool,
+    pub(crate) is_for_relay: bool,
+    pub(crate) dialect: Option<Dialect>,
     pub(crate) hash: HashAlgorithm,
+    pub(crate) state_root: Option<StateRoot>,
+    pub(crate) skips_object_hash: bool,
     pub(crate) allows_near_miss: bool,
 }
 
@@ -28,11 +39,50 @@ impl Options {
         Self { limits, ..self }
     }
 
+    /// Reads the message, or an array of them, from this member of JSON input. The rest of that
+    /// JSON is unsigned, and is dropped.
+    ///
+    /// The path is names and array positions between dots, with `\.` for a dot in a name. If the
+    /// input is an array and the path starts with a name, it applies to each item.
+    #[must_use]
+    pub fn with_field(self, path: Option<&str>) -> Self {
+        let field = path.map(String::from);
+        Self { field, ..self }
+    }
+
     /// THREAD: the external AAD, where its SDKs put the region's name.
     #[must_use]
     pub fn with_aad(self, aad: impl Into<Vec<u8>>) -> Self {
         let aad = aad.into();
         Self { aad, ..self }
+    }
+
+    /// THREAD: the major and minor version to sign as. With none it is 0.7.
+    #[must_use]
+    pub fn with_thread_version(self, version: impl Into<Option<(u64, u64)>>) -> Self {
+        let thread_version = version.into();
+        Self {
+            thread_version,
+            ..self
+        }
+    }
+
+    /// THREAD: the major versions to accept. With none it is 0.
+    #[must_use]
+    pub fn with_thread_majors(self, majors: impl Into<Vec<u64>>) -> Self {
+        let thread_majors = majors.into();
+        Self {
+            thread_majors,
+            ..self
+        }
+    }
+
+    pub(crate) fn thread_majors(&self) -> &[u64] {
+        if self.thread_majors.is_empty() {
+            &[0]
+        } else {
+            &self.thread_majors
+        }
     }
 
     /// Myco: how messages are hashed and signed. With none it is `blake2b`, except that
@@ -43,10 +93,56 @@ impl Options {
         Self { variant, ..self }
     }
 
-    /// SBO: the name of the key header to sign with.
+    /// Buds: the dialect to sign in. With none it is `spec`.
     #[must_use]
-    pub fn with_dialect(self, dialect: Dialect) -> Self {
+    pub fn with_buds_dialect(self, dialect: impl Into<Option<buds_receipt::Dialect>>) -> Self {
+        let buds_dialect = dialect.into();
+        Self {
+            buds_dialect,
+            ..self
+        }
+    }
+
+    /// Buds: whether to sign a type or field that the dialect does not know.
+    #[must_use]
+    pub fn allowing_unknown(self, allows_unknown: bool) -> Self {
+        Self {
+            allows_unknown,
+            ..self
+        }
+    }
+
+    /// Buds: whether signing gives the body of an upload to the relay, in place of a header.
+    #[must_use]
+    pub fn for_relay(self, is_for_relay: bool) -> Self {
+        Self {
+            is_for_relay,
+            ..self
+        }
+    }
+
+    /// SBO: the name of the key header to sign with. With none it is the specification's, with a
+    /// warning that upstream's node refuses that.
+    #[must_use]
+    pub fn with_dialect(self, dialect: impl Into<Option<Dialect>>) -> Self {
+        let dialect = dialect.into();
         Self { dialect, ..self }
+    }
+
+    /// SBO: accepts only proofs, and only for this state.
+    #[must_use]
+    pub fn with_state_root(self, state_root: impl Into<Option<StateRoot>>) -> Self {
+        let state_root = state_root.into();
+        Self { state_root, ..self }
+    }
+
+    /// SBO: whether to leave `object_hash` out of a verdict, which spares hashing each payload twice.
+    #[must_use]
+    pub fn skipping_object_hash(self, skips_object_hash: bool) -> Self {
+        Self {
+            skips_object_hash,
+            ..self
+        }
     }
 
     /// SBO: the payload's hash to sign with.
@@ -72,6 +168,8 @@ pub struct Limits {
     pub(crate) max_depth: usize,
     pub(crate) max_header_size: usize,
     max_payload_size: u64,
+    pub(crate) max_challenge_size: usize,
+    pub(crate) password_cost: CostLimit,
 }
 
 impl Limits {
@@ -83,6 +181,8 @@ impl Limits {
             max_header_size: 1 << 20,
             // A longer payload cannot be real, so it is refused at once rather than waited for.
             max_payload_size: u64::MAX / 2,
+            max_challenge_size: Registration::DEFAULT_MAX_CHALLENGE,
+            password_cost: CostLimit::DEFAULT,
         }
     }
 
@@ -113,6 +213,25 @@ impl Limits {
     pub const fn with_max_payload_size(self, max_payload_size: u64) -> Self {
         Self {
             max_payload_size,
+            ..self
+        }
+    }
+
+    /// The most bytes of a THREAD registration challenge to sign; 64 by default.
+    #[must_use]
+    pub const fn with_max_challenge_size(self, max_challenge_size: usize) -> Self {
+        Self {
+            max_challenge_size,
+            ..self
+        }
+    }
+
+    /// What opening an encrypted key may cost, as a multiple of the usual; 16 by default.
+    #[must_use]
+    pub const fn with_max_password_cost(self, multiple: u32) -> Self {
+        let password_cost = CostLimit::new(multiple);
+        Self {
+            password_cost,
             ..self
         }
     }

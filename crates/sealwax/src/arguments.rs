@@ -2,7 +2,7 @@
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use myco_envelope::Variant;
-use sealwax_core::{Encoding, Format, Limits, Message};
+use sealwax_core::{Encoding, Format, Limits, Message, Options};
 
 use crate::failure::{Failure, Result};
 use crate::output;
@@ -28,6 +28,14 @@ pub(crate) struct LimitArgs {
     /// Largest SBO payload to verify; it is streamed, so by default any that a file could hold
     #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
     max_payload_size: Option<usize>,
+
+    /// Longest THREAD registration challenge to sign
+    #[arg(long, global = true, value_name = "SIZE", default_value = "64", value_parser = size)]
+    max_challenge_size: usize,
+
+    /// Most that opening an encrypted key may cost, as a multiple of the usual
+    #[arg(long, global = true, value_name = "MULTIPLE", default_value_t = 16)]
+    max_password_cost: u32,
 }
 
 impl From<LimitArgs> for Limits {
@@ -35,7 +43,9 @@ impl From<LimitArgs> for Limits {
         let limits = Self::new()
             .with_max_size(args.max_size)
             .with_max_depth(args.max_depth)
-            .with_max_header_size(args.max_header_size);
+            .with_max_header_size(args.max_header_size)
+            .with_max_challenge_size(args.max_challenge_size)
+            .with_max_password_cost(args.max_password_cost);
         let payload = args.max_payload_size;
         payload.map_or(limits, |size| limits.with_max_payload_size(size as u64))
     }
@@ -74,6 +84,32 @@ pub(crate) fn variant_parser() -> impl TypedValueParser<Value = Variant> {
         .try_map(|name| name.parse::<Variant>())
 }
 
+/// How to read a message, for `verify` and `inspect`.
+#[derive(clap::Args)]
+pub(crate) struct MessageArgs {
+    /// The message is this member of JSON input, as in params.cose_sign1_hex; the rest is unsigned
+    #[arg(long, value_name = "PATH")]
+    field: Option<String>,
+
+    /// External AAD of THREAD messages, where its SDKs put the region's name
+    #[arg(long, value_name = "TEXT")]
+    aad: Option<String>,
+
+    /// Accept this major version of THREAD; may be repeated [default: 0]
+    #[arg(long, value_name = "N")]
+    thread_major: Vec<u64>,
+}
+
+impl MessageArgs {
+    pub(crate) fn options(&self, limits: Limits) -> Options {
+        Options::new()
+            .with_limits(limits)
+            .with_field(self.field.as_deref())
+            .with_aad(self.aad.clone().unwrap_or_default())
+            .with_thread_majors(self.thread_major.clone())
+    }
+}
+
 /// `--from`, for the commands that read bare CBOR.
 #[derive(Clone, Copy, clap::Args)]
 pub(crate) struct CborInput {
@@ -92,17 +128,17 @@ enum Stored {
 impl CborInput {
     /// The CBOR in `input`, or its text if it is JSON. A user who `works_in_hex` is told of an
     /// ambiguity instead of being stopped by it.
-    pub(crate) fn decode(
+    pub(crate) fn decode<'a>(
         self,
-        input: &[u8],
+        input: &'a [u8],
         works_in_hex: bool,
-        limits: Limits,
-    ) -> Result<Message<'_>> {
+        options: &Options,
+    ) -> Result<Message<'a>> {
         let message = match self.from {
             Some(Stored::Binary) => Message::from(input),
             Some(Stored::Hex) => Message::read_as(input, Encoding::Hex)?,
             Some(Stored::Base64) => Message::read_as(input, Encoding::Base64)?,
-            None => Message::read_cbor(input, limits)?,
+            None => Message::read_cbor(input, options)?,
         };
         if message.is_ambiguous() && works_in_hex && message.encoding() == Encoding::Hex {
             output::warning(

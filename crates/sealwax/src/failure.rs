@@ -38,6 +38,10 @@ impl Failure {
         Finding::new(code, message).into()
     }
 
+    pub(crate) fn strict() -> Self {
+        Self::invalid("there was a warning, which --strict does not allow")
+    }
+
     /// Exit 2, for a key or keyring that cannot be used.
     pub(crate) fn unusable(finding: Finding) -> Self {
         Self::from(finding).into_usage()
@@ -104,6 +108,7 @@ refusals!(
     canon_cbor::Error,
     canon_json::Error,
     buds_receipt::Error,
+    cose_thread::Error,
     tc_envelope::Error,
     sbo_wire::Error
 );

@@ -62,6 +62,16 @@ impl Input {
         })
     }
 
+    /// Text that has been read already.
+    pub(crate) fn of(name: &str, text: String) -> Self {
+        Self {
+            name: name.into(),
+            size: None,
+            peeked: Cursor::new(text.into()),
+            rest: Box::new(io::empty()),
+        }
+    }
+
     /// The name to use in messages; not yet escaped.
     pub(crate) fn name(&self) -> &str {
         &self.name

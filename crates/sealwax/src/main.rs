@@ -10,6 +10,7 @@ mod keys;
 mod output;
 mod replace;
 mod sink;
+mod verdict;
 
 use std::process::ExitCode;
 

@@ -64,7 +64,13 @@ pub(crate) fn despite_closed_pipe(printed: Result) -> Result {
 pub(crate) fn report(failure: &Failure) -> ExitCode {
     match failure {
         Failure::Invalid(message) | Failure::Usage(message) => error(message),
-        Failure::Refused(finding) => error(finding),
+        Failure::Refused(finding) => {
+            error(finding);
+            finding
+                .hint()
+                .into_iter()
+                .for_each(|hint| tell(ASIDE, "hint: ", hint));
+        }
         _ => {}
     }
     failure.status().into()

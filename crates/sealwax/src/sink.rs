@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 
 use data_encoding::HEXLOWER;
 use same_file::Handle;
-use sealwax_core::Key;
 
 use crate::failure::{Failure, Result};
 use crate::output::{print, unwritable};
@@ -57,7 +56,7 @@ impl Sink {
                 return Ok(Self::stream(stream.map_err(unwritable)?));
             }
         }
-        if is_file && Key::is_secret_file(&keys::read(path)?, keys::bare(path)) {
+        if is_file && keys::holds_secret(path)? {
             return Err(Failure::usage(format!(
                 "{} holds a secret key, and a key is never overwritten; give -o another file",
                 path.display()

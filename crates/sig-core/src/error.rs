@@ -62,7 +62,7 @@ pub enum KeyError {
     #[error("malformed key file, wanted {0}")]
     MalformedFile(&'static str),
     /// A key file is encrypted.
-    #[error("the key file is encrypted; decrypt it first, for example with `openssl pkey`")]
+    #[error("the key file is encrypted, and no password was given")]
     Encrypted,
     /// A key file holds a public key where a secret one is needed.
     #[error("found a public key, wanted a secret key")]
@@ -106,6 +106,23 @@ pub enum KeyError {
         /// The bytes given.
         found: usize,
     },
+    /// An encrypted key does not open.
+    #[error("the password is wrong, or the file is damaged")]
+    WrongPassword,
+    /// An encrypted key asks for more work or memory than the limit allows.
+    #[error(
+        "opening the key would cost {found} times the usual work or memory, past the limit of {limit}"
+    )]
+    #[non_exhaustive]
+    TooCostly {
+        /// The cost that the file asks for.
+        found: u64,
+        /// The most that is allowed.
+        limit: u32,
+    },
+    /// A key is encrypted in a way that is not read.
+    #[error("unsupported encryption, wanted {0}")]
+    UnsupportedEncryption(&'static str),
 }
 
 impl KeyError {
@@ -125,6 +142,9 @@ impl KeyError {
             Self::NotHex { .. } => "key-not-hex",
             Self::MalformedDid(_) => "key-malformed-did",
             Self::SignatureLength { .. } => "signature-wrong-length",
+            Self::WrongPassword => "key-wrong-password",
+            Self::TooCostly { .. } => "key-too-costly",
+            Self::UnsupportedEncryption(_) => "key-unsupported-encryption",
         }
     }
 }

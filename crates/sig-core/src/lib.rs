@@ -19,6 +19,8 @@ mod cache;
 #[cfg(feature = "multibase")]
 mod did_key;
 mod ed25519;
+#[cfg(feature = "encrypted-keyfile")]
+mod encrypted;
 mod error;
 #[cfg(feature = "alloc")]
 mod group;
@@ -29,6 +31,8 @@ mod keyfile;
 #[cfg(feature = "alloc")]
 mod keyring;
 pub mod lookalike;
+#[cfg(feature = "password")]
+pub mod password;
 #[cfg(feature = "alloc")]
 mod prepared;
 mod public_key;
@@ -49,6 +53,8 @@ pub use error::{BadSignature, KeyError, SignError};
 pub use hash::{Blake2b256, Keccak256, Sha256, blake2b256, keccak256, sha256};
 pub use public_key::PublicKey;
 pub use secret_key::SecretKey;
+#[cfg(feature = "keygen")]
+pub use secret_key::random_bytes;
 pub use signature::Signature;
 pub use traits::{KeyLookup, Signer, Verifier};
 pub use zeroize::Zeroizing;

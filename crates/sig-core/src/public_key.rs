@@ -70,6 +70,19 @@ impl PublicKey {
         self.ed25519_point().map(VerifyingKey::as_bytes)
     }
 
+    /// The x and then the y of a secp256k1 key, as JWK and Ethereum write them.
+    #[cfg(feature = "secp256k1")]
+    pub fn secp256k1_coordinates(&self) -> Option<[u8; 64]> {
+        let Point::Secp256k1(key) = &self.0 else {
+            return None;
+        };
+        key.point
+            .to_sec1_point(false)
+            .as_bytes()
+            .last_chunk()
+            .copied()
+    }
+
     /// Whether this is an Ed25519 key of small order. It verifies nothing here, and laxer libraries
     /// let anyone sign for it, so it should never be enrolled.
     pub fn is_weak(&self) -> bool {

@@ -58,8 +58,7 @@ impl SecretKey {
     /// When the operating system has none to give.
     #[cfg(feature = "keygen")]
     pub fn generate(algorithm: Algorithm) -> Result<Self, KeyError> {
-        let mut bytes = Zeroizing::new([0; 32]);
-        getrandom::fill(bytes.as_mut_slice()).map_err(|_| KeyError::NoRandomness)?;
+        let bytes = Zeroizing::new(random_bytes::<32>()?);
         // Random bytes miss the range of secp256k1 once in 2^128 tries, so a miss is a broken source.
         Self::from_bytes(algorithm, bytes.as_slice()).map_err(|_| KeyError::NoRandomness)
     }
@@ -88,6 +87,17 @@ impl SecretKey {
         });
         Self { secret, public }
     }
+}
+
+/// Bytes from the operating system's random number generator, for a salt or a nonce.
+///
+/// # Errors
+/// When it has none to give.
+#[cfg(feature = "keygen")]
+pub fn random_bytes<const N: usize>() -> Result<[u8; N], KeyError> {
+    let mut bytes = [0; N];
+    getrandom::fill(&mut bytes).map_err(|_| KeyError::NoRandomness)?;
+    Ok(bytes)
 }
 
 impl Signer for SecretKey {

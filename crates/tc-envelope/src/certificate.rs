@@ -9,7 +9,7 @@ use sig_core::{PublicKey, Signature, Signer, Verifier};
 use crate::base64url;
 use crate::error::{Error, ErrorKind, excerpt};
 use crate::ids::Kid;
-use crate::json::{self, Field, quoted};
+use crate::json::{self, Field, Object, quoted};
 use crate::key::{NamedKey, sign_as, verify_as};
 use crate::request::{Claim, NonceGuard};
 
@@ -127,18 +127,23 @@ impl Certificate {
         let document = Document::parse(input)?;
         let object = Field::root(document.root()).object("")?;
         object.only(&["pubkey", "certificate", "timestamp"])?;
-        let timestamp = object.optional("timestamp").map(|field| {
-            let malformed = ErrorKind::InvalidTimestamp {
-                found: excerpt(field.node.text()),
-            };
-            field.node.as_i64().ok_or_else(|| field.error(malformed))
+        Self::from_members(object, object.optional("timestamp"))
+    }
+
+    pub(crate) fn from_members(
+        device: Object<'_, '_>,
+        timestamp: Option<Field<'_, '_>>,
+    ) -> Result<Self, Error> {
+        let timestamp = timestamp.map(|field| {
+            let found = excerpt(field.node.text());
+            field
+                .node
+                .as_i64()
+                .ok_or_else(|| field.error(ErrorKind::InvalidTimestamp { found }))
         });
-        let (pubkey, certificate) = (object.required("pubkey")?, object.required("certificate")?);
-        Self::parse(
-            &pubkey.text()?,
-            &certificate.text()?,
-            timestamp.transpose()?,
-        )
+        let (pubkey, certificate) = (device.required("pubkey")?, device.required("certificate")?);
+        let claims = UnsignedCertificate::new(pubkey.parse()?, timestamp.transpose()?);
+        Ok(claims.attach(&Signature::from_bytes(certificate.bytes()?)))
     }
 
     /// One line of JSON with `pubkey`, `certificate` and, for a login, `timestamp`.

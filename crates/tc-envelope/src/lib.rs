@@ -12,11 +12,14 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+#[cfg(feature = "backup")]
+mod backup;
 mod base64url;
 mod body;
 mod certificate;
 mod chain;
 mod diagnose;
+mod enrolment;
 mod error;
 mod ids;
 mod json;
@@ -34,11 +37,14 @@ mod store;
 mod verify;
 mod warning;
 
+#[cfg(feature = "backup")]
+pub use backup::Backup;
 pub use certificate::{Certificate, UnsignedCertificate};
 pub use chain::{
     AccountKey, Accounts, Approval, Caution, Chain, Device, Directory, PrototypeChain, Role,
 };
 pub use diagnose::{Diagnosis, diagnose, diagnose_within};
+pub use enrolment::{Enrolment, Route};
 pub use error::{Category, Error, ErrorKind};
 pub use ids::{AccountId, Head, Kid, LinkHash};
 pub use limits::Limits;

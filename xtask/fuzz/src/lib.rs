@@ -1,17 +1,16 @@
 //! Each fuzz target runs the invariants that its crate's seeded property test also runs.
 
-/// Makes a fuzz target of an `invariants.rs`.
+/// Makes a fuzz target of files of invariants.
 ///
 /// With `SEALWAX_SEEDS` naming a folder, the target first writes its seeds there.
 #[macro_export]
 macro_rules! target {
-    ($invariants:literal) => {
-        #[path = $invariants]
-        mod invariants;
+    ($($name:ident = $file:literal),+) => {
+        $(#[path = $file] mod $name;)+
 
         libfuzzer_sys::fuzz_target!(
-            init: $crate::write_seeds(invariants::seeds()),
-            |data: &[u8]| invariants::check(data)
+            init: $crate::write_seeds([$($name::seeds()),+].concat()),
+            |data: &[u8]| { $($name::check(data);)+ }
         );
     };
 }

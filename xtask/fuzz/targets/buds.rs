@@ -1,3 +1,3 @@
 #![no_main]
 
-sealwax_fuzz::target!("../../../crates/buds-receipt/tests/it/invariants.rs");
+sealwax_fuzz::target!(invariants = "../../../crates/buds-receipt/tests/it/invariants.rs");

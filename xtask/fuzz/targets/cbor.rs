@@ -1,3 +1,3 @@
 #![no_main]
 
-sealwax_fuzz::target!("../../../crates/canon-cbor/tests/it/invariants.rs");
+sealwax_fuzz::target!(invariants = "../../../crates/canon-cbor/tests/it/invariants.rs");

@@ -1,3 +1,3 @@
 #![no_main]
 
-sealwax_fuzz::target!("../../../crates/sealwax-core/tests/it/invariants.rs");
+sealwax_fuzz::target!(invariants = "../../../crates/sealwax-core/tests/it/invariants.rs");

@@ -1,3 +1,3 @@
 #![no_main]
 
-sealwax_fuzz::target!("../../../crates/myco-envelope/tests/it/invariants.rs");
+sealwax_fuzz::target!(invariants = "../../../crates/myco-envelope/tests/it/invariants.rs");

@@ -1,3 +1,3 @@
 #![no_main]
 
-sealwax_fuzz::target!("../../../crates/sbo-wire/tests/it/invariants.rs");
+sealwax_fuzz::target!(invariants = "../../../crates/sbo-wire/tests/it/invariants.rs");

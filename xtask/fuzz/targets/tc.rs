@@ -1,3 +1,3 @@
 #![no_main]
 
-sealwax_fuzz::target!("../../../crates/tc-envelope/tests/it/invariants.rs");
+sealwax_fuzz::target!(invariants = "../../../crates/tc-envelope/tests/it/invariants.rs");

@@ -1,3 +1,3 @@
 #![no_main]
 
-sealwax_fuzz::target!("../../../crates/cose-thread/tests/it/invariants.rs");
+sealwax_fuzz::target!(invariants = "../../../crates/cose-thread/tests/it/invariants.rs");

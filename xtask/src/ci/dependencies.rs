@@ -23,9 +23,11 @@ pub(super) const ENGINE: &str = "sealwax-core";
 const NOT_FOR_ENGINE: [&str; 4] = ["anstream", "clap", "getrandom", "libsqlite3-sys"];
 
 /// Only `sig-core` may name one of these.
-const CRYPTOGRAPHY: [&str; 14] = [
+const CRYPTOGRAPHY: [&str; 16] = [
+    "argon2",
     "aws-lc-rs",
     "blake2",
+    "chacha20poly1305",
     "blake3",
     "curve25519-dalek",
     "ed25519-dalek",

@@ -102,7 +102,7 @@ fn verify(format: Format, request: &Request, is_stream: bool) -> Result<Answer> 
     let messages: Vec<_> = match is_stream {
         true => str::from_utf8(request.data())?
             .lines()
-            .map(Message::read_line)
+            .map(|line| Message::read_line(line, verifier.options()))
             .collect(),
         false => vec![Ok(Message::from(request.data()))],
     };

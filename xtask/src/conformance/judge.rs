@@ -12,7 +12,7 @@ use crate::protocol::{Answer, Hex, Op, Request, Status};
 use crate::suites;
 
 /// The suites whose messages are JSON, in which the writer chooses order and spacing.
-const FREE_FORM_SUITES: [&str; 2] = ["buds", "tc"];
+const FREE_FORM_SUITES: [&str; 3] = ["buds", "buds-app", "tc"];
 
 /// The intermediates that stand in for the bytes of such a message.
 const FREE_FORM_PROOF: [&str; 2] = ["signed", "signature"];

@@ -1,6 +1,7 @@
 //! `cargo xtask interop`: checks us against implementations that share no code with ours.
 
 mod node;
+mod notations;
 pub(crate) mod python;
 mod random;
 
@@ -38,6 +39,8 @@ enum Check {
     Lint,
     /// Node, on a million doubles
     Node,
+    /// xxd, hexdump, od, Python and Node, on how they write bytes
+    Notations,
     /// coset, libsecp256k1 and the aws-lc-rs signer
     Rust,
 }
@@ -52,6 +55,9 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     }
     if wanted(Check::Node) {
         node::compare_doubles(&mut Rng::with_seed(args.seed))?;
+    }
+    if wanted(Check::Notations) {
+        notations::read_back(&mut Rng::with_seed(args.seed))?;
     }
     if wanted(Check::Rust) {
         let shell = project::shell()?;

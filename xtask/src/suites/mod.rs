@@ -61,6 +61,10 @@ pub(crate) const ALL: &[Suite] = &[
     tc::SUITE,
     buds_chain::SUITE,
     tc_chain::SUITE,
+    thread::trade::SUITE,
+    buds::app::SUITE,
+    sbo::node::SUITE,
+    tc::enrolment::SUITE,
     cross::SUITE,
 ];
 

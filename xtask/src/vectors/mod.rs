@@ -44,7 +44,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         let groups = (suite.groups)();
         let cases: Vec<_> = groups.iter().flat_map(|(_, cases)| cases).collect();
         let (rules, count) = (suite.rules.len(), cases.len());
-        println!("{:<10} {rules:>4} rules {count:>4} cases", suite.name);
+        println!("{:<12} {rules:>4} rules {count:>4} cases", suite.name);
         problems.extend(rules::problems(suite, &cases));
         let files = render(suite, groups)?;
         problems.extend(sync(&folder(suite), &files, args.check)?);

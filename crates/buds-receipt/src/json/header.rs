@@ -5,9 +5,9 @@ use alloc::vec::Vec;
 use canon_cbor::{Profile, Reader, Value};
 use sig_core::Signature;
 
-use super::COPIES;
 use super::agree::{Comparison, check_absent};
-use super::read::{Document, Members};
+use super::read::{Document, Json, Members};
+use super::{COPIES, relay};
 use crate::error::{Error, ErrorKind, excerpt, path_step};
 use crate::parse::Envelope;
 use crate::schema::decode_base64;
@@ -15,7 +15,8 @@ use crate::warning::MAX_WARNINGS;
 use crate::{Cid, Limits, Receipt, Warning};
 
 impl Receipt {
-    /// Reads a JSON header. Only `rawCBOR` and `signature` are required.
+    /// Reads a JSON header. Only `rawCBOR` and `signature` are required. One receipt as the relay
+    /// has it, with `receipt_data` for `rawCBOR`, is read too.
     ///
     /// A member that is no header field is dropped, and earns a warning at verification.
     ///
@@ -30,8 +31,11 @@ impl Receipt {
     /// # Errors
     /// As for [`from_json`](Self::from_json).
     pub fn from_json_with(json: &[u8], limits: Limits) -> Result<Self, Error> {
-        let document = Document::parse(json, limits)?;
-        let header = document.root().members()?;
+        Self::from_header(Document::parse(json, limits)?.root(), limits)
+    }
+
+    pub(super) fn from_header(json: Json<'_>, limits: Limits) -> Result<Self, Error> {
+        let header = json.members()?;
         let mut receipt = read_signed_part(&header, limits)?;
         let envelope = Envelope::parse(receipt.preimage(), limits)?;
         receipt.header_warnings = check_header(&header, &envelope)?;
@@ -48,8 +52,17 @@ impl Receipt {
     }
 }
 
+fn is_relayed(header: &Members<'_>) -> bool {
+    header.find("rawCBOR").is_none() && header.find(relay::PREIMAGE).is_some()
+}
+
 fn read_signed_part(header: &Members<'_>, limits: Limits) -> Result<Receipt, Error> {
-    let preimage = header.required("rawCBOR", |json| {
+    let name = if is_relayed(header) {
+        relay::PREIMAGE
+    } else {
+        "rawCBOR"
+    };
+    let preimage = header.required(name, |json| {
         read_base64(&json.text()?).map_err(|error| error.at(json.offset))
     })?;
     let signature = header.required("signature", |json| {
@@ -73,8 +86,13 @@ fn check_header(header: &Members<'_>, envelope: &Envelope<'_>) -> Result<Vec<War
     let cid = Cid::of_preimage(envelope.preimage);
     let comparison = Comparison::new(envelope.dialect);
     let mut warnings = Vec::new();
+    let is_relayed = is_relayed(header);
     for (name, json) in header.iter() {
-        let claim = COPIES.iter().find(|(known, _)| *known == name);
+        let relayed = relay::COPIES.iter().filter(|_| is_relayed);
+        let claim = COPIES
+            .iter()
+            .chain(relayed)
+            .find(|(known, _)| *known == name);
         let checked = match (claim, name.as_ref()) {
             (Some((_, claim)), _) => {
                 let copy = (!json.is_null()).then(|| json.text()).transpose();
@@ -82,6 +100,22 @@ fn check_header(header: &Members<'_>, envelope: &Envelope<'_>) -> Result<Vec<War
                 checked.map_err(|error| error.at(json.offset))
             }
             (_, "rawCBOR" | "signature") => Ok(()),
+            (_, name)
+                if is_relayed && (name == relay::PREIMAGE || relay::ADDED.contains(&name)) =>
+            {
+                Ok(())
+            }
+            // The relay would read another receipt than the one that is verified.
+            (_, relay::PREIMAGE)
+                if json
+                    .text()
+                    .ok()
+                    .and_then(|it| decode_base64(&it))
+                    .is_some_and(|it| it != envelope.preimage) =>
+            {
+                let (found, signed) = ("other bytes".into(), "those of rawCBOR".into());
+                Err(Error::from(ErrorKind::HeaderMismatch { found, signed }).at(json.offset))
+            }
             (_, "payload") => comparison.check(json, &mut envelope.payload.reader()),
             (_, "blobs") if envelope.blobs.is_none() && json.is_null() => Ok(()),
             (_, "blobs") => comparison.check_blobs(json, &mut envelope.blobs_or_empty().reader()),

@@ -1,13 +1,16 @@
 //! Receipts as JSON: the signed header, and the unsigned receipt that a signer starts from.
 
 mod agree;
+mod encode;
 mod header;
 mod quoted;
 mod read;
+mod relay;
 mod syntax;
 mod unsigned;
 mod write;
 
+pub use self::unsigned::JsonReader;
 #[cfg(feature = "serde")]
 pub(crate) use self::write::write_header;
 #[cfg(feature = "sqlite")]

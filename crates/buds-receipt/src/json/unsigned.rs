@@ -1,15 +1,12 @@
-//! Reading the receipt that is to be signed. The schema decides what each number becomes.
+//! Reading the receipt that is to be signed.
 
 use alloc::string::String;
-use alloc::vec::Vec;
 
-use canon_cbor::{Profile, Value};
-
-use super::read::{Document, Json, Members, Node, exact_integer};
-use crate::parse::check_link;
+use super::encode::{Encoder, refuse_unknown};
+use super::read::{Document, Json, Members};
+use crate::parse::{SELF, check_link};
 use crate::payload::BLOB_FIELDS;
-use crate::schema::{Field, Kind, out_of_range, unknown_field};
-use crate::sign::Items;
+use crate::schema::Kind;
 use crate::{Cid, Dialect, Error, Limits, Unsigned};
 
 impl Unsigned {
@@ -28,96 +25,119 @@ impl Unsigned {
     /// # Errors
     /// As for [`from_json`](Self::from_json).
     pub fn from_json_with(json: &[u8], limits: Limits) -> Result<Self, Error> {
+        JsonReader::new(Dialect::Spec)
+            .with_limits(limits)
+            .read(json)
+    }
+}
+
+/// [`Unsigned::from_json`] for any dialect, and for types and fields that it does not know.
+#[derive(Clone, Copy, Debug)]
+pub struct JsonReader {
+    dialect: Dialect,
+    allows_unknown: bool,
+    limits: Limits,
+}
+
+impl JsonReader {
+    /// Reads the keys of this dialect's envelope. In a jar, `did`, `receiptType` and `parentCID`
+    /// also serve, as a header has them. The app's decimals are given [scaled](Dialect::scale_of).
+    pub fn new(dialect: Dialect) -> Self {
+        Self {
+            dialect,
+            allows_unknown: false,
+            limits: Limits::new(),
+        }
+    }
+
+    /// Replaces the default limits.
+    #[must_use]
+    pub fn with_limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// As [`Unsigned::allowing_unknown`]. Where no schema says otherwise, a number with a fraction
+    /// or an exponent is a double, any other is an integer, and an array keeps its order.
+    #[must_use]
+    pub fn allowing_unknown(self, allows_unknown: bool) -> Self {
+        Self {
+            allows_unknown,
+            ..self
+        }
+    }
+
+    /// Reads one receipt.
+    ///
+    /// # Errors
+    /// As for [`Unsigned::from_json`].
+    pub fn read(self, json: &[u8]) -> Result<Unsigned, Error> {
+        let Self {
+            dialect,
+            allows_unknown,
+            limits,
+        } = self;
         let document = Document::parse(json, limits)?;
         let json = document.root().members()?;
-        refuse_unknown(&json, Dialect::Spec.envelope_keys().iter().copied())?;
-        let known = Dialect::Spec.find_type(&json.required("receiptType", Json::text)?)?;
-        let parent = json.optional("parentCID", read_cid)?;
-        let root = json.optional("rootCID", read_cid)?;
-        check_link(parent, root)?;
-        let unsigned = Self {
-            did: json.required("did", Json::text)?.into(),
+        let [did, receipt_type, parent] = [
+            ("did", "sender_did"),
+            ("receiptType", "receipt_type"),
+            ("parentCID", "parent_cid"),
+        ]
+        .map(|(header, jar)| match dialect {
+            Dialect::Jar if json.find(jar).is_some() || json.find(header).is_none() => jar,
+            _ => header,
+        });
+        let known = dialect.envelope_keys().iter().copied();
+        let others = [did, receipt_type, parent]
+            .into_iter()
+            .filter(|it| !dialect.envelope_keys().contains(it));
+        refuse_unknown(&json, known.chain(others))?;
+
+        let receipt_type = json.required(receipt_type, Json::text)?;
+        let fields = match dialect.find_type(&receipt_type) {
+            Err(_) if allows_unknown => &[],
+            known => known?.fields,
+        };
+        let (parent, root) = self.link(&json, parent)?;
+        let encoder = Encoder { allows_unknown };
+        let jar = (dialect == Dialect::Jar).then(|| {
+            let id = json.required("jar_id", Json::text)?.into();
+            Ok::<_, Error>((id, json.required("timestamp", super::encode::integer)?))
+        });
+        let unsigned = Unsigned {
+            dialect,
+            did: json.required(did, Json::text)?.into(),
             device_id: json.optional("deviceId", Json::text)?.map(String::from),
-            link: parent.zip(root),
-            receipt_type: known.name,
-            payload: Ok(json.required("payload", |json| encode(json, Kind::Record(known.fields)))?),
+            parent,
+            root,
+            jar: jar.transpose()?,
+            receipt_type: receipt_type.into(),
+            payload: Ok(json.required("payload", |json| encoder.value(json, Kind::Record(fields)))?),
             blobs: json
                 .optional("blobs", |json| {
-                    encode_items(json, Kind::Record(BLOB_FIELDS))
+                    encoder.items(json, Kind::Record(BLOB_FIELDS))
                 })?
                 .unwrap_or_default(),
+            allows_unknown,
+            limits,
         };
         unsigned.signing_bytes().and(Ok(unsigned))
+    }
+
+    fn link(self, json: &Members<'_>, parent: &str) -> Result<(Option<Cid>, Option<Cid>), Error> {
+        let parent = json.optional(parent, read_cid)?;
+        let root = json.optional("rootCID", |json| match self.dialect {
+            Dialect::App if json.text()? == SELF => Ok(None),
+            _ => read_cid(json).map(Some),
+        })?;
+        if self.dialect != Dialect::Jar {
+            check_link(parent, root.flatten())?;
+        }
+        Ok((parent, root.flatten()))
     }
 }
 
 fn read_cid(json: Json<'_>) -> Result<Cid, Error> {
     let cid = Cid::parse_link(&json.text()?);
     cid.map_err(|error| error.at(json.offset))
-}
-
-fn refuse_unknown(
-    object: &Members<'_>,
-    known: impl Iterator<Item = &'static str> + Clone,
-) -> Result<(), Error> {
-    match object
-        .iter()
-        .find(|(name, _)| known.clone().all(|known| known != *name))
-    {
-        Some((name, value)) => Err(unknown_field(&name, known).at(value.offset)),
-        None => Ok(()),
-    }
-}
-
-fn encode(json: Json<'_>, kind: Kind) -> Result<Vec<u8>, Error> {
-    let refuse = |literal, wanted| out_of_range(literal, wanted).at(json.offset);
-    let scalar = match (kind, json.node()) {
-        (Kind::Text | Kind::Choice(_), Node::Text(text)) => Value::Text(text.text()),
-        (Kind::Bool, Node::Bool(truth)) => truth.into(),
-        (Kind::Int, Node::Number(literal)) => exact_integer(literal)
-            .and_then(|number| i64::try_from(number).ok())
-            .map(Value::from)
-            .ok_or_else(|| refuse(literal, "a whole number that fits 64 signed bits"))?,
-        (Kind::Double, Node::Number(literal)) => match literal.parse::<f64>() {
-            Ok(number) if number.is_finite() => number.into(),
-            _ => return Err(refuse(literal, "a finite double")),
-        },
-        (Kind::List(kind), _) => {
-            let items = encode_items(json, *kind)?;
-            return Ok(canon_cbor::encode(Profile::DagCbor, |list| {
-                items.write(list)
-            })?);
-        }
-        (Kind::Record(fields), Node::Object) => return encode_record(&json.members()?, fields),
-        _ => return Err(json.wrong_type(kind.description())),
-    };
-    Ok(scalar.encode(Profile::DagCbor)?)
-}
-
-fn encode_items(json: Json<'_>, kind: Kind) -> Result<Items, Error> {
-    let Node::Array = json.node() else {
-        return Err(json.wrong_type("an array"));
-    };
-    let mut items = Items::default();
-    for (index, item) in json.items().enumerate() {
-        items.push(&encode(item, kind).map_err(|error| error.under_index(index))?);
-    }
-    Ok(items)
-}
-
-fn encode_record(object: &Members<'_>, fields: &[Field]) -> Result<Vec<u8>, Error> {
-    refuse_unknown(object, fields.iter().map(|field| field.name))?;
-    let mut entries = Vec::new();
-    for field in fields {
-        let value = object.optional(field.name, |json| encode(json, field.kind))?;
-        entries.extend(value.map(|value| (field.name, value)));
-    }
-    entries.sort_by_key(|&(name, _)| (name.len(), name));
-    Ok(canon_cbor::encode(Profile::DagCbor, |record| {
-        record.map(entries.len(), |map| {
-            for (name, value) in entries {
-                map.text(name).raw(&value);
-            }
-        });
-    })?)
 }

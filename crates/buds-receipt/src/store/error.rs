@@ -72,7 +72,7 @@ impl<T> OrStoreError<T> for rusqlite::Result<T> {
     fn or_store_error(self) -> Result<T, StoreError> {
         self.map_err(|error| match error.sqlite_error_code() {
             Some(rusqlite::ErrorCode::NotADatabase) => StoreError::ForeignDatabase,
-            _ if error.sqlite_error().map(|it| it.extended_code) == Some(SQLITE_READONLY_ROLLBACK) => StoreError::database(
+            _ if error.sqlite_error().map(|it| i32::from(it.extended_code)) == Some(SQLITE_READONLY_ROLLBACK) => StoreError::database(
                 "a write was cut short, and only a writer can roll its -journal file back; let the program that owns the database open it first",
             ),
             _ => StoreError::database(error),

@@ -1,6 +1,7 @@
 //! Receipts in SQLite, in the `ucr_headers` table of the Buds app.
 
 mod connect;
+mod devices;
 mod error;
 mod find;
 mod peek;
@@ -14,6 +15,7 @@ use std::vec::Vec;
 
 use rusqlite::{Connection, Transaction, TransactionBehavior};
 
+pub use self::devices::DeviceKey;
 use self::error::OrStoreError;
 pub use self::error::StoreError;
 use self::peek::{Layout, Unlocked};

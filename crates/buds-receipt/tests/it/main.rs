@@ -1,5 +1,9 @@
 #![allow(missing_docs)]
 
+#[cfg(feature = "json")]
+mod app;
+#[cfg(feature = "json")]
+mod app_invariants;
 mod chain;
 mod cid;
 mod depth;

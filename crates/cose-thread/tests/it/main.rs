@@ -13,6 +13,8 @@ mod invariants;
 #[cfg(feature = "serde")]
 mod json;
 mod keys;
+mod ledger;
+mod ledger_invariants;
 mod memory;
 mod peer_reports;
 mod tampering;

@@ -228,3 +228,33 @@ fn a_checked_attach_takes_only_the_keys_signature_over_these_bytes() {
         );
     }
 }
+
+#[test]
+fn metadata_that_upstream_rejects_draws_a_warning() {
+    let nested = |levels| format!("a100 {}00", "81".repeat(levels));
+    let warning = |map: &str| {
+        let map = hex(map);
+        let unsigned = Unsigned::new(header(), &[]).with_metadata(&map).unwrap();
+        unsigned.upstream_warning().map(|it| it.code())
+    };
+    for map in [
+        "a100 c060",
+        "a100 81c100",
+        "a100 f7",
+        "a100 f820",
+        "a1 4100 00",
+        "a100 a1 80 00",
+        &nested(31),
+    ] {
+        assert_eq!(warning(map), Some("rejected-upstream"), "{map}");
+    }
+    for map in [
+        "a100 83f4f5f6",
+        "a100 4100",
+        "a2 0080 6161 a0",
+        "a100 d82060",
+        &nested(30),
+    ] {
+        assert_eq!(warning(map), None, "{map}");
+    }
+}

@@ -7,7 +7,12 @@ mod invariants;
 #[cfg(feature = "std")]
 mod io;
 mod memory;
+mod node;
 mod owned;
+#[cfg(all(feature = "proof", feature = "keyring"))]
+mod proof_invariants;
+#[cfg(all(feature = "proof", feature = "keyring"))]
+mod proofs;
 mod rules;
 #[cfg(feature = "serde")]
 mod serde;

@@ -32,6 +32,11 @@ pub(crate) trait Protocol: Sync {
         &[]
     }
 
+    /// The member of the format's own JSON object that holds an array of messages.
+    fn list_member(&self) -> Option<&'static str> {
+        None
+    }
+
     fn takes(&self, algorithm: Algorithm) -> bool {
         algorithm == Algorithm::Ed25519
     }

@@ -12,23 +12,27 @@ use crate::finding::{Finding, Result};
 /// that was signed, straight from the message's bytes.
 #[derive(Debug)]
 pub struct Verified<'a> {
-    signer: PublicKey,
+    signer: Option<PublicKey>,
     warnings: Vec<Finding>,
     content: Content<'a>,
 }
 
 impl<'a> Verified<'a> {
-    pub(super) fn new(signer: PublicKey, warnings: Vec<Finding>, content: Content<'a>) -> Self {
+    pub(super) fn new(
+        signer: impl Into<Option<PublicKey>>,
+        warnings: Vec<Finding>,
+        content: Content<'a>,
+    ) -> Self {
         Self {
-            signer,
+            signer: signer.into(),
             warnings,
             content,
         }
     }
 
-    /// The key that signed.
-    pub fn signer(&self) -> &PublicKey {
-        &self.signer
+    /// The key that signed. Only an SBO proof that holds no message has none.
+    pub fn signer(&self) -> Option<&PublicKey> {
+        self.signer.as_ref()
     }
 
     /// What is odd about the message.

@@ -17,6 +17,13 @@ pub(crate) enum DecodeError {
         encoding: &'static str,
         offset: usize,
     },
+    #[error("found binary, wanted text; byte {offset} is part of no character")]
+    Binary { offset: usize },
+    /// Text that is plainly in a notation, and cannot be read safely.
+    #[error("{0}")]
+    Notation(&'static str),
+    #[error("the dump's `*` lines stand for more than the limit of {limit} bytes")]
+    DumpTooLarge { limit: usize },
     #[error("the text is in UTF-32; save it as UTF-8")]
     Utf32,
     #[error("the hex has an odd number of digits in the group that ends at byte {offset}")]
@@ -44,12 +51,13 @@ impl DecodeError {
     fn code(&self) -> &'static str {
         match self {
             Self::Empty => "empty-input",
-            Self::LineTooLong { .. } => "input-too-large",
-            Self::BadText { .. } | Self::Utf32 => "bad-text-encoding",
+            Self::LineTooLong { .. } | Self::DumpTooLarge { .. } => "input-too-large",
+            Self::BadText { .. } | Self::Binary { .. } | Self::Utf32 => "bad-text-encoding",
             Self::OddHex { .. }
             | Self::BadCharacter { .. }
             | Self::BeforeJson { .. }
             | Self::BadBase64(_)
+            | Self::Notation(_)
             | Self::HeaderLine
             | Self::NotOneLine { .. } => "bad-encoding",
         }
@@ -66,7 +74,9 @@ impl Finding {
 impl From<DecodeError> for Finding {
     fn from(error: DecodeError) -> Self {
         Self::new(error.code(), &error).because(match error {
-            DecodeError::LineTooLong { .. } => Remedy::MaxSize.into(),
+            DecodeError::LineTooLong { .. } | DecodeError::DumpTooLarge { .. } => {
+                Remedy::MaxSize.into()
+            }
             DecodeError::HeaderLine => Remedy::ReadWhole.into(),
             _ => Cause::Other,
         })

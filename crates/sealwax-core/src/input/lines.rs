@@ -168,7 +168,6 @@ impl Chunk {
 }
 
 fn trimmed(line: &[u8]) -> Result<&str, DecodeError> {
-    let is_control = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
     let (found, fix) = match utf8(line) {
         // Joined files carry a byte-order mark at each joint.
         Ok(text) => match text.trim_start_matches(BYTE_ORDER_MARK).trim() {
@@ -176,7 +175,7 @@ fn trimmed(line: &[u8]) -> Result<&str, DecodeError> {
             "[" => ("the start of a JSON array", "`jq -c '.[]'` rewrites it"),
             text => return Ok(text),
         },
-        Err(_) if line.iter().any(is_control) => ("binary", "give it as hex or base64"),
+        Err(DecodeError::Binary { .. }) => ("binary", "give it as hex or base64"),
         Err(error) => return Err(error),
     };
     Err(DecodeError::NotOneLine { found, fix })

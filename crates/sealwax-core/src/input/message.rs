@@ -4,48 +4,59 @@ use std::borrow::Cow;
 
 use canon_cbor::Tokenizer;
 
-use super::Encoding;
-use super::binary::{base64, binary, hex};
-use super::error::DecodeError;
-use super::text::{Utf16, text};
-use crate::finding::Result;
-use crate::options::Limits;
+use super::binary::{base64, hex};
+use super::list::List;
+use super::members::{as_json, member, opens_with_position};
+use super::notation::{self, undo};
+use super::text::{OPENING_BYTES, has_control_bytes, text};
+use super::{Encoding, Suspect};
+use crate::finding::{Finding, Result};
+use crate::options::{Limits, Options};
 
-/// The bytes of a message, with any hex, base64 or text encoding undone.
+/// The bytes of a message, with whatever notation or text encoding they were in undone.
+///
+/// It may also be a JSON array of messages, for [`Verifier::verify_all`](crate::Verifier::verify_all).
 #[derive(Clone, Debug)]
 pub struct Message<'a> {
     bytes: Cow<'a, [u8]>,
     encoding: Encoding,
-    /// What the limit on size applies to, since UTF-16 may grow as it is decoded.
-    pub(crate) stored_size: u64,
+    /// What the limit on size applies to, and where mistakes are looked for.
+    pub(crate) stored: &'a [u8],
     is_ambiguous: bool,
+    list: Option<Box<List>>,
 }
 
 impl<'a> Message<'a> {
     /// How many of an input's first bytes [`Verifier::can_stream`](crate::Verifier::can_stream) needs.
-    pub const OPENING_BYTES: usize = 64;
+    pub const OPENING_BYTES: usize = OPENING_BYTES;
 
-    /// The message in `input`, whether that is binary, hex, base64 or JSON text.
+    /// The message in `input`: binary, JSON, hex, base64, or a literal, array or dump of bytes.
     ///
     /// # Errors
-    /// `empty-input`, `bad-text-encoding` or `bad-encoding`.
+    /// `empty-input`, `bad-text-encoding` or `bad-encoding`, with a hint if the cause is a known one.
     pub fn read(input: &'a [u8]) -> Result<Self> {
-        let marked = input.starts_with(b"\xef\xbb\xbf") || Utf16::detect(input).is_some();
-        let is_text = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
-        if starts_with_header(input) || !(marked || input.first().is_none_or(is_text)) {
-            return Ok(Self::from(input));
-        }
-        let (bytes, encoding) = in_text(text(input)?)?;
-        Ok(Self::new(input, bytes, encoding))
+        Self::read_with(input, &Options::new())
     }
 
-    /// The message on one line of a stream: JSON as it is, or hex or base64 decoded.
+    /// As [`read`](Self::read), with the limits and the [field](Options::with_field) of `options`.
     ///
     /// # Errors
-    /// `empty-input` or `bad-encoding`.
-    pub fn read_line(line: &'a str) -> Result<Self> {
-        let (bytes, encoding) = in_text(line.into())?;
-        Ok(Self::new(line.as_bytes(), bytes, encoding))
+    /// As [`read`](Self::read), and `no-such-field`.
+    pub fn read_with(input: &'a [u8], options: &Options) -> Result<Self> {
+        Self::selected(
+            input,
+            undo(input, options.limits).map_err(Finding::from),
+            options,
+        )
+    }
+
+    /// As [`read_with`](Self::read_with), for one line of a stream, which cannot be a raw message.
+    ///
+    /// # Errors
+    /// As [`read_with`](Self::read_with).
+    pub fn read_line(line: &'a str, options: &Options) -> Result<Self> {
+        let undone = notation::in_text(line.into(), options.limits);
+        Self::selected(line.as_bytes(), undone.map_err(Finding::from), options)
     }
 
     /// The message in `input`, which is known to be stored as `encoding`.
@@ -55,20 +66,23 @@ impl<'a> Message<'a> {
     pub fn read_as(input: &'a [u8], encoding: Encoding) -> Result<Self> {
         let bytes = match encoding {
             Encoding::Raw => input.into(),
-            Encoding::Json => into_bytes(text(input)?),
+            Encoding::Json => notation::into_bytes(text(input)?),
             Encoding::Hex => hex(&text(input)?)?.into(),
             Encoding::Base64 => base64(&text(input)?)?.into(),
+            Encoding::Notation => return Self::read(input),
         };
-        Ok(Self::new(input, bytes, encoding))
+        Ok(Self::new(input, (bytes, encoding)))
     }
 
-    /// As [`read`](Self::read), where the input may also be bare CBOR, which has no opening bytes
-    /// to tell it from hex or base64. See [`is_ambiguous`](Self::is_ambiguous).
+    /// As [`read_with`](Self::read_with), where the input may also be bare CBOR, which has no opening
+    /// bytes to tell it from text. See [`is_ambiguous`](Self::is_ambiguous).
     ///
     /// # Errors
-    /// As [`read`](Self::read).
-    pub fn read_cbor(input: &'a [u8], limits: Limits) -> Result<Self> {
-        match Self::read(input) {
+    /// As [`read_with`](Self::read_with).
+    pub fn read_cbor(input: &'a [u8], options: &Options) -> Result<Self> {
+        let limits = options.limits;
+        match Self::read_with(input, options) {
+            picked if options.field.is_some() => picked,
             Ok(raw) if raw.encoding == Encoding::Raw => Ok(raw),
             // What cannot be text is broken CBOR, and its parser has more to say.
             Err(_) if has_control_bytes(input) => Ok(Self::from(input)),
@@ -96,61 +110,48 @@ impl<'a> Message<'a> {
         self.is_ambiguous
     }
 
-    fn new(stored: &[u8], bytes: Cow<'a, [u8]>, encoding: Encoding) -> Self {
+    /// Each message, if this is an array of them.
+    pub(crate) fn items(&self) -> Option<impl Iterator<Item = Result<&[u8]>>> {
+        Some(self.list.as_ref()?.items(&self.bytes))
+    }
+
+    fn new(stored: &'a [u8], (bytes, encoding): (Cow<'a, [u8]>, Encoding)) -> Self {
         Self {
             bytes,
             encoding,
-            stored_size: stored.len() as u64,
+            stored,
             is_ambiguous: false,
+            list: None,
         }
+    }
+
+    fn selected(
+        stored: &'a [u8],
+        undone: Result<(Cow<'a, [u8]>, Encoding)>,
+        options: &Options,
+    ) -> Result<Self> {
+        let selected = undone.and_then(|undone| Self::new(stored, undone).select(options));
+        selected.map_err(|finding| Suspect::new(stored, stored, options).reword(finding))
+    }
+
+    fn select(mut self, options: &Options) -> Result<Self> {
+        let (mut field, limits) = (options.field.as_deref(), options.limits);
+        let is_array = self.bytes.trim_ascii_start().starts_with(b"[");
+        if let Some(path) = field.take_if(|path| !is_array || opens_with_position(path)) {
+            let (bytes, encoding) =
+                notation::in_value(member(as_json(&self.bytes, limits)?, path)?, limits)?;
+            (self.bytes, self.encoding) = (bytes.into_owned().into(), encoding);
+        }
+        self.list = List::find(&self.bytes, field, limits)?.map(Box::new);
+        Ok(self)
     }
 }
 
 /// Exactly these bytes, with nothing undone.
 impl<'a> From<&'a [u8]> for Message<'a> {
     fn from(bytes: &'a [u8]) -> Self {
-        Self::new(bytes, bytes.into(), Encoding::Raw)
+        Self::new(bytes, (bytes.into(), Encoding::Raw))
     }
-}
-
-fn in_text(text: Cow<'_, str>) -> Result<(Cow<'_, [u8]>, Encoding), DecodeError> {
-    if text.trim_start().starts_with(['{', '[']) {
-        return Ok((into_bytes(text), Encoding::Json));
-    }
-    match binary(&text) {
-        Ok((bytes, encoding)) => Ok((Cow::Owned(bytes), encoding)),
-        Err(_) if starts_with_header(text.as_bytes()) => Err(DecodeError::HeaderLine),
-        Err(error) => {
-            let opens_json = |at: &usize| text[at + 1..].trim_start().starts_with(['"', '}']);
-            let json = text.find('{').filter(opens_json);
-            Err(json.map_or(error, |offset| DecodeError::BeforeJson { offset }))
-        }
-    }
-}
-
-fn into_bytes(text: Cow<'_, str>) -> Cow<'_, [u8]> {
-    match text {
-        Cow::Borrowed(text) => text.as_bytes().into(),
-        Cow::Owned(text) => text.into_bytes().into(),
-    }
-}
-
-/// Whether the input opens with `Name: `, as SBO does, even behind a byte-order mark or in UTF-16.
-/// Such input is left as it is, because every byte of it counts.
-pub(crate) fn starts_with_header(input: &[u8]) -> bool {
-    let start: Vec<u8> = input
-        .iter()
-        .take(Message::OPENING_BYTES)
-        .copied()
-        .filter(|&byte| byte != 0)
-        .skip_while(|byte| byte.is_ascii_whitespace() || b"\xef\xbb\xbf\xff\xfe".contains(byte))
-        .collect();
-    let in_name = |byte: &&u8| byte.is_ascii_alphabetic() || **byte == b'-';
-    let (name, rest) = start.split_at(start.iter().take_while(in_name).count());
-    rest.starts_with(b":")
-        && name
-            .iter()
-            .any(|byte| !byte.is_ascii_hexdigit() && *byte != b'-')
 }
 
 fn is_one_item(bytes: &[u8], limits: Limits) -> bool {
@@ -161,8 +162,4 @@ fn is_one_item(bytes: &[u8], limits: Limits) -> bool {
         }
     }
     false
-}
-
-fn has_control_bytes(input: &[u8]) -> bool {
-    !text(input).is_ok_and(|text| text.chars().all(|c| c.is_whitespace() || !c.is_control()))
 }

@@ -1,21 +1,26 @@
-//! Text, hex and base64 as people really save them.
+//! Messages as people really save and paste them.
 //!
 //! This undoes how a message was stored or pasted, and never touches the message itself.
 
 mod binary;
 mod error;
 mod lines;
+mod list;
+mod members;
 mod message;
+mod mistakes;
+mod notation;
 mod text;
 
 use std::borrow::Cow;
 
-pub(crate) use self::binary::{base64, binary, hex};
+pub(crate) use self::binary::{base64, hex};
 pub(crate) use self::error::DecodeError;
 pub use self::lines::{Chunk, Lines};
 pub use self::message::Message;
-pub(crate) use self::message::starts_with_header;
-pub(crate) use self::text::text;
+pub(crate) use self::mistakes::Suspect;
+pub(crate) use self::notation::{Spelt, spelt};
+pub(crate) use self::text::{has_control_bytes, starts_with_header, text};
 use crate::finding::Result;
 
 /// How a message was stored.
@@ -30,6 +35,8 @@ pub enum Encoding {
     Hex,
     /// Base64, in either alphabet.
     Base64,
+    /// A literal, an array or a dump, as a language or a tool writes bytes.
+    Notation,
 }
 
 /// UTF-8 or UTF-16 text, without its byte-order mark.

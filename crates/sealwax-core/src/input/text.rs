@@ -6,6 +6,7 @@ use zeroize::Zeroizing;
 
 use super::error::DecodeError;
 
+pub(super) const OPENING_BYTES: usize = 64;
 pub(super) const BYTE_ORDER_MARK: char = '\u{feff}';
 
 /// UTF-8 or UTF-16 text, without its byte-order mark.
@@ -42,10 +43,47 @@ pub(crate) fn text(input: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
 }
 
 pub(super) fn utf8(bytes: &[u8]) -> Result<&str, DecodeError> {
-    str::from_utf8(bytes).map_err(|error| DecodeError::BadText {
-        encoding: "UTF-8",
-        offset: error.valid_up_to(),
+    str::from_utf8(bytes).map_err(|error| {
+        let (encoding, offset) = ("UTF-8", error.valid_up_to());
+        // Text in a legacy code page has no controls, and is mostly ASCII.
+        let high = bytes.iter().filter(|byte| !byte.is_ascii()).count();
+        match bytes
+            .iter()
+            .any(|byte| byte.is_ascii() && is_control(char::from(*byte)))
+            || (high > 8 && high > bytes.len() / 3)
+        {
+            true => DecodeError::Binary { offset },
+            false => DecodeError::BadText { encoding, offset },
+        }
     })
+}
+
+/// A character that text does not have. An escape may colour a log.
+pub(super) fn is_control(character: char) -> bool {
+    character.is_control() && !character.is_whitespace() && character != '\x1b'
+}
+
+/// Whether the input cannot be text.
+pub(crate) fn has_control_bytes(input: &[u8]) -> bool {
+    !text(input).is_ok_and(|text| text.chars().all(|c| c.is_whitespace() || !c.is_control()))
+}
+
+/// Whether the input opens with `Name: `, as SBO does, even behind a byte-order mark or in UTF-16.
+/// Such input is left as it is, because every byte of it counts.
+pub(crate) fn starts_with_header(input: &[u8]) -> bool {
+    let start: Vec<u8> = input
+        .iter()
+        .take(OPENING_BYTES)
+        .copied()
+        .filter(|&byte| byte != 0)
+        .skip_while(|byte| byte.is_ascii_whitespace() || b"\xef\xbb\xbf\xff\xfe".contains(byte))
+        .collect();
+    let in_name = |byte: &&u8| byte.is_ascii_alphabetic() || **byte == b'-';
+    let (name, rest) = start.split_at(start.iter().take_while(in_name).count());
+    rest.starts_with(b":")
+        && name
+            .iter()
+            .any(|byte| !byte.is_ascii_hexdigit() && *byte != b'-')
 }
 
 #[derive(Clone, Copy, Debug)]

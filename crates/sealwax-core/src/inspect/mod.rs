@@ -12,8 +12,8 @@ pub(crate) mod read;
 pub use self::field::{Field, FieldKey, Value};
 pub use self::inspection::{Inspection, Part};
 use crate::formats::Format;
-use crate::input::{Encoding, Message};
-use crate::options::Options;
+use crate::input::{Encoding, Message, Suspect};
+use crate::options::{Limits, Options};
 
 /// Takes a message apart, or any CBOR or JSON, as far as it can be read. Nothing is verified.
 pub fn inspect<'a>(message: &'a Message<'_>, options: &Options) -> Inspection<'a> {
@@ -54,6 +54,16 @@ fn within_limit<'a>(
     options: &Options,
     inspect: impl FnOnce() -> Inspection<'a>,
 ) -> Inspection<'a> {
-    let checked = options.limits.check_size(message.stored_size);
-    checked.map_or_else(Inspection::from, |()| inspect())
+    let checked = options.limits.check_size(message.stored.len() as u64);
+    let mut report = checked.map_or_else(Inspection::from, |()| inspect());
+    let suspect = Suspect::new(message.stored, message.bytes(), options);
+    report.error = report.error.map(|error| suspect.hint(error));
+    report
+}
+
+/// What plain CBOR is, if it is the part of a message that gets signed.
+pub(crate) fn unsigned_part(bytes: &[u8], limits: Limits) -> Option<String> {
+    let report = plain::cbor(bytes, limits);
+    let part = report.title.strip_prefix("CBOR (")?.strip_suffix(')')?;
+    report.error.is_none().then(|| part.to_owned())
 }

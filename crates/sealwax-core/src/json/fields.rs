@@ -162,6 +162,22 @@ impl<'a> Field<'a> {
             .map_or_else(|| self.integer(), |digits| self.integer_in(&digits))
     }
 
+    /// As [`wide_integer`](Self::wide_integer), for the whole range of 128 unsigned bits.
+    pub(crate) fn amount(&self) -> Result<u128> {
+        let digits = self
+            .node
+            .as_number_text()
+            .map(Cow::Borrowed)
+            .or_else(|| self.node.as_str());
+        let amount = digits.and_then(|digits| {
+            digits
+                .parse()
+                .ok()
+                .filter(|it: &u128| it.to_string() == digits)
+        });
+        amount.map_or_else(|| self.wide_integer(), Ok)
+    }
+
     /// The string, if it spells an integer as JSON would.
     pub(crate) fn digits(&self) -> Option<Cow<'a, str>> {
         let is_plain =

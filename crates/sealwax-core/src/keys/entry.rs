@@ -8,7 +8,7 @@ use data_encoding::HEXLOWER;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use sig_core::{Algorithm, PublicKey};
 
-use super::forms::Key;
+use super::key::Key;
 use crate::finding::{Finding, Result};
 use crate::formats::Format;
 

@@ -1,4 +1,4 @@
-//! The keyring's file, and Myco's registry, which also serves as one.
+//! The keyring's file, and the files of Myco and SBO that also serve as one.
 
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
@@ -7,6 +7,7 @@ use super::entry::{Entry, Members, bad_keyring};
 use super::keyring::Keyring;
 use crate::finding::{Remedy, Result};
 use crate::formats::myco::read_registry;
+use crate::formats::sbo::read_keyring as read_sbo_keyring;
 use crate::input::read_text;
 use crate::options::Limits;
 
@@ -29,13 +30,27 @@ struct Outline<'a> {
 }
 
 impl Keyring {
-    /// Reads a keyring, or Myco's registry, whose keys are then bound to their devices.
+    /// Reads a keyring, SBO's `keyring.json`, or Myco's registry, whose keys are then bound to their devices.
     ///
     /// # Errors
     /// `bad-keyring` if any part of it is doubtful, `bad-text-encoding` or `input-too-large`.
     pub fn read(file: &[u8], limits: Limits) -> Result<Self> {
         limits.check_size(file.len() as u64)?;
+        if file.starts_with(b"SQLite format 3\0") {
+            return Err(
+                bad_keyring("not a keyring, but a SQLite database").because(Remedy::ImportKeys)
+            );
+        }
         let text = read_text(file)?;
+        let is_comment = |line: &str| {
+            ["//", "/*", "#"]
+                .iter()
+                .any(|mark| line.trim_start().starts_with(mark))
+        };
+        if let Some(index) = text.lines().position(is_comment) {
+            let message = "found a comment, which JSON does not allow; remove it, or move it to a key's `comment`";
+            return Err(bad_keyring(message).within(format_args!("line {}", index + 1)));
+        }
         // Checked here because serde would quote a stray string, which might be a secret.
         if !text.trim_start().starts_with('{') {
             return Err(
@@ -51,13 +66,19 @@ impl Keyring {
             .map(RawValue::get)
             .filter(|it| it.starts_with('['));
         match (version, keys) {
+            (Some(_), None) if outline.keys.is_some_and(|it| it.get().starts_with('{')) => {
+                let mut keyring = read_sbo_keyring(&text)
+                    .map_err(|it| bad_keyring(it.message()).within("as SBO's keyring.json"))?;
+                keyring.is_foreign = true;
+                return Ok(keyring);
+            }
             (None, None) => {
                 let mut keyring = read_registry(&text).map_err(|error| {
                     bad_keyring(error).within(
                         "neither a keyring nor a Myco registry, which has its keys in base64",
                     )
                 })?;
-                keyring.is_registry = !keyring.entries().is_empty();
+                keyring.is_foreign = !keyring.entries().is_empty();
                 return Ok(keyring);
             }
             (Some(found), _) if found.as_u64() != Some(VERSION) => {
@@ -82,9 +103,9 @@ impl Keyring {
         entries.collect::<Result<Vec<_>>>().map(Self::from_iter)
     }
 
-    /// Whether the keys were read from Myco's registry, which other programs read too.
-    pub fn is_registry(&self) -> bool {
-        self.is_registry
+    /// Whether the keys were read from a file of Myco or SBO, which other programs read too.
+    pub fn is_foreign(&self) -> bool {
+        self.is_foreign
     }
 
     /// The text of a keyring file, indented unless that would take it past the limit on size.

@@ -13,7 +13,7 @@ use crate::formats::Format;
 #[derive(Clone, Debug, Default)]
 pub struct Keyring {
     entries: Vec<Entry>,
-    pub(super) is_registry: bool,
+    pub(super) is_foreign: bool,
     index: Index,
 }
 

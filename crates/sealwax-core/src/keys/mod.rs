@@ -1,12 +1,15 @@
 //! Secret keys, public keys and the keyring. No message here ever repeats a secret.
 
 mod entry;
+mod export;
 mod file;
 mod forms;
+mod key;
 mod keyring;
 mod names;
 
 pub use self::entry::Entry;
-pub use self::forms::{Bare, Key};
+pub use self::export::Export;
+pub use self::key::{Bare, Key, KeyFile, KeyReader};
 pub use self::keyring::Keyring;
 pub use self::names::KeyName;

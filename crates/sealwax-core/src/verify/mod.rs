@@ -13,7 +13,7 @@ pub(crate) use self::claim::{Claim, Parsed, key_mismatch, unknown_signer};
 pub use self::verdict::Verdict;
 use crate::finding::{Cause, Finding, Remedy, Result};
 use crate::formats::{Format, Verified, sbo};
-use crate::input::{Message, starts_with_header};
+use crate::input::{Message, Suspect, starts_with_header};
 use crate::keys::Keyring;
 use crate::options::Options;
 
@@ -81,18 +81,19 @@ impl Verifier {
         Self { format, ..self }
     }
 
-    /// Checks exactly one message. An SBO batch is refused; [`verify_all`](Self::verify_all) takes one.
-    pub fn verify<'a>(&self, message: &'a Message<'_>) -> Verdict<'a> {
-        match self.prepare(Ok(message), false) {
-            Step::Check(format, bytes, claim, key) => self.judge(format, bytes, &*claim, &key),
-            Step::Refused(format, finding) => self.verdict(format, Err(finding)),
-            Step::Batch(mut one) => one
-                .next()
-                .unwrap_or_else(|| self.refuse(Finding::empty_input())),
-        }
+    /// The options, with which to [read](Message::read_with) its messages.
+    pub fn options(&self) -> &Options {
+        &self.options
     }
 
-    /// Gives every verdict in order, with the index of its message; an SBO batch has several. It
+    /// Checks exactly one message. An SBO batch or a JSON array is refused;
+    /// [`verify_all`](Self::verify_all) takes those.
+    pub fn verify<'a>(&self, message: &'a Message<'_>) -> Verdict<'a> {
+        let only = self.verdicts(self.prepare(Ok(message), false)).next();
+        only.unwrap_or_else(|| self.refuse(Finding::empty_input()))
+    }
+
+    /// Gives every verdict in order, with the index of its message; an SBO batch or a JSON array has several. It
     /// is faster than [`verify`](Self::verify) on each, and a bad signature still fails alone.
     pub fn verify_all<'v, 'a: 'v>(
         &'v self,
@@ -109,7 +110,11 @@ impl Verifier {
 
     /// Whether an input with this opening is one for [`verify_stream`](Self::verify_stream).
     pub fn can_stream(&self, opening: &[u8]) -> bool {
-        self.format.is_none_or(|format| format == Format::Sbo) && starts_with_header(opening)
+        self.format.is_none_or(|format| format == Format::Sbo)
+            && self.options.field.is_none()
+            && sbo::check_wanted(opening, &self.options).is_ok()
+            && !opening.starts_with(sbo_wire::proof::OPENING)
+            && starts_with_header(opening)
     }
 
     /// Checks an SBO message or batch as it is read, in constant memory.
@@ -119,8 +124,10 @@ impl Verifier {
     ) -> impl Iterator<Item = io::Result<Verdict<'static>>> {
         let refusal = self.format.filter(|only| *only != Format::Sbo).map(|only| {
             let message = format!("a stream holds SBO messages, and only {only} is accepted");
-            Ok(self.refuse(Finding::new("unknown-format", message)))
+            Finding::new("unknown-format", message)
         });
+        let refusal = refusal.or(sbo::check_wanted(&[], &self.options).err());
+        let refusal = refusal.map(|finding| Ok(self.refuse(finding)));
         let batch = refusal
             .is_none()
             .then(|| sbo::Batch::new(reader, self, true));
@@ -179,33 +186,73 @@ impl Verifier {
         verdicts.into_iter().zip(batches).collect()
     }
 
+    fn verdicts<'v, 'a: 'v>(
+        &'v self,
+        step: Step<'v, 'a>,
+    ) -> impl Iterator<Item = Verdict<'a>> + 'v {
+        let (one, batch) = match step {
+            Step::Check(format, bytes, claim, key) => {
+                (Some(self.judge(format, bytes, &*claim, &key)), None)
+            }
+            Step::Refused(format, finding) => (Some(self.verdict(format, Err(finding))), None),
+            Step::Batch(batch) => (None, Some(batch)),
+        };
+        one.into_iter().chain(batch.into_iter().flatten())
+    }
+
     fn prepare<'v, 'a: 'v>(
         &'v self,
         message: Result<&'a Message<'_>, &Finding>,
-        takes_batch: bool,
+        takes_several: bool,
     ) -> Step<'v, 'a> {
         let within_limit = |it: &'a Message<'_>| {
             self.options
                 .limits
-                .check_size(it.stored_size)
-                .map(|()| it.bytes())
+                .check_size(it.stored.len() as u64)
+                .map(|()| it)
         };
-        let bytes = match message.map_err(Finding::clone).and_then(within_limit) {
-            Ok(bytes) => bytes,
+        let message = match message.map_err(Finding::clone).and_then(within_limit) {
+            Ok(message) => message,
             Err(finding) => return Step::Refused(self.format, finding),
         };
-        let Some(format) = self.format.or_else(|| Format::detect(bytes)) else {
-            return Step::Refused(None, self.unknown_format(bytes));
+        let Some(items) = message.items().filter(|_| takes_several) else {
+            return self.prepare_one(message.stored, message.bytes(), takes_several);
         };
-        let finding = match format.protocol().parse(bytes, self, takes_batch) {
+        Step::Batch(Box::new(items.zip(1..).flat_map(
+            move |(item, position)| {
+                let step = match item {
+                    Ok(bytes) => self.prepare_one(bytes, bytes, true),
+                    Err(finding) => Step::Refused(self.format, finding),
+                };
+                self.verdicts(step).map(move |mut verdict| {
+                    verdict.in_array = Some(position);
+                    verdict
+                })
+            },
+        )))
+    }
+
+    fn prepare_one<'v, 'a: 'v>(
+        &'v self,
+        stored: &[u8],
+        bytes: &'a [u8],
+        takes_batch: bool,
+    ) -> Step<'v, 'a> {
+        let suspect = || Suspect::new(stored, bytes, &self.options);
+        let Some(format) = self.format.or_else(|| Format::detect(bytes)) else {
+            return Step::Refused(None, suspect().reword(self.unknown_format(bytes)));
+        };
+        let parsed = sbo::check_wanted(bytes, &self.options)
+            .and_then(|()| format.protocol().parse(bytes, self, takes_batch));
+        let finding = match parsed {
             Ok(Parsed::Batch(batch)) => return Step::Batch(batch),
             Ok(Parsed::Claim(claim)) => match claim.likely_key(self) {
                 Ok(key) => return Step::Check(format, bytes, claim, key),
-                Err(finding) => finding,
+                Err(finding) => self.explain(finding, format, bytes),
             },
-            Err(finding) => finding,
+            Err(finding) => suspect().hint(self.explain(finding, format, bytes)),
         };
-        Step::Refused(Some(format), self.explain(finding, format, bytes))
+        Step::Refused(Some(format), finding)
     }
 
     fn judge<'a>(
@@ -256,7 +303,7 @@ impl Verifier {
                 "line-break-added",
                 "a line break was added after the binary message; save it without one, or as hex",
             ))),
-            Some(rest) if Format::detect(rest) == Some(format) => finding
+            Some(rest) if Format::detect(rest).is_some_and(|next| next == format || next.is_json()) => finding
                 .with_hint(Some(("several-messages", "another message follows; give one a line")))
                 .because(Remedy::ReadLines),
             _ => finding,
@@ -270,19 +317,8 @@ impl Verifier {
         {
             return error.into();
         }
-        let finding = Finding::new(
-            "unknown-format",
-            format_args!("this is no signed {} message", Format::titles()),
-        );
-        match text.strip_prefix(b"[").and_then(Format::detect) {
-            Some(_) => finding
-                .with_hint(Some((
-                    "array-of-messages",
-                    "this is an array of messages; pipe it through `jq -c '.[]'`",
-                )))
-                .because(Remedy::ReadLines),
-            None => finding.because(Remedy::NameFormat),
-        }
+        let message = format!("this is no signed {} message", Format::titles());
+        Finding::new("unknown-format", message).because(Remedy::NameFormat)
     }
 
     /// The keyring, for a format whose messages carry no key.

@@ -15,6 +15,7 @@ pub struct Verdict<'a> {
     is_pinned: bool,
     arrival: Option<Admission>,
     pub(crate) in_batch: Option<u64>,
+    pub(super) in_array: Option<u64>,
 }
 
 impl<'a> Verdict<'a> {
@@ -29,6 +30,7 @@ impl<'a> Verdict<'a> {
             is_pinned,
             arrival: None,
             in_batch: None,
+            in_array: None,
         }
     }
 
@@ -68,6 +70,11 @@ impl<'a> Verdict<'a> {
         self.in_batch
     }
 
+    /// Its position in a JSON array of messages, counted from 1.
+    pub fn in_array(&self) -> Option<u64> {
+        self.in_array
+    }
+
     /// Turns the verdict on a Myco message that may be a replay into a refusal. Call it once for
     /// each verdict, in the order of arrival.
     pub fn guard_against_replay(&mut self, guard: &mut ReplayGuard) {
@@ -103,7 +110,9 @@ impl<'a> Verdict<'a> {
 impl Serialize for Verdict<'_> {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         let verified = self.outcome.as_ref().ok();
-        let signer = verified.map(|it| data_encoding::HEXLOWER.encode(it.signer().as_bytes()));
+        let signer = verified
+            .and_then(Verified::signer)
+            .map(|it| data_encoding::HEXLOWER.encode(it.as_bytes()));
         let mut object = to.serialize_map(None)?;
         object.serialize_entry("format", &self.format)?;
         object.serialize_entry("valid", &verified.is_some())?;
@@ -116,6 +125,9 @@ impl Serialize for Verdict<'_> {
         }
         if let Some(arrival) = self.arrival {
             object.serialize_entry("arrival", arrival.name())?;
+        }
+        if let Some(position) = self.in_array {
+            object.serialize_entry("in_array", &position)?;
         }
         if let Some(position) = self.in_batch {
             object.serialize_entry("in_batch", &position)?;

@@ -31,7 +31,7 @@ fn a_front_end_names_its_own_flag() {
         (Some("several-messages"), Some(Remedy::ReadLines))
     );
     for _ in 0..2 {
-        finding.advise(|_| " (lines=True)");
+        finding.advise(|_, _| " (lines=True)".into());
     }
     assert_eq!(
         finding.hint(),

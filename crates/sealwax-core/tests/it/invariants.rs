@@ -3,15 +3,12 @@
 use std::io::{self, Read};
 
 use data_encoding::{BASE64, BASE64URL_NOPAD, HEXLOWER, HEXUPPER};
-use sealwax_core::{
-    Bare, Encoding, Finding, Format, Key, Keyring, Limits, Lines, Message, Options, Verifier,
-};
+use sealwax_core::{Encoding, Finding, Format, Limits, Lines, Message, Options, Verifier};
 
 const LINE_LIMIT: usize = 40;
 
 pub(crate) fn check(data: &[u8]) {
     check_message(data);
-    check_keys(data);
     check_round_trips(data);
     let whole = lines(data, usize::MAX);
     for step in [1, 3, 16] {
@@ -39,6 +36,9 @@ pub(crate) fn check(data: &[u8]) {
 
 /// Decoding drops nothing but separators, and never changes a binary message.
 fn check_message(data: &[u8]) {
+    if let Ok(member) = Message::read_with(data, &Options::new().with_field(Some("payload"))) {
+        check_views(&member);
+    }
     let Ok(read) = Message::read(data) else {
         return;
     };
@@ -48,8 +48,13 @@ fn check_message(data: &[u8]) {
         return assert_eq!(message, data);
     }
     let text = sealwax_core::read_text(data).unwrap();
+    // A message may have been spelt twice, and the notations have a property test of their own.
+    let is_inner = message.len() >= 64 && Format::detect(message).is_some();
     let only = |text: &str, keep: fn(&char) -> bool| text.chars().filter(keep).collect::<String>();
     match encoding {
+        _ if is_inner && message != text.as_bytes() => {}
+        Encoding::Notation => assert!(!message.is_empty()),
+        Encoding::Json if message != text.as_bytes() => assert!(message.starts_with(b"{\"")),
         Encoding::Hex => {
             let unprefixed = text.to_lowercase().replace("0x", "");
             assert_eq!(
@@ -74,7 +79,7 @@ fn check_views(message: &Message<'_>) {
     let grouped: Vec<_> = verifier.verify_all(&group).map(|(_, it)| it).collect();
     let alone = serde_json::to_string(&verifier.verify(message)).unwrap();
     match &grouped[..] {
-        [one] => assert_eq!(serde_json::to_string(one).unwrap(), alone),
+        [one] if one.in_array().is_none() => assert_eq!(serde_json::to_string(one).unwrap(), alone),
         batch => assert!(!batch.is_empty() && alone.contains(r#""valid":false"#)),
     }
     let options = Options::new();
@@ -82,18 +87,6 @@ fn check_views(message: &Message<'_>) {
     for inspection in forced.chain([sealwax_core::inspect(message, &options)]) {
         assert!(inspection.message().end() <= message.bytes().len());
         serde_json::to_string(&inspection).unwrap();
-    }
-}
-
-/// What is read as a keyring is written as one that holds the same.
-fn check_keys(data: &[u8]) {
-    if let Ok(Key::Secret(_)) = Key::read(data, Bare::Secret) {
-        assert!(Key::is_secret_file(data, Bare::Secret));
-    }
-    if let Ok(keyring) = Keyring::read(data, Limits::new()) {
-        let json = keyring.to_json(Limits::new()).unwrap();
-        let again = Keyring::read(json.as_bytes(), Limits::new()).unwrap();
-        assert_eq!(again.entries(), keyring.entries());
     }
 }
 
@@ -144,7 +137,6 @@ pub(crate) fn seeds() -> Vec<Vec<u8>> {
         "ogFC-_8AAA",
         " {\"a\": 1}\n\n[]",
         "ID: a\n\nb",
-        r#"{"version": 1, "keys": [{"format": "myco", "id": "a", "key": "11qYAYKxCrfVS/7TyWQHOg7hcvPapiMlrwIaaPcHURo="}]}"#,
         &long,
     ];
     let saved = texts.into_iter().flat_map(|text| {
@@ -153,5 +145,28 @@ pub(crate) fn seeds() -> Vec<Vec<u8>> {
         let big = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
         [text.into(), marked.into(), little, big]
     });
-    saved.chain([b"\xd2\x84\x0a\xff".to_vec()]).collect()
+    macro_rules! pasted {
+        ($($name:literal),+) => { [$(include_bytes!(concat!("../../../sealwax/tests/pasted/m-", $name)).to_vec()),+] };
+    }
+    let pasted = pasted![
+        "annotated.txt",
+        "array-hex.json",
+        "bstr.bin",
+        "buffer.json",
+        "bytea.txt",
+        "carray.txt",
+        "diag.txt",
+        "json-string.txt",
+        "log-bracket.txt",
+        "nodebuf.txt",
+        "offsets.txt",
+        "pyrepr.txt",
+        "sub-j.txt",
+        "xxd.txt"
+    ];
+    let dump = b"0000000 00 00 00 00  >....<\n*\n0000020 41  >A<\n0000021\n".to_vec();
+    saved
+        .chain(pasted)
+        .chain([dump, b"\xd2\x84\x0a\xff".to_vec()])
+        .collect()
 }

@@ -4,8 +4,10 @@
 
 mod findings;
 mod invariants;
+mod key_invariants;
 mod keyring;
 mod memory;
+mod notations;
 mod properties;
 mod sign;
 mod support;

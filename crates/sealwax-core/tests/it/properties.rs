@@ -1,12 +1,21 @@
 //! The invariants on seeded mutations.
 
-use crate::invariants;
+use crate::{invariants, key_invariants};
 
 #[test]
 fn decoding_invariants_hold() {
+    mutate(invariants::seeds(), invariants::check);
+}
+
+#[test]
+fn key_invariants_hold() {
+    mutate(key_invariants::seeds(), key_invariants::check);
+}
+
+fn mutate(seeds: Vec<Vec<u8>>, check: fn(&[u8])) {
     let mut rng = fastrand::Rng::with_seed(4);
-    for seed in invariants::seeds() {
-        for changes in (0..120).map(|round| round % 4) {
+    for seed in seeds {
+        for changes in (0..if seed.len() > 200 { 40 } else { 120 }).map(|round| round % 4) {
             let mut data = seed.clone();
             for _ in 0..changes {
                 let telling = rng.choice(*b"\n\r\0 0x=:-\xd8\xdc").unwrap();
@@ -20,7 +29,7 @@ fn decoding_invariants_hold() {
                     _ => _ = data.remove(at),
                 }
             }
-            invariants::check(&data);
+            check(&data);
         }
     }
 }

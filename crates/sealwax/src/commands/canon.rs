@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use canon_cbor::{Profile, Sequence};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use sealwax_core::{Encoding, Finding, Limits};
+use sealwax_core::{Encoding, Finding, Limits, Options};
 
 use crate::arguments::CborInput;
 use crate::failure::{Failure, Result};
@@ -117,8 +117,14 @@ fn json(bytes: &[u8], check: bool, limits: Limits) -> Result<Option<Vec<u8>>> {
 }
 
 fn cbor(bytes: &[u8], args: &CborArgs, limits: Limits) -> Result<Option<Vec<u8>>> {
-    let message = args.stored.decode(bytes, args.hex, limits)?;
-    if message.encoding() == Encoding::Json {
+    let message = args
+        .stored
+        .decode(bytes, args.hex, &Options::new().with_limits(limits))?;
+    // `[1, 2]` spells two bytes, but it is likelier to be JSON that was given by mistake.
+    let is_array = bytes.trim_ascii_start().starts_with(b"[")
+        && message.encoding() == Encoding::Notation
+        && canon_json::Document::parse(bytes).is_ok();
+    if message.encoding() == Encoding::Json || is_array {
         return Err(Failure::invalid(
             "the input is JSON, not CBOR; `sealwax canon json` takes that",
         ));

@@ -1,20 +1,23 @@
 //! `sealwax keygen`
 
-use std::fs::{self, File};
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use sig_core::{Algorithm, SecretKey};
+use sig_core::{Algorithm, SecretKey, Zeroizing};
 
 use crate::failure::{Failure, Result};
-use crate::{input, output};
+use crate::keys::{self, PasswordArgs};
+use crate::output;
 
 /// Make a secret key, as PKCS#8 PEM
 #[derive(clap::Args)]
 #[command(after_help = "\
+Give each protocol a key of its own. Above all, never register a TinyCongress root with THREAD: a
+bridge's challenge of 32 bytes cannot be told from a device certificate.
+
 Examples:
   sealwax keygen -o device.key
+  sealwax keygen --encrypt -o root.key
   sealwax keygen --alg secp256k1 -o wallet.key")]
 pub(crate) struct Args {
     /// The algorithm; only SBO takes secp256k1
@@ -25,37 +28,27 @@ pub(crate) struct Args {
     /// Write to this new file, which only you can read; it is never overwritten
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+
+    /// Encrypt the key; --password-file implies this
+    #[arg(long)]
+    encrypt: bool,
+
+    #[command(flatten)]
+    password: PasswordArgs,
 }
 
 pub(crate) fn run(args: &Args) -> Result {
     let key = SecretKey::generate(args.alg).map_err(Failure::usage)?;
-    let pem = key.to_pem().map_err(Failure::usage)?;
-    match args.output.as_deref() {
-        Some(path) if !input::is_standard(Some(path)) => {
-            write_new(path, pem.as_bytes()).map_err(|error| match error.kind() {
-                io::ErrorKind::AlreadyExists => Failure::usage(format!(
-                    "{} already exists, and a key is never overwritten",
-                    path.display()
-                )),
-                _ => output::unwritable(path, &error),
-            })?;
-        }
-        _ => output::print(pem.as_bytes())?,
-    }
+    let pem = match args.encrypt || args.password.password_file.is_some() {
+        true => key
+            .to_encrypted_pem(&args.password.to_seal()?)
+            .map(Zeroizing::new),
+        false => key.to_pem(),
+    };
+    keys::write_new(
+        args.output.as_deref(),
+        pem.map_err(Failure::usage)?.as_bytes(),
+    )?;
     output::note(format_args!("public key {}:{}", args.alg, key.public_key()));
     Ok(())
-}
-
-fn write_new(path: &Path, secret: &[u8]) -> io::Result<()> {
-    let mut options = File::options();
-    options.write(true).create_new(true);
-    #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    let mut file = options.open(path)?;
-    file.write_all(secret)
-        .and_then(|()| file.sync_all())
-        .inspect_err(|_| {
-            // The failure to write is the one worth reporting.
-            let _ = fs::remove_file(path);
-        })
 }

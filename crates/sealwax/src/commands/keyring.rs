@@ -3,11 +3,12 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use buds_receipt::{DeviceKey, Store};
 use sealwax_core::{Entry, Format, Keyring, Limits};
 
+use super::chain;
 use crate::failure::{Failure, Result};
-use crate::replace::Replacement;
-use crate::{arguments, escape, input, keys, output};
+use crate::{arguments, escape, keys, output};
 
 /// Keep the file of trusted public keys that serves every format
 #[derive(clap::Args)]
@@ -47,7 +48,7 @@ enum Action {
         /// A note for whoever reads the file
         #[arg(long, value_name = "TEXT")]
         comment: Option<String>,
-        /// Add every key of another keyring, or of a Myco registry
+        /// Add every key of another keyring, a Myco registry, SBO's keyring.json or the Buds app's database
         #[arg(long, value_name = "FILE", conflicts_with_all = ["pubkey", "format", "id", "comment"])]
         from: Option<PathBuf>,
     },
@@ -61,7 +62,7 @@ enum Action {
     },
     /// Show each key and what it is trusted for
     List {
-        /// The keyring, or a Myco registry
+        /// The keyring, a Myco registry or SBO's keyring.json
         file: PathBuf,
     },
 }
@@ -76,10 +77,15 @@ pub(crate) fn run(args: Args, limits: Limits) -> Result {
             comment,
             from,
         } => {
-            let other = from.map(|other| keys::keyring(&other, limits));
+            let other = from.map(|other| keys_in(&other, limits));
             let mut added = other.transpose()?.unwrap_or_default();
-            if let Some(key) = pubkey {
-                let mut entry = Entry::from(keys::public(&key)?).with_comment(comment.as_deref());
+            for key in pubkey
+                .map(|it| keys::public_file(&it))
+                .transpose()?
+                .iter()
+                .flat_map(|it| it.keys())
+            {
+                let mut entry = Entry::from(*key.public_key()).with_comment(comment.as_deref());
                 if let Some(format) = format {
                     entry = entry
                         .bound_to(format, id.as_deref())
@@ -87,13 +93,13 @@ pub(crate) fn run(args: Args, limits: Limits) -> Result {
                 }
                 added.extend([entry]);
             }
-            edit(&file, limits, |keyring| {
+            keys::edit_keyring(&file, limits, |keyring| {
                 keyring.add(added).map_err(Failure::usage)
             })
         }
         Action::Remove { file, pubkey } => {
             let key = keys::public(&pubkey)?;
-            edit(&file, limits, |keyring| match keyring.remove(&key) {
+            keys::edit_keyring(&file, limits, |keyring| match keyring.remove(&key) {
                 true => Ok(()),
                 false => {
                     Err(Failure::usage("that key is not in the keyring").within(file.display()))
@@ -123,28 +129,32 @@ fn describe(entry: &Entry) -> String {
     format!("{}:{key}  {format}{id}{comment}", key.algorithm())
 }
 
-fn edit(path: &Path, limits: Limits, change: impl FnOnce(&mut Keyring) -> Result) -> Result {
-    if input::is_standard(Some(path)) {
-        return Err(Failure::usage("a keyring that is changed must be a file"));
+/// The keys in another keyring, or of the active devices in the Buds app's database.
+fn keys_in(path: &Path, limits: Limits) -> Result<Keyring> {
+    if !path.is_file() || !chain::is_database(path)? {
+        return keys::keyring(path, limits);
     }
-    let unwritable = |error| output::unwritable(path, &error);
-    let mut file = Replacement::of(path).map_err(unwritable)?;
-    let _turn = file.take_turn();
-    let mut keyring = match path.exists() {
-        true => keys::keyring(path, limits)?,
-        false => Keyring::default(),
-    };
-    if keyring.is_registry() {
-        return Err(Failure::usage(format!(
-            "{} is a Myco registry, which is left as it is; copy it into a keyring with \
-             `sealwax keyring add NEW --from REGISTRY`",
+    let devices = Store::open_read_only(path).and_then(|store| store.device_keys());
+    let devices = devices.map_err(|it| {
+        Failure::from(it).into_usage().within(format_args!(
+            "{}, as the Buds app's database",
             path.display()
-        )));
-    }
-    change(&mut keyring)?;
-    keyring.warning().into_iter().for_each(output::warning);
-    let json = keyring.to_json(limits).map_err(Failure::unusable)?;
-    file.write_all(json.as_bytes())
-        .and_then(|()| file.commit())
-        .map_err(unwritable)
+        ))
+    })?;
+    let (active, others): (Vec<_>, Vec<_>) = devices.iter().partition(|it| it.is_active());
+    output::note(format_args!(
+        "devices: {} active, {} left out; under its own keys a database is only shown to be consistent",
+        active.len(),
+        others.len()
+    ));
+    let entry = |it: &DeviceKey| {
+        Entry::from(*it.key())
+            .with_comment(Some(it.device_id()))
+            .bound_to(Format::Buds, Some(it.did()))
+    };
+    active
+        .into_iter()
+        .map(entry)
+        .collect::<Result<_, _>>()
+        .map_err(Failure::unusable)
 }

@@ -135,3 +135,33 @@ fn an_accounts_root_is_no_device() {
             .exits(code);
     }
 }
+
+#[test]
+fn curl_labels_the_body_and_is_given_only_what_it_accepts() {
+    let scratch = Scratch::new();
+    scratch.write("body.json", "{}");
+    scratch.write("body.txt", "{");
+    let curl = |rest: &str| scratch.run(&format!("request sign --key test.key --curl {rest}"), "");
+    curl("POST http://[::1]:80/a#b --body body.json")
+        .exits(0)
+        .says("Content-Type: application/json")
+        .never_says("#b");
+    curl("POST http://user:word@localhost/ --body body.txt")
+        .exits(0)
+        .says("Content-Type: application/octet-stream");
+    curl("GET http://localhost")
+        .exits(0)
+        .never_says("Content-Type");
+    for rest in [
+        "HEAD http://localhost/ --body body.json",
+        "GET http:///a",
+        "GET http://a:b/",
+        "GET http://a:65536/",
+        "GET http://[a]/",
+        "GET http://a|b/",
+        "POST http://a/ --body -",
+        "POST http://a/ --body /dev/stdin",
+    ] {
+        assert!(curl(rest).exits(2).stdout.is_empty(), "{rest}");
+    }
+}

@@ -4,6 +4,8 @@
 mod agreement;
 #[cfg(feature = "alloc")]
 mod cache;
+#[cfg(all(feature = "encrypted-keyfile", feature = "secp256k1"))]
+mod encrypted;
 #[cfg(feature = "secp256k1")]
 mod forms;
 mod hashes;

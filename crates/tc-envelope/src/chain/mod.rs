@@ -303,7 +303,7 @@ fn check_head(hashes: &[LinkHash], remembered: Head) -> Result<(), Error> {
 }
 
 /// Fails unless a link with this `prev_hash` follows `head`.
-fn check_follows(found: Option<LinkHash>, head: Option<Head>) -> Result<(), Error> {
+pub(crate) fn check_follows(found: Option<LinkHash>, head: Option<Head>) -> Result<(), Error> {
     if found == head.map(|head| head.hash()) {
         return Ok(());
     }

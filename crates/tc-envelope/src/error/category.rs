@@ -68,6 +68,7 @@ impl ErrorKind {
             | Self::WrongAccount { .. }
             | Self::DuplicateHelper { .. }
             | Self::WeakKey { .. }
+            | Self::Backup(_)
             | Self::InvalidRequestLine { .. } => Category::Malformed,
             Self::KeyMismatch { .. }
             | Self::UnknownSigner { .. }

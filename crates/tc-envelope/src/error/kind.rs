@@ -455,6 +455,9 @@ pub enum ErrorKind {
         /// The signer.
         kid: Kid,
     },
+    /// A backup cannot be opened or made. The cause's code is kept.
+    #[error(transparent)]
+    Backup(sig_core::KeyError),
 }
 
 impl ErrorKind {
@@ -501,6 +504,7 @@ impl ErrorKind {
             Self::ApprovalsUsed { .. } => "approvals-used",
             Self::LateCertificate => "late-certificate",
             Self::ChainForked { .. } => "chain-forked",
+            Self::Backup(cause) => cause.code(),
             Self::ChainTruncated { .. } => "chain-truncated",
             Self::InvalidRequestLine { .. } => "invalid-request-line",
             Self::DuplicateHeader => "duplicate-header",

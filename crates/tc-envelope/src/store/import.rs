@@ -15,8 +15,8 @@ use crate::ids::{AccountId, Head, Kid};
 pub struct Import<'a, L> {
     pub(super) certificates: &'a [Certificate],
     pub(super) links: &'a [L],
-    is_history: bool,
-    remembered: Option<Head>,
+    pub(super) is_history: bool,
+    pub(super) remembered: Option<Head>,
 }
 
 impl<'a, L: AsRef<[u8]>> Import<'a, L> {

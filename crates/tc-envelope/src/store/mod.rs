@@ -5,6 +5,7 @@ mod error;
 mod import;
 mod index;
 mod lookup;
+mod many;
 mod peek;
 mod reliance;
 mod restore;
@@ -23,10 +24,11 @@ use self::import::Batches;
 pub use self::import::{Import, ImportError, Status, Stored};
 use self::views::Views;
 use crate::certificate::Certificate;
-use crate::chain::{Caution, Chain, Mode};
+use crate::chain::{Caution, Chain, Mode, check_follows};
 use crate::error::Error;
 use crate::ids::{AccountId, Head};
 use crate::limits::Limits;
+use crate::link::Link;
 
 /// A database of chains that any number of processes can share.
 ///
@@ -270,6 +272,33 @@ impl Store {
             page = after(last)?;
         }
         Ok(())
+    }
+
+    /// Checks what needs no key: that each of the account's rows agrees with itself, and that each
+    /// link names the hash of the one before. Gives the last link. No signature or rule is checked.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`export`](Self::export), and `stale-prev-hash`.
+    pub fn check_rows(&self, account: &AccountId) -> Result<Option<Head>, StoreError> {
+        rows::certificates(&self.connection, *account)?;
+        let (limits, mut head) = (self.views.limits, None::<Head>);
+        loop {
+            let length = head.map_or(0, |head| head.seqno());
+            let page = rows::events_after(&self.connection, *account, length, limits)?;
+            if page.is_empty() {
+                return Ok(head);
+            }
+            for event in page {
+                let link = Link::parse(event.envelope.as_bytes(), limits)?;
+                let follows = link
+                    .index
+                    .prev_hash()
+                    .and_then(|found| check_follows(found, head));
+                follows.map_err(|error| error.in_link(*account, event.seqno))?;
+                head = Some(Head::new(event.seqno, link.claimed_hash()));
+            }
+        }
     }
 
     /// The keys that are stored beside the account's delegations with no `device_pubkey`. Whoever

@@ -177,7 +177,8 @@ pub(super) fn layout(connection: &Connection) -> Result<Layout, StoreError> {
                FROM pragma_application_id, pragma_user_version";
     let identity = connection.query_row(sql, [], |row| row.try_into());
     if let Err(error) = &identity
-        && error.sqlite_error().map(|it| it.extended_code) == Some(SQLITE_READONLY_ROLLBACK)
+        && error.sqlite_error().map(|it| i32::from(it.extended_code))
+            == Some(SQLITE_READONLY_ROLLBACK)
     {
         return Err(failed(
             "a write was cut short, and only a writer can roll its -journal file back; open the database with write access first",

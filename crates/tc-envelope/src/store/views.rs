@@ -101,6 +101,11 @@ impl Views {
         self.trusted.contains_key(&account)
     }
 
+    /// The empty chain of an account that lives in this database.
+    pub(super) fn start_of(&self, account: AccountId) -> Option<Chain> {
+        self.trusted.get(&account).cloned()
+    }
+
     pub(super) fn rooted_at(&self, kid: &Kid) -> impl Iterator<Item = AccountId> {
         self.by_root.get(kid).into_iter().flatten().copied()
     }

@@ -6,6 +6,10 @@ mod cautions;
 mod certificates;
 mod chain;
 mod diagnoses;
+#[cfg(feature = "backup")]
+mod enrolment;
+#[cfg(feature = "backup")]
+mod enrolment_invariants;
 mod envelopes;
 mod interop;
 mod invariants;

@@ -1,5 +1,6 @@
 //! Buds receipts.
 
+pub(super) mod app;
 mod dialects;
 pub(super) mod draft;
 mod header;

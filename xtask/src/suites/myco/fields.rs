@@ -118,6 +118,9 @@ pub(super) fn encoding() -> Vec<Case> {
         Case::invalid("json-envelope", "myco.json", "unsupported-json-envelope")
             .pinned(&key())
             .message(json),
+        Case::invalid("storage-body", "myco.json", "storage-body")
+            .pinned(&key())
+            .message(r#"{"_compact":true,"hdr":{"deviceId":"a"},"sig_b64":""}"#),
     ]);
     cases
 }

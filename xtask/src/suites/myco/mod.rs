@@ -22,7 +22,12 @@ pub(super) const SUITE: Suite = Suite {
             ("replay", replay::cases()),
         ]
     },
-    beyond_vectors: &["buffer-too-small", "replay-guard-full", "signer-failed"],
+    beyond_vectors: &[
+        "buffer-too-small",
+        "rejected-upstream",
+        "replay-guard-full",
+        "signer-failed",
+    ],
     write: adapter::write,
     verify: adapter::verify,
 };

@@ -2,6 +2,7 @@
 
 mod invalid;
 mod message;
+pub(super) mod node;
 mod valid;
 
 use anyhow::Context;
@@ -155,17 +156,21 @@ fn write(request: &Request) -> Outcome {
     Ok(Answer::written(unsigned.sign(&key)?).step("signed", unsigned.signing_bytes()))
 }
 
-fn verify(request: &Request) -> Outcome {
+fn trust(request: &Request) -> anyhow::Result<Trust> {
     let keys: Vec<_> = request
         .keys
         .iter()
         .map(TrustedKey::parse)
         .collect::<Result<_, _>>()?;
-    let mut trust = if keys.is_empty() {
+    Ok(if keys.is_empty() {
         Trust::anyone()
     } else {
         Trust::only(keys)
-    };
+    })
+}
+
+fn verify(request: &Request) -> Outcome {
+    let mut trust = trust(request)?;
     if !request.option("batch")?.unwrap_or(false) {
         let verified = Unverified::parse(request.data())?.verify_trusted(&mut trust)?;
         return Ok(Answer::valid(verified.warnings().iter().map(Warning::code)));

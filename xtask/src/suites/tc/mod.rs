@@ -3,6 +3,7 @@
 pub(super) mod adapter;
 pub(super) mod certificate;
 pub(super) mod draft;
+pub(super) mod enrolment;
 mod envelope;
 mod kid;
 mod request;

@@ -3,6 +3,7 @@
 mod documents;
 mod draft;
 mod envelope;
+pub(super) mod trade;
 
 use anyhow::Context;
 use cose_thread::{AgentId, Unsigned, Unverified, Warning};

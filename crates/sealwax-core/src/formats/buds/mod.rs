@@ -37,6 +37,11 @@ impl Protocol for Buds {
         &["rawCBOR", "receiptType", "did", "cid", "receipt_data"]
     }
 
+    /// That of a download from the relay.
+    fn list_member(&self) -> Option<&'static str> {
+        Some("receipts")
+    }
+
     fn check_id(&self, _did: &str) -> Result<(), String> {
         Ok(())
     }

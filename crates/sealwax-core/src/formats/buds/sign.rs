@@ -1,10 +1,10 @@
 //! What Buds signs: the unsigned receipt as JSON.
 
-use buds_receipt::Unsigned;
+use buds_receipt::{Dialect, ErrorKind, JsonReader, Receipt, Unsigned};
 use sig_core::{PublicKey, Signature};
 
-use crate::finding::{Finding, Result};
-use crate::options::Options;
+use crate::finding::{Finding, Remedy, Result};
+use crate::options::{Limits, Options};
 use crate::sign::{Draft, Drafted};
 use crate::{input, json};
 
@@ -17,24 +17,55 @@ pub fn read_draft(json: &[u8], options: &Options) -> Result<Unsigned> {
     let text = input::read_document(json)?;
     // Syntax first, so that its faults read the same as in every other format.
     json::parse(&text, options.limits)?;
-    Unsigned::from_json_with(text.as_bytes(), options.limits.into()).map_err(|error| {
+    let reader = JsonReader::new(options.buds_dialect.unwrap_or(Dialect::Spec))
+        .with_limits(options.limits.into())
+        .allowing_unknown(options.allows_unknown);
+    reader.read(text.as_bytes()).map_err(|error| {
         let (found, known) = error.unknown_name().unwrap_or_default();
-        Finding::from(error.clone()).suggesting(found, known)
+        let finding = Finding::from(error.clone()).suggesting(found, known);
+        match error.kind() {
+            ErrorKind::UnknownType { .. } => finding.because(Remedy::AllowUnknown),
+            ErrorKind::UnknownField { .. } if error.path().is_some() => {
+                finding.because(Remedy::AllowUnknown)
+            }
+            _ => finding,
+        }
     })
 }
 
 pub(super) fn draft(input: &[u8], key: &PublicKey, options: &Options) -> Drafted {
     let unsigned = read_draft(input, options)?;
     let warnings = unsigned.warnings(key)?.iter().map(Finding::from).collect();
-    Ok((Box::new((unsigned.signing_bytes()?, unsigned)), warnings))
+    let (preimage, is_for_relay) = (unsigned.signing_bytes()?, options.is_for_relay);
+    Ok((
+        Box::new(Encoded {
+            preimage,
+            is_for_relay,
+            limits: options.limits,
+        }),
+        warnings,
+    ))
 }
 
-impl Draft for (Vec<u8>, Unsigned) {
+struct Encoded {
+    preimage: Vec<u8>,
+    is_for_relay: bool,
+    limits: Limits,
+}
+
+impl Draft for Encoded {
     fn signing_bytes(&self) -> Vec<u8> {
-        self.0.clone()
+        self.preimage.clone()
     }
 
     fn attach(&self, signature: &Signature) -> Result<Vec<u8>> {
-        Ok(self.1.attach(signature)?.to_json()?.into())
+        let receipt =
+            Receipt::new(self.preimage.clone(), signature).with_limits(self.limits.into());
+        Ok(if self.is_for_relay {
+            receipt.to_relay_json()
+        } else {
+            receipt.to_json()
+        }?
+        .into())
     }
 }

@@ -46,7 +46,10 @@ pub(super) fn hint(bytes: &[u8], verifier: &Verifier) -> Option<Diagnosis> {
     let signed = Receipt::from_json_ignoring_header(bytes, limits.into()).ok()?;
     let did = Held::new(signed).ok().map(|held| held.did).or_else(|| {
         let header = canon_json::Document::parse_with(bytes, limits.into()).ok()?;
-        Some(header.root().get("did")?.as_str()?.into_owned())
+        let did = ["did", "sender_did"]
+            .into_iter()
+            .find_map(|name| header.root().get(name));
+        Some(did?.as_str()?.into_owned())
     });
     let did = did.unwrap_or_default();
     let keys = verifier

@@ -8,6 +8,7 @@ use data_encoding::BASE64;
 use myco_envelope::ErrorKind;
 use sig_core::PublicKey;
 
+pub use self::sign::read_device;
 pub(crate) use self::verify::Content;
 use crate::finding::{Cause, Finding, Result, finding};
 use crate::formats::{Format, Hint, Protocol};
@@ -36,7 +37,7 @@ impl Protocol for Myco {
         )
     }
 
-    /// Those of Myco's separate JSON envelope, which its parser refuses by name.
+    /// Those of Myco's two JSON forms, which its parser refuses by name.
     fn json_marks(&self) -> &'static [&'static str] {
         &["hdr", "pack"]
     }

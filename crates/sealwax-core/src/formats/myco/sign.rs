@@ -28,6 +28,17 @@ const GEO: &[&str] = &["g", "geo"];
 const READINGS: &[&str] = &["r", "readings"];
 const METADATA: &[&str] = &["x", "metadata"];
 
+/// The device that the fields of a Myco envelope name, so that its key can be chosen.
+///
+/// # Errors
+/// If the JSON is malformed, or names no device.
+pub fn read_device(input: &[u8], options: &Options) -> Result<String> {
+    let text = input::read_document(input)?;
+    let document = json::parse(&text, options.limits)?;
+    let envelope = Field::root(&document).object_or(&[], |_| true)?;
+    Ok(envelope.required(DEVICE)?.text()?.into())
+}
+
 pub(super) fn draft(input: &[u8], _: &PublicKey, options: &Options) -> Drafted {
     let (text, limits) = (input::read_document(input)?, options.limits);
     let document = json::parse(&text, limits)?;
@@ -84,7 +95,8 @@ pub(super) fn draft(input: &[u8], _: &PublicKey, options: &Options) -> Drafted {
         signing_bytes: unsigned.signing_bytes(),
         message: unsigned.attach(&Signature::from_bytes([0; 64])),
     };
-    let warnings = unsigned.warnings().map(|it| finding!(it)).collect();
+    let warnings = unsigned.warnings().chain(unsigned.upstream_warning());
+    let warnings = warnings.map(|it| finding!(it)).collect();
     Ok((Box::new(encoded), warnings))
 }
 

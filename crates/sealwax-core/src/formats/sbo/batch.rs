@@ -3,7 +3,9 @@
 use std::io::{self, BufRead, Read};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use sbo_wire::{BatchStream, Diagnosis, ErrorKind, Event, Streamed, Trust};
+use sbo_wire::{
+    BatchStream, Diagnosis, ErrorKind, Event, ObjectHash, ObjectHasher, Streamed, Trust,
+};
 use sig_core::KeyCache;
 
 use super::verify::{KEPT_PAYLOAD, accept, refusal};
@@ -25,6 +27,20 @@ impl TrustPool {
     }
 }
 
+pub(super) fn with_trust<T>(verifier: &Verifier, work: impl FnOnce(&mut Trust) -> T) -> T {
+    let pooled = verifier.sbo.lock().pop();
+    let mut trust = pooled.unwrap_or_else(|| {
+        let trust = match &verifier.keyring {
+            Some(keyring) => Trust::only(keyring.entries_for(Format::Sbo, None).map(Entry::key)),
+            None => Trust::anyone(),
+        };
+        trust.with_cache(KeyCache::new(CACHE_BYTES))
+    });
+    let outcome = work(&mut trust);
+    verifier.sbo.lock().push(trust);
+    outcome
+}
+
 pub(crate) struct Batch<'v, R> {
     reader: R,
     verifier: &'v Verifier,
@@ -35,7 +51,7 @@ pub(crate) struct Batch<'v, R> {
 }
 
 struct Message {
-    result: Result<Streamed, sbo_wire::Error>,
+    result: Result<(Streamed, Option<ObjectHash>), sbo_wire::Error>,
     /// Its first bytes, which are all of a small one.
     kept: Vec<u8>,
     length: u64,
@@ -54,23 +70,8 @@ impl<'v, R: BufRead> Batch<'v, R> {
         }
     }
 
-    fn take_trust(&self) -> Trust {
-        let pooled = self.verifier.sbo.lock().pop();
-        pooled.unwrap_or_else(|| {
-            let trust = match &self.verifier.keyring {
-                Some(keyring) => {
-                    Trust::only(keyring.entries_for(Format::Sbo, None).map(Entry::key))
-                }
-                None => Trust::anyone(),
-            };
-            trust.with_cache(KeyCache::new(CACHE_BYTES))
-        })
-    }
-
     fn next_verdict(&mut self) -> io::Result<Verdict<'static>> {
-        let mut trust = self.take_trust();
-        let message = self.read_message(&mut trust);
-        self.verifier.sbo.lock().push(trust);
+        let message = with_trust(self.verifier, |trust| self.read_message(trust));
         let Message {
             result,
             kept,
@@ -84,7 +85,7 @@ impl<'v, R: BufRead> Batch<'v, R> {
         // No header starts otherwise. That is no next message, but a payload longer than it claims.
         let has_next = self.takes_several && following.is_some_and(|it| it.is_ascii_alphabetic());
         let outcome = match (result, following.filter(|_| !has_next)) {
-            (Err(error), _) => Err(refusal(error, &kept, self.verifier.options.limits)),
+            (Err(error), _) => Err(refusal(error, &kept, &self.verifier.options)),
             (Ok(_), Some(byte)) => {
                 let hint = matches!(byte, b'\n' | b'\r').then_some(Diagnosis::NewlineAfterPayload);
                 let message = format!("{} (at byte {length})", ErrorKind::TrailingBytes);
@@ -92,8 +93,9 @@ impl<'v, R: BufRead> Batch<'v, R> {
                     .at(None::<&str>, usize::try_from(length).ok())
                     .with_hint(hint.map(|hint| (hint.id(), hint))))
             }
-            (Ok(message), None) => Ok(accept(
+            (Ok((message, hash)), None) => Ok(accept(
                 message,
+                hash,
                 (kept.len() as u64 == length).then_some(kept),
             )),
         };
@@ -107,7 +109,8 @@ impl<'v, R: BufRead> Batch<'v, R> {
         let limits = self.verifier.options.limits;
         let most_kept = KEPT_PAYLOAD.saturating_add(limits.max_header_size);
         let mut stream = BatchStream::new(trust).with_limits(limits.into());
-        let mut kept = Vec::new();
+        let (mut kept, mut hasher) = (Vec::new(), None);
+        let wants_hash = !self.verifier.options.skips_object_hash;
         loop {
             let available = self.reader.fill_buf()?;
             let (mut unread, has_ended) = (available, available.is_empty());
@@ -116,7 +119,21 @@ impl<'v, R: BufRead> Batch<'v, R> {
             kept.extend_from_slice(&available[..used.min(most_kept - kept.len())]);
             let (length, is_framed) = (stream.position(), !stream.has_stopped());
             match event {
+                Some(Event::UnverifiedPayload(piece)) if wants_hash => {
+                    hasher =
+                        hasher.or_else(|| stream.claimed_headers().as_ref().map(ObjectHasher::new));
+                    hasher.iter_mut().for_each(|hasher| hasher.update(piece));
+                    self.reader.consume(used);
+                }
                 Some(Event::Verdict(result)) => {
+                    let result = result.map(|message| {
+                        let hash = wants_hash.then(|| {
+                            hasher
+                                .unwrap_or_else(|| ObjectHasher::new(&message))
+                                .finalize()
+                        });
+                        (message, hash)
+                    });
                     self.reader.consume(used);
                     if !is_framed {
                         self.keep_rest_of_headers(&mut kept)?;

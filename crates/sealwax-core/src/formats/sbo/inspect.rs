@@ -1,9 +1,9 @@
-//! An SBO message or batch.
+//! An SBO message, batch or proof.
 
 use sbo_wire::{Batch, Content, Dialect, Header};
 
 use crate::inspect::read::headers;
-use crate::inspect::{FieldKey, Inspection};
+use crate::inspect::{Field, FieldKey, Inspection, Part, Value};
 use crate::options::Options;
 
 pub(super) fn message<'a>(bytes: &'a [u8], options: &Options) -> Inspection<'a> {
@@ -31,6 +31,7 @@ pub(super) fn message<'a>(bytes: &'a [u8], options: &Options) -> Inspection<'a> 
         }
     }
 
+    let mut hashes = Vec::new();
     for (index, parsed) in Batch::new(bytes).with_limits(limits.into()).enumerate() {
         let parsed = match parsed {
             Ok(parsed) => parsed,
@@ -40,6 +41,7 @@ pub(super) fn message<'a>(bytes: &'a [u8], options: &Options) -> Inspection<'a> 
             }
         };
         report.signed.push(parsed.signing_bytes().to_vec());
+        hashes.push(parsed.claimed_object_hash().to_string());
         let payload = report
             .message
             .fields
@@ -57,5 +59,47 @@ pub(super) fn message<'a>(bytes: &'a [u8], options: &Options) -> Inspection<'a> 
             });
         }
     }
+    if !hashes.is_empty() {
+        report.derive(
+            if count > 1 {
+                "object_hashes"
+            } else {
+                "object_hash"
+            },
+            hashes.join(" "),
+        );
+    }
+    report
+}
+
+pub(super) fn proof<'a>(bytes: &'a [u8], options: &Options) -> Inspection<'a> {
+    let mut report = Inspection::new("sbo", "SBO proof", headers::messages(bytes));
+    let proof = match sbo_wire::proof::Unverified::parse_with(bytes, options.limits.into()) {
+        Ok(proof) => proof,
+        Err(error) => {
+            report.refuse(error);
+            return report;
+        }
+    };
+    let steps = String::from_utf8_lossy(&bytes[proof.steps_span()]).into_owned();
+    let mut rest = vec![Field {
+        name: Some("steps"),
+        ..Field::new(Value::Line(steps), proof.steps_span())
+    }];
+    report.derive("computed_state_root", proof.computed_state_root());
+    if let Some(object) = proof.claimed_object() {
+        let fields = headers::message(bytes, object.span().start, Part::MOST_FIELDS);
+        rest.push(Field {
+            name: Some("message"),
+            ..fields
+        });
+        report.derive("object_hash", object.claimed_object_hash());
+        report.signed.push(object.signing_bytes().to_vec());
+    }
+    for whole in &mut report.message.fields {
+        whole.fields.append(&mut rest);
+        whole.span.end = bytes.len();
+    }
+    report.message.end = bytes.len();
     report
 }

@@ -2,6 +2,7 @@
 
 mod batch;
 mod inspect;
+mod proof;
 mod sign;
 mod verify;
 
@@ -9,13 +10,14 @@ use sbo_wire::{ErrorKind, Header};
 use sig_core::{Algorithm, PublicKey};
 
 pub(crate) use self::batch::{Batch, TrustPool};
-pub use self::sign::read_draft;
+pub(crate) use self::proof::check_wanted;
+pub use self::sign::{empty_draft, read_draft, warnings};
 pub(crate) use self::verify::Content;
 use crate::finding::{Finding, Remedy, Result, finding};
-use crate::formats::{Hint, Protocol};
+use crate::formats::{Format, Hint, Protocol};
 use crate::input::starts_with_header;
 use crate::inspect::Inspection;
-use crate::keys::KeyName;
+use crate::keys::{Entry, KeyName, Keyring};
 use crate::options::Options;
 use crate::sign::Drafted;
 use crate::verify::{Parsed, Verdict, Verifier};
@@ -61,6 +63,10 @@ impl Protocol for Sbo {
         verifier: &'v Verifier,
         takes_batch: bool,
     ) -> Result<Parsed<'v, 'a>> {
+        if bytes.starts_with(sbo_wire::proof::OPENING) {
+            let verdict = verifier.verdict(Some(Format::Sbo), proof::verify(bytes, verifier));
+            return Ok(Parsed::Batch(Box::new(std::iter::once(verdict))));
+        }
         // Reading from memory cannot fail.
         let verdicts = Batch::new(bytes, verifier, takes_batch)
             .filter_map(|it| -> Option<Verdict<'a>> { it.ok() });
@@ -73,8 +79,22 @@ impl Protocol for Sbo {
     }
 
     fn inspect<'a>(&self, bytes: &'a [u8], options: &Options) -> Inspection<'a> {
-        inspect::message(bytes, options)
+        match bytes.starts_with(sbo_wire::proof::OPENING) {
+            true => inspect::proof(bytes, options),
+            false => inspect::message(bytes, options),
+        }
     }
+}
+
+/// Upstream's `keyring.json`, with each key bound to SBO, and its alias as its comment.
+pub(crate) fn read_keyring(text: &str) -> Result<Keyring> {
+    let entries = sbo_wire::read_keyring(text.as_bytes())?.map(|entry| {
+        let (alias, key) = entry?;
+        Entry::from(key)
+            .with_comment(Some(&alias))
+            .bound_to(Format::Sbo, None)
+    });
+    entries.collect()
 }
 
 impl From<sbo_wire::Error> for Finding {
@@ -83,6 +103,7 @@ impl From<sbo_wire::Error> for Finding {
         match error.kind() {
             ErrorKind::HeaderTooLarge { .. } => finding.because(Remedy::MaxHeaderSize),
             ErrorKind::PayloadTooLarge { .. } => finding.because(Remedy::MaxPayloadSize),
+            ErrorKind::NothingSigned => finding.because(Remedy::GiveStateRoot),
             ErrorKind::WrongDialect => finding.because(Remedy::PublicKeyDialect),
             ErrorKind::UnknownField { name, .. } => finding.suggesting(
                 name,
@@ -90,5 +111,11 @@ impl From<sbo_wire::Error> for Finding {
             ),
             _ => finding,
         }
+    }
+}
+
+impl From<&sbo_wire::Warning> for Finding {
+    fn from(warning: &sbo_wire::Warning) -> Self {
+        finding!(warning)
     }
 }

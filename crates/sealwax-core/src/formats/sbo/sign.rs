@@ -5,7 +5,7 @@ use std::io::BufRead;
 use sbo_wire::{Content, Unsigned};
 use sig_core::{PublicKey, Signature};
 
-use crate::finding::{Finding, Result, finding};
+use crate::finding::{Finding, Remedy, Result};
 use crate::options::Options;
 use crate::sign::{Draft, Drafted};
 
@@ -21,17 +21,39 @@ pub fn read_draft(reader: &mut impl BufRead, options: &Options) -> Result<sbo_wi
             "the headers start with a byte-order mark, and every byte of the payload is signed; save \
              the file as plain UTF-8, or give the headers apart from the payload",
         )),
-        _ => {
-            let draft = sbo_wire::Draft::read(reader, options.limits.into())?;
-            Ok(draft.with_dialect(options.dialect).with_hash(options.hash))
-        }
+        _ => Ok(styled(
+            sbo_wire::Draft::read(reader, options.limits.into())?,
+            options,
+        )),
     }
+}
+
+/// An SBO draft with no headers yet, in the dialect and with the hash of `options`.
+pub fn empty_draft(options: &Options) -> sbo_wire::Draft {
+    styled(sbo_wire::Draft::default(), options)
+}
+
+fn styled(draft: sbo_wire::Draft, options: &Options) -> sbo_wire::Draft {
+    draft
+        .with_dialect(options.dialect.unwrap_or_default())
+        .with_hash(options.hash)
+}
+
+/// All that a signer should be told: what verifying will warn of, and what upstream's node refuses.
+pub fn warnings(unsigned: &Unsigned<'_>, options: &Options) -> Vec<Finding> {
+    let message = "this is the specification's Signing-Key dialect, which upstream's node has refused since December 2025";
+    let note = options
+        .dialect
+        .is_none()
+        .then(|| Finding::new("default-dialect", message).because(Remedy::PublicKeyDialect));
+    let own = unsigned.warnings().iter().chain(unsigned.node_warnings());
+    note.into_iter().chain(own.map(Finding::from)).collect()
 }
 
 pub(super) fn draft(mut input: &[u8], key: &PublicKey, options: &Options) -> Drafted {
     let draft = read_draft(&mut input, options)?;
     let headers = Unsigned::detached(&draft, Content::of(draft.hash(), input), key)?;
-    let warnings = headers.warnings().iter().map(|it| finding!(it)).collect();
+    let warnings = warnings(&headers, options);
     Ok((
         Box::new(Held {
             headers,

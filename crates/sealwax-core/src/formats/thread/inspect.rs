@@ -1,6 +1,6 @@
 //! The parts of a COSE_Sign1, and the field names of THREAD documents.
 
-use cose_thread::{AgentId, DocumentType, Unverified};
+use cose_thread::{AgentId, DocumentType};
 
 use crate::inspect::read::cbor;
 use crate::inspect::{Field, FieldKey, Inspection, Value};
@@ -16,7 +16,7 @@ pub(super) fn resembles(root: &Field) -> bool {
 }
 
 pub(super) fn message<'a>(bytes: &'a [u8], options: &Options) -> Inspection<'a> {
-    let (aad, limits) = (&options.aad, options.limits);
+    let limits = options.limits;
     let mut message = cbor::item(bytes, limits);
     let mut kid = None;
     if let Some(root) = message.fields.first_mut() {
@@ -40,8 +40,8 @@ pub(super) fn message<'a>(bytes: &'a [u8], options: &Options) -> Inspection<'a> 
     if let Some(kid) = kid {
         report.derive("agent_id", AgentId::of_raw_key(&kid));
     }
-    match Unverified::parse_with(bytes, limits.into()) {
-        Ok(parsed) => report.signed.push(parsed.with_aad(aad).signing_bytes()),
+    match super::verify::parse(bytes, options) {
+        Ok(parsed) => report.signed.push(parsed.signing_bytes()),
         Err(error) => report.refuse(error),
     }
     report

@@ -1,14 +1,16 @@
 //! THREAD: COSE_Sign1 around a CBOR document.
 
 mod inspect;
+mod ledger;
 mod sign;
 mod verify;
 
 use cose_thread::{AgentId, ErrorKind};
 use sig_core::PublicKey;
 
+pub use self::ledger::{read_registration, read_transaction};
 pub(crate) use self::verify::Content;
-use crate::finding::{Cause, Finding, Result, finding};
+use crate::finding::{Cause, Finding, Remedy, Result, finding};
 use crate::formats::{Hint, Protocol};
 use crate::inspect::{Field, Inspection};
 use crate::keys::KeyName;
@@ -91,7 +93,15 @@ impl From<cose_thread::Error> for Finding {
         finding!(error).because(match error.kind() {
             ErrorKind::Cbor(kind) => kind.into(),
             ErrorKind::WrongKeyAlgorithm { .. } => Cause::WrongAlgorithm,
+            ErrorKind::UnsupportedVersion { .. } => Remedy::ThreadMajor.into(),
+            ErrorKind::ChallengeTooLong { .. } => Remedy::MaxChallengeSize.into(),
             _ => Cause::Other,
         })
+    }
+}
+
+impl From<&cose_thread::Warning> for Finding {
+    fn from(warning: &cose_thread::Warning) -> Self {
+        finding!(warning)
     }
 }

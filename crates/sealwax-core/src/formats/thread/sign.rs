@@ -21,13 +21,13 @@ use crate::spelling::{closest, suggestion};
 const FORMS: &[&str] = &["type", "method", "$map"];
 
 pub(super) fn draft(input: &[u8], key: &PublicKey, options: &Options) -> Drafted {
-    let (limits, message) = (options.limits, Message::read(input));
+    let (limits, message) = (options.limits, Message::read_with(input, options));
     let (payload, is_typed): (Cow<'_, [u8]>, _) = match (input::text(input), &message) {
         (Ok(text), _) if text.trim_start().starts_with("thread.") => {
             (Vec::from(text.trim()).into(), false)
         }
-        (text, Ok(message)) if message.encoding() == Encoding::Json => {
-            let (payload, is_typed) = from_json(&text?, limits)?;
+        (_, Ok(message)) if message.encoding() == Encoding::Json => {
+            let (payload, is_typed) = from_json(&input::text(message.bytes())?, limits)?;
             (payload.into(), is_typed)
         }
         (_, Ok(message)) => (message.bytes().into(), false),
@@ -54,6 +54,10 @@ pub(super) fn draft(input: &[u8], key: &PublicKey, options: &Options) -> Drafted
         }
         warnings.push(finding!(warning));
     }
+    let unsigned = match options.thread_version {
+        Some((major, minor)) => unsigned.with_version(major, minor),
+        None => unsigned,
+    };
     Ok((Box::new(unsigned.with_aad(&options.aad)), warnings))
 }
 

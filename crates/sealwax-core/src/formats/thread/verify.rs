@@ -7,14 +7,17 @@ use cose_thread::{Diagnosis, Unverified};
 use data_encoding::HEXLOWER;
 use sig_core::{CachedKey, Signature};
 
-use crate::finding::{Result, finding};
+use crate::finding::{Finding, Result};
 use crate::formats::{self, Format, Verified};
 use crate::keys::Entry;
 use crate::options::Options;
 use crate::verify::{Claim, Verifier, key_mismatch};
 
 pub(super) fn parse<'a>(bytes: &'a [u8], options: &Options) -> Result<Unverified<'a>> {
-    Ok(Unverified::parse_with(bytes, options.limits.into())?.with_aad(&options.aad))
+    Ok(
+        Unverified::parse_as(bytes, options.thread_majors(), options.limits.into())?
+            .with_aad(&options.aad),
+    )
 }
 
 pub(super) fn hint(bytes: &[u8], verifier: &Verifier) -> Option<Diagnosis> {
@@ -61,7 +64,7 @@ impl<'a> Claim<'a> for Unverified<'a> {
 
     fn accept(&self, key: &dyn sig_core::Verifier) -> Result<Verified<'a>> {
         let message = self.verify(&key)?;
-        let warnings = message.warnings().iter().map(|it| finding!(it)).collect();
+        let warnings = message.warnings().iter().map(Finding::from).collect();
         Ok(Verified::new(
             *message.signer(),
             warnings,

@@ -28,7 +28,7 @@ pub(crate) fn messages(bytes: &[u8]) -> Part<'_> {
     }
 }
 
-fn message(bytes: &[u8], start: usize, most_lines: usize) -> Field {
+pub(crate) fn message(bytes: &[u8], start: usize, most_lines: usize) -> Field {
     let mut message = Field {
         is_cut: true,
         ..Field::new(Value::Map, start..start)

@@ -7,6 +7,7 @@ mod tc;
 
 use std::path::{Path, PathBuf};
 
+pub(crate) use self::tc::{RootArgs, signers_chain};
 use crate::failure::{Failure, Result};
 use crate::input::{self, Input};
 use crate::sink::Sink;
@@ -74,6 +75,10 @@ impl<'a> Source<'a> {
             None => Err(not_a_file()),
         }
     }
+}
+
+pub(crate) fn is_database(path: &Path) -> Result<bool> {
+    Ok(matches!(Source::open(Some(path))?, Source::Database(_)))
 }
 
 /// One link or receipt, with a fault placed on its line.

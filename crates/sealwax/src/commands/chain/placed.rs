@@ -14,6 +14,15 @@ pub(super) enum Place {
     Row(i64),
 }
 
+impl Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Line(number) => write!(f, "line {number}"),
+            Self::Row(number) => write!(f, "row {number}"),
+        }
+    }
+}
+
 #[derive(Serialize)]
 pub(super) struct Placed {
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -35,6 +44,16 @@ impl Placed {
         }
     }
 
+    /// The finding, with its place before its message.
+    pub(super) fn into_finding(self) -> Finding {
+        let places = self
+            .place
+            .map(|it| it.to_string())
+            .into_iter()
+            .chain(self.file);
+        places.fold(self.finding, Finding::within)
+    }
+
     pub(super) fn with_hint(self, hint: Option<(&'static str, impl Display)>) -> Self {
         let finding = self.finding.with_hint(hint);
         Self { finding, ..self }
@@ -52,11 +71,9 @@ impl Display for Placed {
         self.file
             .iter()
             .try_for_each(|file| write!(f, "{file}: "))?;
-        match self.place {
-            Some(Place::Line(number)) => write!(f, "line {number}: ")?,
-            Some(Place::Row(number)) => write!(f, "row {number}: ")?,
-            None => {}
-        }
+        self.place
+            .iter()
+            .try_for_each(|place| write!(f, "{place}: "))?;
         self.finding.fmt(f)?;
         self.finding
             .hint()

@@ -35,9 +35,14 @@ impl Findings {
     }
 
     /// The word that opens the verdict.
-    pub(super) fn verdict(&self, palette: Palette) -> impl Display + use<> {
+    pub(super) fn verdict(
+        &self,
+        signatures_checked: bool,
+        palette: Palette,
+    ) -> impl Display + use<> {
         match self.errors.is_empty() {
-            true => palette.paint(output::GOOD, "valid"),
+            true if signatures_checked => palette.paint(output::GOOD, "valid"),
+            true => palette.paint(output::CAUTION, "consistent"),
             false => palette.paint(output::BAD, "invalid"),
         }
     }
@@ -83,7 +88,7 @@ impl Printer {
             output::print(text)
         })?;
         if self.strict && !findings.warnings.is_empty() {
-            output::error("there was a warning, which --strict does not allow");
+            return Err(Failure::strict());
         }
         findings
             .pass(self.strict)

@@ -11,10 +11,10 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use myco_envelope::Variant;
-use sealwax_core::{Format, Inspection, Limits, Options};
+use sealwax_core::{Format, Inspection, Limits};
 
 use crate::advice;
-use crate::arguments::{self, CborInput};
+use crate::arguments::{self, CborInput, MessageArgs};
 use crate::failure::{Failure, Result};
 use crate::input::Input;
 use crate::output::{self, despite_closed_pipe};
@@ -30,9 +30,9 @@ Examples:
 
 /// Show what a message or any CBOR holds, without a key and without verifying it
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_arg("from", |it| it.conflicts_with("field")))]
 pub(crate) struct Args {
-    /// The message, as binary, hex, base64 or JSON; standard input if absent or `-`
+    /// The message, in any notation; standard input if absent or `-`
     file: Option<PathBuf>,
 
     /// Read the message as this format, instead of detecting it
@@ -51,9 +51,8 @@ pub(crate) struct Args {
     #[arg(long)]
     signed_bytes: bool,
 
-    /// THREAD: the external AAD, which is signed but not sent
-    #[arg(long, value_name = "TEXT")]
-    aad: Option<String>,
+    #[command(flatten)]
+    message: MessageArgs,
 
     /// Myco: the variant, instead of telling it from the hash
     #[arg(long, value_parser = arguments::variant_parser())]
@@ -87,14 +86,11 @@ pub(crate) fn run(args: &Args, limits: Limits) -> Result {
         other => other,
     };
     let stored = input.read_bytes(limits).map_err(refuse)?;
+    let options = args.message.options(limits).with_variant(args.variant);
     let message = args
         .input
-        .decode(&stored, true, limits)
+        .decode(&stored, true, &options)
         .map_err(|failure| refuse(input.invalid(failure)))?;
-    let options = Options::new()
-        .with_limits(limits)
-        .with_aad(args.aad.clone().unwrap_or_default())
-        .with_variant(args.variant);
     let mut report = match args.format {
         None => sealwax_core::inspect(&message, &options),
         Some(Kind::Message(format)) => format.inspect(&message, &options),

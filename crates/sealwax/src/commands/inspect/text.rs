@@ -8,7 +8,7 @@ use super::words::count;
 use super::{fields, hex, pointer};
 use crate::escape;
 use crate::failure::Result;
-use crate::output::{BAD, CAUTION, Palette};
+use crate::output::{ASIDE, BAD, CAUTION, Palette};
 
 /// Writes a list of fields, or the annotated hex.
 pub(super) fn print(report: &Inspection<'_>, as_hex: bool) -> Result {
@@ -66,6 +66,14 @@ pub(super) fn print(report: &Inspection<'_>, as_hex: bool) -> Result {
         writeln!(out, "\n{label} {within}{}", escape::text(fault))?;
         if let Some((part, offset)) = parts.find_map(|(part, offset)| Some((part, offset?))) {
             pointer::write(&mut out, part, offset, palette)?;
+        }
+        if let Some(hint) = fault.hint() {
+            writeln!(
+                out,
+                "{} {}",
+                palette.paint(ASIDE, "hint:"),
+                escape::text(hint)
+            )?;
         }
     }
     Ok(out.flush()?)

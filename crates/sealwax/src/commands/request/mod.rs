@@ -1,5 +1,6 @@
 //! `sealwax request`
 
+mod curl;
 mod sign;
 mod verify;
 
@@ -7,17 +8,18 @@ use std::path::PathBuf;
 
 use sealwax_core::Limits;
 
-use crate::failure::Result;
-use crate::input::{self, Input};
+use crate::failure::{Failure, Result};
+use crate::input::Input;
 
 /// Sign and verify TinyCongress HTTP requests
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   sealwax request sign --key phone.key --body body.json POST /rooms > headers.txt
-  curl -H @headers.txt --data-binary @body.json https://example.org/rooms
+  curl -H @headers.txt -H 'Content-Type: application/json' --data-binary @body.json https://example.org/rooms
   sealwax request sign --key phone.key --curl GET 'https://example.org/rooms?page=2'
-  sealwax request verify --pubkey phone.pub --body body.json POST /rooms headers.txt")]
+  sealwax request verify --pubkey phone.pub --body body.json POST /rooms headers.txt
+  sealwax request verify --chain chains.db --keyring keys.json --nonces nonces GET /rooms headers.txt")]
 pub(crate) struct Args {
     #[command(subcommand)]
     action: Action,
@@ -27,7 +29,7 @@ pub(crate) struct Args {
 enum Action {
     /// Print the four headers, one a line, as `curl -H @FILE` reads them
     Sign(sign::Args),
-    /// Check a request's signature and freshness; no nonce is remembered between runs
+    /// Check a request's signature and freshness; with --chain its device, and with --nonces that it is new
     Verify(verify::Args),
 }
 
@@ -42,10 +44,6 @@ struct RequestArgs {
     /// File that holds the body, byte for byte [default: no body]
     #[arg(long, value_name = "FILE")]
     body: Option<PathBuf>,
-
-    /// Print JSON
-    #[arg(long)]
-    json: bool,
 }
 
 pub(crate) fn run(args: &Args, limits: Limits) -> Result {
@@ -61,10 +59,6 @@ impl RequestArgs {
             Some(path) => Input::open(Some(path))?.read_bytes(limits),
             None => Ok(Vec::new()),
         }
-    }
-
-    fn body_is_standard_input(&self) -> bool {
-        self.body.is_some() && input::is_standard(self.body.as_deref())
     }
 
     /// What follows `http://` or `https://`, if the target is a URL.
@@ -87,6 +81,11 @@ impl RequestArgs {
     }
 }
 
-fn now() -> i64 {
+pub(super) fn random_uuid() -> Result<uuid::Uuid> {
+    let bytes = sig_core::random_bytes().map_err(Failure::usage)?;
+    Ok(uuid::Builder::from_random_bytes(bytes).into_uuid())
+}
+
+pub(super) fn now() -> i64 {
     jiff::Timestamp::now().as_second()
 }

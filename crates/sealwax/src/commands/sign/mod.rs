@@ -11,7 +11,7 @@ use sealwax_core::{Finding, Format, Limits, Options, Unsigned};
 
 use crate::failure::{Failure, Result};
 use crate::input::Input;
-use crate::keys::SecretArgs;
+use crate::keys::{self, SecretArgs};
 use crate::sink::Sink;
 use crate::{arguments, escape, output};
 
@@ -28,7 +28,7 @@ Input and output:
 Examples:
   sealwax sign myco --key device.key --hex reading.json
   sealwax sign thread --key agent.key --aad eu-west -o offer.cose offer.json
-  sealwax sign sbo --key owner.key --path /art/ --id sunset --content-type image/png -o sunset.sbo sunset.png
+  sealwax sign sbo --key owner.key --dialect public-key --path /art/ --id sunset --content-type image/png -o sunset.sbo sunset.png
   sealwax sign tc --key root.key delegation.json")]
 pub(crate) struct Args {
     /// The format to write
@@ -57,6 +57,22 @@ pub(crate) struct Args {
     #[arg(long, value_name = "TEXT")]
     aad: Option<String>,
 
+    /// The protocol's version; 0.7 if absent (thread)
+    #[arg(long, value_name = "MAJOR.MINOR", value_parser = version)]
+    thread_version: Option<(u64, u64)>,
+
+    /// Whose form to write: the specification's if absent (buds, sbo)
+    #[arg(long, ignore_case = true)]
+    dialect: Option<Dialect>,
+
+    /// Sign a type or field that the dialect does not know (buds)
+    #[arg(long)]
+    allow_unknown: bool,
+
+    /// Write the body of an upload to the relay (buds)
+    #[arg(long)]
+    relay: bool,
+
     /// How to hash and sign; blake2b if absent (myco)
     #[arg(long, value_parser = arguments::variant_parser())]
     variant: Option<Variant>,
@@ -69,24 +85,68 @@ pub(crate) struct Args {
     sbo: sbo::Flags,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Dialect {
+    /// Buds: the specification's, which no shipped code reads
+    Spec,
+    /// Buds: the app's session receipts
+    App,
+    /// Buds: the jar receipts that the app and the relay exchange
+    Jar,
+    /// SBO: the specification's, which upstream's node refuses
+    SigningKey,
+    /// SBO: upstream's
+    PublicKey,
+}
+
+impl Dialect {
+    fn buds(self) -> Option<buds_receipt::Dialect> {
+        match self {
+            Self::Spec => Some(buds_receipt::Dialect::Spec),
+            Self::App => Some(buds_receipt::Dialect::App),
+            Self::Jar => Some(buds_receipt::Dialect::Jar),
+            Self::SigningKey | Self::PublicKey => None,
+        }
+    }
+
+    fn sbo(self) -> Option<sbo_wire::Dialect> {
+        match self {
+            Self::SigningKey => Some(sbo_wire::Dialect::SigningKey),
+            Self::PublicKey => Some(sbo_wire::Dialect::PublicKey),
+            Self::Spec | Self::App | Self::Jar => None,
+        }
+    }
+}
+
+fn version(text: &str) -> Result<(u64, u64), &'static str> {
+    let numbers = text
+        .split_once('.')
+        .and_then(|(major, minor)| major.parse().ok().zip(minor.parse().ok()));
+    numbers.ok_or("wanted two whole numbers, such as 1.0")
+}
+
 pub(crate) fn run(args: &Args, limits: Limits) -> Result {
     args.check()?;
-    let key = args.secret.load()?;
-    args.format
-        .check_key(key.public_key())
-        .map_err(Failure::usage)?;
-    let options = Options::new()
-        .with_limits(limits)
-        .with_aad(args.aad.clone().unwrap_or_default())
-        .with_variant(args.variant)
-        .allowing_near_miss(args.allow_near_miss);
+    let (file, options) = (args.secret.load_all(limits)?, args.options(limits));
+    let only = || {
+        let key = keys::secret_in(file.only(), &args.secret.key)?;
+        args.format
+            .check_key(key.public_key())
+            .map(|()| key)
+            .map_err(Failure::usage)
+    };
+    // Myco's file of several devices has a key for each, and each message names its own.
+    let is_by_device = args.format == Format::Myco && file.keys().len() > 1;
+    if !is_by_device {
+        only()?;
+    }
     let mut sink = Sink::open(
         args.output.as_deref(),
-        &[args.input.as_deref(), Some(&args.secret.key)],
+        &args.secret.sources(args.input.as_deref()),
     )?;
     if args.format == Format::Sbo {
         let sign =
-            |to: &mut dyn Write| sbo::sign(&args.sbo, args.input.as_deref(), &key, to, &options);
+            |to: &mut dyn Write| sbo::sign(&args.sbo, args.input.as_deref(), only()?, to, &options);
         if args.hex {
             sign(&mut AsHex(&mut sink))?;
             writeln!(sink)?;
@@ -96,9 +156,16 @@ pub(crate) fn run(args: &Args, limits: Limits) -> Result {
         return sink.finish();
     }
     let sign = |input: &[u8]| -> Result<Vec<u8>> {
+        let key = match is_by_device {
+            true => keys::secret_in(
+                file.device(&sealwax_core::draft::myco_device(input, &options)?),
+                &args.secret.key,
+            )?,
+            false => only()?,
+        };
         let unsigned = Unsigned::read(args.format, input, key.public_key(), &options)?;
         unsigned.warnings().iter().for_each(output::warning);
-        Ok(unsigned.sign(&key)?)
+        Ok(unsigned.sign(key)?)
     };
     let mut input = Input::open(args.input.as_deref())?;
     if args.lines {
@@ -133,12 +200,43 @@ impl<W: Write> Write for AsHex<W> {
 }
 
 impl Args {
+    fn options(&self, limits: Limits) -> Options {
+        Options::new()
+            .with_limits(limits)
+            .with_aad(self.aad.clone().unwrap_or_default())
+            .with_thread_version(self.thread_version)
+            .with_variant(self.variant)
+            .with_buds_dialect(self.dialect.and_then(Dialect::buds))
+            .allowing_unknown(self.allow_unknown)
+            .for_relay(self.relay)
+            .with_dialect(self.dialect.and_then(Dialect::sbo))
+            .with_hash(self.sbo.hash.unwrap_or_default())
+            .allowing_near_miss(self.allow_near_miss)
+    }
+
     /// An option that would have no effect is refused, lest the user believe that it had.
     fn check(&self) -> Result {
-        use Format::{Myco, Sbo, Tc, Thread};
+        use Format::{Buds, Myco, Sbo, Tc, Thread};
         let options = [
             ("--lines", self.lines, self.format != Sbo),
             ("--aad", self.aad.is_some(), self.format == Thread),
+            (
+                "--thread-version",
+                self.thread_version.is_some(),
+                self.format == Thread,
+            ),
+            (
+                "that --dialect",
+                self.dialect.and_then(Dialect::buds).is_some(),
+                self.format == Buds,
+            ),
+            (
+                "that --dialect",
+                self.dialect.and_then(Dialect::sbo).is_some(),
+                self.format == Sbo,
+            ),
+            ("--allow-unknown", self.allow_unknown, self.format == Buds),
+            ("--relay", self.relay, self.format == Buds),
             ("--variant", self.variant.is_some(), self.format == Myco),
             ("--allow-near-miss", self.allow_near_miss, self.format == Tc),
             ("an SBO option", self.sbo.is_given(), self.format == Sbo),

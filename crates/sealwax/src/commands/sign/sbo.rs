@@ -5,13 +5,13 @@ use std::io::{self, BufRead, BufReader, IsTerminal, Read, Seek, SeekFrom, Write}
 use std::path::Path;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use sbo_wire::{Content, Dialect, Draft, HashAlgorithm, Header, PayloadHasher, Unsigned};
+use sbo_wire::{Content, Draft, HashAlgorithm, Header, PayloadHasher, Unsigned};
 use sealwax_core::{Finding, Options};
 use sig_core::SecretKey;
 
 use crate::failure::{Failure, Result};
 use crate::input::{self, BUFFER_BYTES, Input};
-use crate::output;
+use crate::{advice, output};
 
 /// A piped payload larger than this waits in a temporary file.
 const PAYLOAD_IN_MEMORY: usize = 4 << 20;
@@ -48,30 +48,18 @@ pub(super) struct Flags {
     )]
     headers: Vec<String>,
 
-    /// The name of the key header; signing-key if absent
-    #[arg(long, ignore_case = true, value_parser = PossibleValuesParser::new(["signing-key", "public-key"]).map(dialect))]
-    dialect: Option<Dialect>,
-
     /// The payload's hash; sha256 if absent
     #[arg(long, value_parser = PossibleValuesParser::new(["sha256", "keccak256"])
         .try_map(|name| HashAlgorithm::from_name(&name).ok_or("no such hash")))]
-    hash: Option<HashAlgorithm>,
-}
-
-fn dialect(name: String) -> Dialect {
-    if name.eq_ignore_ascii_case("public-key") {
-        Dialect::PublicKey
-    } else {
-        Dialect::SigningKey
-    }
+    pub(super) hash: Option<HashAlgorithm>,
 }
 
 impl Flags {
     pub(super) fn is_given(&self) -> bool {
-        self.path.is_some() || self.dialect.is_some() || self.hash.is_some()
+        self.path.is_some() || self.hash.is_some()
     }
 
-    fn draft(&self) -> Result<Draft> {
+    fn draft(&self, options: &Options) -> Result<Draft> {
         let mut given = vec![
             (
                 Header::Action,
@@ -99,14 +87,15 @@ impl Flags {
         let mut given = given
             .into_iter()
             .filter_map(|(header, value)| Some((header, value?)));
-        given.try_fold(Draft::default(), |draft, (header, value)| {
-            match draft.get(header) {
+        given.try_fold(
+            sealwax_core::draft::empty_sbo(options),
+            |draft, (header, value)| match draft.get(header) {
                 Some(_) => Err(Failure::usage(format!(
                     "the header {header} is given twice, or has a flag of its own"
                 ))),
                 None => Ok(draft.with(header, value)?),
-            }
-        })
+            },
+        )
     }
 }
 
@@ -117,17 +106,17 @@ pub(super) fn sign(
     sink: &mut dyn Write,
     options: &Options,
 ) -> Result {
-    let from_flags = flags.path.is_some().then(|| flags.draft()).transpose()?;
-    let finish = |draft: Draft| {
-        draft
-            .with_dialect(flags.dialect.unwrap_or_default())
-            .with_hash(flags.hash.unwrap_or_default())
-    };
+    let from_flags = flags
+        .path
+        .is_some()
+        .then(|| flags.draft(options))
+        .transpose()?;
     let unsigned = |draft: &Draft, content| Unsigned::detached(draft, content, key.public_key());
     let headers = |draft: &Draft, content| {
         let unsigned = unsigned(draft, content)?;
-        for warning in unsigned.warnings() {
-            output::coded_warning(warning.code(), warning);
+        for mut warning in sealwax_core::draft::sbo_warnings(&unsigned, options) {
+            warning.advise(advice::words);
+            output::warning(warning);
         }
         unsigned.sign(key)
     };
@@ -136,11 +125,10 @@ pub(super) fn sign(
         // A pipe into a post is read, so that a payload with no type is refused and not dropped.
         && (matches!(draft.get(Header::Action), Some("delete" | "transfer")) || io::stdin().is_terminal())
     {
-        let draft = finish(draft.clone());
-        return Ok(sink.write_all(&headers(&draft, Content::of(draft.hash(), &[]))?)?);
+        return Ok(sink.write_all(&headers(draft, Content::of(draft.hash(), &[]))?)?);
     }
     let mut reader = BufReader::with_capacity(BUFFER_BYTES, Input::open(path)?);
-    let draft = finish(match from_flags {
+    let draft = match from_flags {
         Some(draft) => draft,
         None => {
             let name = reader.get_ref().name().to_owned();
@@ -150,7 +138,7 @@ pub(super) fn sign(
             sealwax_core::draft::sbo(&mut reader, options)
                 .map_err(|it| reader.get_ref().invalid(it))?
         }
-    });
+    };
     if draft.get(Header::ContentType).is_some() {
         // A fault in the headers should not cost a pass over the payload.
         unsigned(&draft, Content::of(draft.hash(), &[]))?;

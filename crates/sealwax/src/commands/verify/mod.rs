@@ -10,12 +10,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use myco_envelope::{ReplayGuard, Variant};
-use sealwax_core::{Format, Limits, Message, Options, Verdict, Verifier};
+use sbo_wire::proof::StateRoot;
+use sealwax_core::{Format, Limits, Message, Verdict, Verifier};
 
 use self::guard::Guard;
 use self::render::{Place, Style};
 use self::tally::Tally;
-use crate::arguments;
+use crate::arguments::{self, MessageArgs};
 use crate::failure::{Failure, Result};
 use crate::input::{self, Input};
 use crate::keys::TrustArgs;
@@ -24,13 +25,15 @@ use crate::output::{self, Palette};
 /// Check signed messages, and say why one fails
 #[derive(clap::Args)]
 #[command(after_help = "\
-The format is detected, and so is binary, hex or base64. Myco, Buds and TinyCongress need a key.
+The format is detected, and so is the notation: binary, hex, base64, a literal or a dump. A JSON
+array gets a verdict for each item. Myco, Buds and TinyCongress need a key.
 THREAD and SBO carry their own, which proves nothing about the signer unless you give it too.
 
 Examples:
   sealwax verify --pubkey device.pub reading.cbor
   sealwax verify --aad eu-west --json offer.cose
   sealwax verify --keyring keys.json --lines receipts.jsonl
+  sealwax verify --keyring keys.json --lines --field rawCborB64 rows.jsonl
   mosquitto_sub -t 'myco/#' -F %x | sealwax verify --keyring keys.json --lines --reject-replays")]
 pub(crate) struct Args {
     /// The messages; standard input if absent or -
@@ -44,9 +47,12 @@ pub(crate) struct Args {
     #[command(flatten)]
     trust: TrustArgs,
 
-    /// External AAD of THREAD messages, where its SDKs put the region's name
-    #[arg(long, value_name = "TEXT")]
-    aad: Option<String>,
+    #[command(flatten)]
+    message: MessageArgs,
+
+    /// Accept only SBO proofs, and only of this state
+    #[arg(long, value_name = "HEX")]
+    state_root: Option<StateRoot>,
 
     /// How Myco messages were hashed and signed
     #[arg(long, default_value = "blake2b", value_parser = arguments::variant_parser())]
@@ -107,10 +113,12 @@ pub(crate) fn run(args: Args, limits: Limits) -> Result {
             Verifier::unpinned()
         }
     };
-    let options = Options::new()
-        .with_limits(limits)
-        .with_aad(args.aad.unwrap_or_default())
-        .with_variant(args.variant);
+    let options = args
+        .message
+        .options(limits)
+        .with_variant(args.variant)
+        .with_state_root(args.state_root)
+        .skipping_object_hash(!args.json);
     let guard = ReplayGuard::new(args.replay_devices, args.replay_window);
     let mut run = Run {
         style: Style {
@@ -180,7 +188,7 @@ impl Run {
         let message = [bytes
             .as_deref()
             .map_err(Clone::clone)
-            .and_then(Message::read)];
+            .and_then(|bytes| Message::read_with(bytes, verifier.options()))];
         verifier
             .verify_all(&message)
             .try_for_each(|(_, verdict)| self.conclude(verdict, file))

@@ -61,6 +61,9 @@ impl Style {
         if let Some(line) = place.line {
             write!(out, "line {line}: ")?;
         }
+        if let Some(position) = verdict.in_array() {
+            write!(out, "item {position}: ")?;
+        }
         if let Some(position) = verdict.in_batch() {
             write!(out, "message {position}: ")?;
         }
@@ -92,15 +95,16 @@ impl Style {
             }
         };
         write!(out, "{}", escape::text(verified))?;
-        let signer = verified.signer();
-        if !verdict.is_pinned() {
-            let label = paint(CAUTION, "not pinned:");
-            write!(
-                out,
-                "{next}{label} the key {signer} came with the message, so anyone could have signed it"
-            )?;
-        } else if !is_line {
-            write!(out, "{next}signed by {signer}")?;
+        match verified.signer() {
+            Some(signer) if !verdict.is_pinned() => {
+                let label = paint(CAUTION, "not pinned:");
+                write!(
+                    out,
+                    "{next}{label} the key {signer} came with the message, so anyone could have signed it"
+                )?;
+            }
+            Some(signer) if !is_line => write!(out, "{next}signed by {signer}")?,
+            _ => {}
         }
         for warning in verified.warnings() {
             write!(

@@ -159,7 +159,12 @@ impl Job {
     fn run(self, verifier: &Verifier, file: Option<&str>, style: Style) -> Option<()> {
         let lines = self.chunk.lines();
         let (numbers, messages): (Vec<u64>, Vec<_>) = lines
-            .map(|(number, line)| (number, line.and_then(Message::read_line)))
+            .map(|(number, line)| {
+                (
+                    number,
+                    line.and_then(|it| Message::read_line(it, verifier.options())),
+                )
+            })
             .unzip();
         let mut verdicts = verifier.verify_all(&messages).peekable();
         let mut out = Reporter {

@@ -53,9 +53,7 @@ impl Tally {
         } else if self.invalid > 0 {
             Err(Failure::InvalidReported)
         } else if strict && self.warned > 0 {
-            Err(Failure::invalid(
-                "there was a warning, which --strict does not allow",
-            ))
+            Err(Failure::strict())
         } else {
             Ok(())
         }

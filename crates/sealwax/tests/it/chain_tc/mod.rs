@@ -1,5 +1,6 @@
 //! `sealwax chain tc`
 
+mod accounts;
 mod cases;
 mod helpers;
 mod processes;

@@ -13,7 +13,7 @@ use crate::commands::chain::Source;
 use crate::commands::chain::placed::{Place, Placed};
 use crate::commands::chain::report::{Detail, Findings, Printer};
 use crate::failure::Result;
-use crate::output::{self, Palette};
+use crate::output::Palette;
 
 #[derive(Serialize)]
 struct Report<'a> {
@@ -109,10 +109,7 @@ impl Report<'_> {
             .map(|chain| chain.tree(palette))
             .collect();
         text.extend(self.missing.iter().map(|cid| format!("missing {cid}\n")));
-        let verdict = match self.signatures_checked || !findings.errors.is_empty() {
-            true => findings.verdict(palette).to_string(),
-            false => palette.paint(output::CAUTION, "consistent").to_string(),
-        };
+        let verdict = findings.verdict(self.signatures_checked, palette);
         let mut facts = vec![count(self.receipts, "receipt")];
         if self.signatures_checked {
             let forks = self

@@ -13,7 +13,7 @@ use sealwax_core::{Format, Limits};
 use super::report::{Detail, Printer};
 use super::{ExportFiles, open};
 use crate::failure::{Failure, Result};
-use crate::keys::TrustArgs;
+use crate::keys::{PasswordArgs, TrustArgs};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -97,6 +97,9 @@ struct AppendArgs {
     /// Take INPUT as an unsigned receipt, and sign it with the secret key in this file
     #[arg(short, long, value_name = "FILE", allow_hyphen_values = true)]
     key: Option<PathBuf>,
+
+    #[command(flatten)]
+    password: PasswordArgs,
 
     /// The database; it is created if need be
     database: PathBuf,

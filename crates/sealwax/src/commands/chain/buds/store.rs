@@ -69,7 +69,11 @@ fn parent_warning(warning: &Warning, place: Option<Place>) -> Placed {
 
 pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Result {
     let mut trusted = args.write.check.trust.load(limits)?;
-    let key = args.key.as_deref().map(keys::secret).transpose()?;
+    let key = args
+        .key
+        .as_deref()
+        .map(|path| keys::secret(path, &args.password, limits))
+        .transpose()?;
     if let Some(key) = &key {
         trusted.get_or_insert_with(|| Keyring::from_iter([*key.public_key()]));
     }

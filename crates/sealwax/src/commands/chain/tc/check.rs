@@ -1,17 +1,18 @@
-//! `verify` and `show`.
+//! `verify`, `show` and `audit`.
 
 use std::collections::BTreeSet;
+use std::path::Path;
 
 use sealwax_core::{Finding, Limits};
 use tc_envelope::{
-    AccountId, Accounts, Approval, Caution, Chain, Head, PrototypeChain, Store, StoreError,
+    AccountId, Accounts, Approval, Caution, Chain, Head, Kid, PrototypeChain, Store, StoreError,
 };
 
-use super::ReadArgs;
 use super::file::ChainFile;
 use super::report::{Report, refusal, warning};
 use super::state::State;
 use super::trust::Trust;
+use super::{ReadArgs, RootArgs};
 use crate::commands::chain::Source;
 use crate::commands::chain::placed::Placed;
 use crate::commands::chain::report::{Detail, Printer};
@@ -61,53 +62,147 @@ impl Chains for Database {
     }
 }
 
+impl Database {
+    fn new(mut store: Store, trust: &Trust) -> Result<Self> {
+        trust.apply_to(&mut store)?;
+        let supplied = trust.helpers.iter().map(|file| file.account).collect();
+        Ok(Self { store, supplied })
+    }
+
+    fn report(
+        &mut self,
+        account: AccountId,
+        subjects: &BTreeSet<AccountId>,
+        trust: &Trust,
+        detail: Detail,
+    ) -> Result<Report> {
+        let judged = match trust.is_named(account) {
+            true => judge(self, account, subjects, trust, detail),
+            false => self
+                .store
+                .check_rows(&account)
+                .map(|head| Report::consistent(account, head)),
+        };
+        judged.or_else(|error| Ok(Report::invalid(account, refusal(error, None, trust)?)))
+    }
+
+    fn print(
+        mut self,
+        subjects: &BTreeSet<AccountId>,
+        trust: &Trust,
+        detail: Detail,
+        printer: Printer,
+    ) -> Result {
+        let mut status = Ok(());
+        for &account in subjects {
+            match self
+                .report(account, subjects, trust, detail)?
+                .print(printer)
+            {
+                Err(failure) if failure.status() == 1 => status = Err(failure),
+                printed => printed?,
+            }
+        }
+        status
+    }
+}
+
 pub(super) fn verify(args: &ReadArgs, detail: Detail, printer: Printer, limits: Limits) -> Result {
     let mut trust = args.check.roots.load(limits)?;
     match Source::open(args.source.as_deref())? {
         Source::Lines(input) => {
             let file = ChainFile::read(input, args.check.account, limits)?;
-            let root = trust.subject(file.account)?;
-            let mut accounts = trust.accounts()?;
-            let judged = file
-                .begin(&root)
-                .map_err(StoreError::from)
-                .and_then(|chain| {
-                    accounts.insert(chain, file.links());
-                    let subjects = BTreeSet::from([file.account]);
-                    judge(&mut accounts, file.account, &subjects, &trust, detail)
-                });
-            match judged {
-                Ok(report) => report,
-                Err(error) => Report::invalid(file.account, refusal(error, Some(&file), &trust)?),
-            }
-            .print(printer)
+            judge_file(&file, &mut trust, detail)?.print(printer)
         }
         Source::Database(path) => {
-            let mut store = super::open(path, Store::open_read_only, limits)?;
-            let subjects = subjects(&store, args, &mut trust)?;
-            trust.apply_to(&mut store)?;
-            let mut status = Ok(());
-            let supplied = trust.helpers.iter().map(|file| file.account).collect();
-            let mut database = Database { store, supplied };
-            for &account in &subjects {
-                let report = match judge(&mut database, account, &subjects, &trust, detail) {
-                    Ok(report) => report,
-                    Err(error) => Report::invalid(account, refusal(error, None, &trust)?),
-                };
-                match report.print(printer) {
-                    refused @ Err(Failure::InvalidReported) => status = refused,
-                    printed => printed?,
-                }
-            }
-            status
+            let store = super::open(path, Store::open_read_only, limits)?;
+            let subjects = subjects(&store, args.check.account, &mut trust)?;
+            subjects
+                .iter()
+                .try_for_each(|account| trust.root(*account).map(drop))?;
+            Database::new(store, &trust)?.print(&subjects, &trust, detail, printer)
         }
     }
 }
 
-/// The accounts of a database that are to be verified, each of which has a trusted root.
-fn subjects(store: &Store, args: &ReadArgs, trust: &mut Trust) -> Result<BTreeSet<AccountId>> {
+pub(super) fn audit(args: &ReadArgs, printer: Printer, limits: Limits) -> Result {
+    let mut trust = args.check.roots.load(limits)?;
+    let Source::Database(path) = Source::open(args.source.as_deref())? else {
+        return Err(Failure::usage(
+            "audit reads a database; `chain tc verify` reads JSON Lines",
+        ));
+    };
+    let store = super::open(path, Store::open_read_only, limits)?;
+    let subjects = subjects(&store, args.check.account, &mut trust)?;
+    Database::new(store, &trust)?.print(&subjects, &trust, Detail::Summary, printer)
+}
+
+/// The verified chain of the account that is named or that has the key `kid`, and its cautions.
+pub(crate) fn signers_chain(
+    kid: Kid,
+    source: &Path,
+    roots: &RootArgs,
+    named: Option<AccountId>,
+    limits: Limits,
+) -> Result<(Chain, Vec<Finding>)> {
+    let mut trust = roots.load(limits)?;
+    let path = match Source::open(Some(source))? {
+        Source::Lines(input) => {
+            return judge_file(
+                &ChainFile::read(input, named, limits)?,
+                &mut trust,
+                Detail::Full,
+            )?
+            .into_chain();
+        }
+        Source::Database(path) => path,
+    };
+    let store = super::open(path, Store::open_read_only, limits)?;
+    let subjects = subjects(&store, named, &mut trust)?;
+    let mut database = Database::new(store, &trust)?;
+    let account = match Vec::from_iter(subjects)[..] {
+        [account] => account,
+        [first, ..] if !trust.has_roots() => first,
+        _ => database.store.signer(&kid, None)?.account(),
+    };
+    trust.root(account)?;
+    database
+        .report(account, &BTreeSet::from([account]), &trust, Detail::Full)?
+        .into_chain()
+}
+
+fn judge_file(file: &ChainFile, trust: &mut Trust, detail: Detail) -> Result<Report> {
+    let root = trust.subject(file.account)?;
+    let mut accounts = trust.accounts()?;
+    let judged = file
+        .begin(&root)
+        .map_err(StoreError::from)
+        .and_then(|chain| {
+            accounts.insert(chain, file.links());
+            judge(
+                &mut accounts,
+                file.account,
+                &BTreeSet::from([file.account]),
+                trust,
+                detail,
+            )
+        });
+    judged.or_else(|error| {
+        Ok(Report::invalid(
+            file.account,
+            refusal(error, Some(file), trust)?,
+        ))
+    })
+}
+
+/// The accounts of a database that are in question.
+fn subjects(
+    store: &Store,
+    named: Option<AccountId>,
+    trust: &mut Trust,
+) -> Result<BTreeSet<AccountId>> {
     let stored = store.accounts()?;
-    let subject = match args.check.account {
+    let subject = match named {
         None if stored.is_empty() => {
             return Err(Failure::coded("empty-input", "the database has no link"));
         }
@@ -120,15 +215,12 @@ fn subjects(store: &Store, args: &ReadArgs, trust: &mut Trust) -> Result<BTreeSe
             }
         }
         None if stored.len() > 1 && !trust.has_unnamed_head() => {
-            let remembered = trust.heads().map(|(account, _)| account);
-            for account in stored.iter().copied().chain(remembered) {
-                trust.root(account)?;
-            }
+            trust.check_heads()?;
             return Ok(stored.into_iter().collect());
         }
         named => super::only_account(named, &stored)?,
     };
-    trust.subject(subject)?;
+    trust.settle(subject)?;
     Ok(BTreeSet::from([subject]))
 }
 

@@ -1,5 +1,8 @@
 //! `sealwax chain tc`.
 
+mod account;
+mod append;
+mod approve;
 mod check;
 mod file;
 mod report;
@@ -12,12 +15,20 @@ use std::path::{Path, PathBuf};
 use sealwax_core::{Format, Limits};
 use tc_envelope::{AccountId, ErrorKind, Store, StoreError};
 
-use self::trust::RootArgs;
+use self::account::{DeviceArgs, InitArgs, PolicyArgs, SignArgs};
+pub(crate) use self::check::signers_chain;
+pub(crate) use self::trust::RootArgs;
 use super::report::{Detail, Printer};
 use crate::failure::{Failure, Result};
+use crate::keys::PasswordArgs;
 
 const EXAMPLES: &str = "\
 Examples:
+  sealwax chain tc init --key root.key --device phone.key --keyring keys.json chains.db
+  sealwax chain tc set-policy --key root.key --keyring keys.json chains.db bob.jsonl
+  sealwax chain tc approve --key bob.key --keyring keys.json --new-root new.pub --helper bob.db alice.jsonl > approval.jsonl
+  sealwax chain tc append --keyring keys.json chains.db approval.jsonl
+  sealwax chain tc rotate --key new.key --keyring keys.json chains.db
   sealwax chain tc verify --root root.pub chain.jsonl
   sealwax chain tc show --keyring keys.json --helper bob.jsonl chain.jsonl
   sealwax chain tc import --root root.pub chains.db chain.jsonl
@@ -34,13 +45,27 @@ pub(super) struct Args {
 
 #[derive(clap::Subcommand)]
 enum Action {
+    /// Begin an account: its root, in --key, delegates to the first device
+    Init(InitArgs),
+    /// Delegate to another device; --key is the root
+    AddDevice(DeviceArgs),
+    /// Revoke a device; --key is the root
+    RevokeDevice(DeviceArgs),
+    /// Name the helpers who can approve a new root; --key is the root
+    SetPolicy(PolicyArgs),
+    /// Approve another account's new root; --key is a device of yours
+    Approve(approve::Args),
+    /// Make an approved key the root, which revokes every device; --key is that key
+    Rotate(SignArgs),
     /// Check every signature, hash link and rule, and print the head
     Verify(VerifyArgs),
     /// Verify, and print the root, devices, endorsements, policy and approvals
     Show(ReadArgs),
-    /// Store one new link; a helper's device must be active now
+    /// Check every account of a database; one with no trusted root has only its rows checked
+    Audit(ReadArgs),
+    /// Store one new link, or what `approve` wrote; a helper's device must be active now
     Append(AppendArgs),
-    /// Store an account's links; those already there are passed over, and damaged rows restored
+    /// Store a file's account, or a database's; links already there are passed over, and damaged rows restored
     Import(ImportArgs),
     /// Write an account's certificates and links as JSON Lines, not verified
     Export(ExportArgs),
@@ -92,10 +117,13 @@ struct AppendArgs {
     #[arg(short, long, value_name = "FILE", allow_hyphen_values = true)]
     key: Option<PathBuf>,
 
+    #[command(flatten)]
+    password: PasswordArgs,
+
     /// The database; it is created if need be
     database: PathBuf,
 
-    /// One link as JSON [default: standard input]
+    /// One link as JSON, or what `approve` wrote [default: standard input]
     input: Option<PathBuf>,
 }
 
@@ -125,43 +153,41 @@ struct ExportArgs {
     files: super::ExportFiles,
 }
 
-impl CheckArgs {
-    fn printer(&self, strict: bool) -> Printer {
-        Printer {
-            format: Format::Tc,
-            json: self.json,
-            strict,
-        }
-    }
-}
-
-impl ReadArgs {
-    fn printer(&self) -> Printer {
-        self.check.printer(self.strict)
-    }
-}
-
 pub(super) fn run(args: Args, limits: Limits) -> Result {
-    match args.action {
-        Action::Verify(VerifyArgs { read, prototype }) => {
-            read.printer().run(|to| match prototype {
-                true => check::prototype(&read, to, limits),
-                false => check::verify(&read, Detail::Summary, to, limits),
-            })
+    let (json, strict) = match &args.action {
+        Action::Export(_) => (false, false),
+        Action::Verify(VerifyArgs { read: it, .. }) | Action::Show(it) | Action::Audit(it) => {
+            (it.check.json, it.strict)
         }
-        Action::Show(args) => args
-            .printer()
-            .run(|to| check::verify(&args, Detail::Full, to, limits)),
-        Action::Append(args) => args
-            .check
-            .printer(false)
-            .run(|to| store::append(&args, to, limits)),
-        Action::Import(args) => args
-            .check
-            .printer(false)
-            .run(|to| store::import(&args, to, limits)),
-        Action::Export(args) => store::export(&args, limits),
+        Action::Init(it) => (it.json, false),
+        Action::AddDevice(DeviceArgs { sign, .. })
+        | Action::RevokeDevice(DeviceArgs { sign, .. })
+        | Action::SetPolicy(PolicyArgs { sign, .. })
+        | Action::Rotate(sign) => (sign.check.json, false),
+        Action::Approve(approve::Args { check, .. })
+        | Action::Append(AppendArgs { check, .. })
+        | Action::Import(ImportArgs { check, .. }) => (check.json, false),
+    };
+    Printer {
+        format: Format::Tc,
+        json,
+        strict,
     }
+    .run(|to| match &args.action {
+        Action::Init(args) => account::init(args, to, limits),
+        Action::AddDevice(args) => account::add_device(args, to, limits),
+        Action::RevokeDevice(args) => account::revoke_device(args, to, limits),
+        Action::SetPolicy(args) => account::set_policy(args, to, limits),
+        Action::Approve(args) => approve::run(args, to, limits),
+        Action::Rotate(args) => account::rotate(args, to, limits),
+        Action::Verify(args) if args.prototype => check::prototype(&args.read, to, limits),
+        Action::Verify(args) => check::verify(&args.read, Detail::Summary, to, limits),
+        Action::Show(args) => check::verify(args, Detail::Full, to, limits),
+        Action::Audit(args) => check::audit(args, to, limits),
+        Action::Append(args) => append::append(args, to, limits),
+        Action::Import(args) => store::import(args, to, limits),
+        Action::Export(args) => store::export(args, limits),
+    })
 }
 
 fn open<'p>(

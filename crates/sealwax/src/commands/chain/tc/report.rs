@@ -2,7 +2,7 @@
 
 use sealwax_core::Finding;
 use serde::Serialize;
-use tc_envelope::{AccountId, Caution, Head, StoreError};
+use tc_envelope::{AccountId, Caution, Chain, Head, StoreError};
 
 use super::file::ChainFile;
 use super::state::State;
@@ -55,6 +55,8 @@ pub(super) struct Report {
     head: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) state: Option<State>,
+    /// Only `audit` leaves them unchecked.
+    signatures_checked: bool,
     #[serde(skip)]
     findings: Findings,
 }
@@ -66,7 +68,31 @@ impl Report {
             links: Some(head.map_or(0, |head| head.seqno())),
             head: head.map(|head| head.to_string()),
             state: None,
+            signatures_checked: true,
             findings: Findings::default(),
+        }
+    }
+
+    pub(super) fn consistent(account: AccountId, head: Option<Head>) -> Self {
+        let message = format!(
+            "no first root key is trusted for account {account}, so no signature or rule was checked"
+        );
+        let report = Self {
+            signatures_checked: false,
+            ..Self::valid(account, head)
+        };
+        report.with_warnings([Finding::new("chain-rules-not-checked", message)])
+    }
+
+    /// The chain of a full report and its warnings, or its error.
+    pub(super) fn into_chain(mut self) -> Result<(Chain, Vec<Finding>)> {
+        let warnings = self.findings.warnings.into_iter().map(Placed::into_finding);
+        match (self.findings.errors.pop(), self.state) {
+            (None, Some(State(chain))) => Ok((chain, warnings.collect())),
+            (error, _) => Err(error
+                .map_or_else(Finding::empty_input, Placed::into_finding)
+                .within("--chain")
+                .into()),
         }
     }
 
@@ -90,7 +116,7 @@ impl Report {
         let head = self.head.as_ref().map(|head| format!(", head {head}"));
         let text = format!(
             "{}: account {}{}\n{}",
-            findings.verdict(Palette::stdout()),
+            findings.verdict(self.signatures_checked, Palette::stdout()),
             self.account,
             head.unwrap_or_default(),
             self.state

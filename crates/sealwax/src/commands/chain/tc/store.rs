@@ -1,21 +1,21 @@
-//! `append`, `import` and `export`.
+//! `import` and `export`.
 
+use std::collections::BTreeMap;
 use std::{fmt, fs};
 
-use canon_json::Node;
-use sealwax_core::{Limits, Options};
+use sealwax_core::Limits;
 use serde::Serialize;
-use tc_envelope::{AccountId, ErrorKind, Import, PayloadType, Status, Store, StoreError};
+use tc_envelope::{AccountId, Import, ImportError, Status, Store, StoreError};
 
 use super::file::ChainFile;
 use super::report::{refusal, warning};
 use super::trust::Trust;
-use super::{AppendArgs, ExportArgs, ImportArgs, only_account, open};
+use super::{ExportArgs, ImportArgs, only_account, open};
+use crate::commands::chain::Source;
+use crate::commands::chain::placed::Placed;
 use crate::commands::chain::report::{Findings, Printer, Stored};
-use crate::commands::chain::{SIGN_IT, Source, parse_json};
 use crate::failure::{Failure, Result};
-use crate::input::Input;
-use crate::{escape, keys, output};
+use crate::{escape, output};
 
 const AS_HISTORY: &str = "the database holds this account, so new links are judged as appends; \
                           if you know that this one was accepted in the past, give --as-history";
@@ -32,7 +32,7 @@ impl fmt::Display for Item {
     }
 }
 
-fn acknowledge(
+pub(super) fn acknowledge(
     tally: &mut Stored,
     account: AccountId,
     link: tc_envelope::Stored,
@@ -49,152 +49,142 @@ fn acknowledge(
 }
 
 /// The cautions about the account's links from number `first` on.
-fn warnings(store: &mut Store, account: AccountId, first: u64, trust: &Trust) -> Result<Findings> {
+pub(super) fn warnings(
+    store: &mut Store,
+    account: AccountId,
+    first: u64,
+    trust: &Trust,
+) -> Result<Vec<Placed>> {
     let cautions = store.cautions(&account, trust.head(account))?.into_iter();
     let cautions = cautions.filter(|caution| caution.seqno() >= first);
-    Ok(Findings {
-        errors: Vec::new(),
-        warnings: cautions
-            .map(|caution| warning(caution, trust).into())
-            .collect(),
-    })
-}
-
-pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Result {
-    let mut trust = args.check.roots.load(limits)?;
-    let key = args.key.as_deref().map(keys::secret).transpose()?;
-    let text = Input::open(args.input.as_deref())?.read_text(limits)?;
-    let document = parse_json(&text, limits)?;
-    if key.is_none() && document.root().get("sig").is_none() {
-        return Err(Failure::coded(
-            "missing-field",
-            format_args!("the link has no sig; {SIGN_IT}"),
-        ));
-    }
-    let account = args.check.account.or_else(|| own_account(document.root()));
-    drop(document);
-    let account = match account {
-        Some(account) => account,
-        None if args.database.exists() => only_account(
-            None,
-            &open(&args.database, Store::open_read_only, limits)?.accounts()?,
-        )?,
-        None => only_account(None, &[])?,
-    };
-    trust.subject(account)?;
-    let mut store = open(&args.database, Store::open, limits)?;
-    trust.apply_to(&mut store)?;
-
-    let refused = |error: StoreError, link: &str| {
-        let mut stored = Stored::default();
-        if let StoreError::Refused(error) = &error
-            && let ErrorKind::StalePrevHash { head, .. } = error.kind()
-            && error.link().is_some_and(|link| link.0 == account)
-        {
-            stored.heads.extend(head.map(|head| head.to_string()));
-        }
-        let diagnosis = trust.diagnose(link.as_bytes(), limits);
-        printer.report(
-            stored,
-            "",
-            Findings::of(refusal(error, None, &trust)?.with_hint(diagnosis)),
-        )
-    };
-    let remembered = trust
-        .heads()
-        .try_for_each(|(of, head)| store.check_head(&of, &head));
-    let chain = remembered.and_then(|()| store.stored_chain(&account));
-    let link = match (chain, &key) {
-        (Err(error), _) => return refused(error, ""),
-        (Ok(chain), Some(key)) => {
-            let (options, text) = (Options::new().with_limits(limits), text);
-            sealwax_core::draft::tc(text.as_bytes(), Some(chain), key.public_key(), &options)?
-                .sign(key)?
-        }
-        (Ok(_), None) => text,
-    };
-    match store.offer(&account, link.as_bytes()) {
-        Ok(link) => {
-            let mut stored = Stored::default();
-            acknowledge(&mut stored, account, link, printer)?;
-            let findings = warnings(&mut store, account, link.head().seqno(), &trust)?;
-            printer.report(stored, "", findings)
-        }
-        Err(error) => refused(error, &link),
-    }
-}
-
-/// The account whose chain a link is for, if it says. An approval names the helper's.
-fn own_account(link: Node<'_, '_>) -> Option<AccountId> {
-    let payload_type = PayloadType::from_name(&link.get("payload_type")?.as_str()?);
-    let account = link
-        .get("signer")?
-        .get("account_id")?
-        .as_str()?
-        .parse()
-        .ok();
-    account.filter(|_| payload_type != Some(PayloadType::RecoveryApproval))
+    Ok(cautions
+        .map(|caution| warning(caution, trust).into())
+        .collect())
 }
 
 pub(super) fn import(args: &ImportArgs, printer: Printer, limits: Limits) -> Result {
     let mut trust = args.check.roots.load(limits)?;
-    let file = match Source::open(args.source.as_deref())? {
-        Source::Lines(input) => ChainFile::read(input, args.check.account, limits)?,
+    let files = match Source::open(args.source.as_deref())? {
+        Source::Lines(input) => vec![ChainFile::read(input, args.check.account, limits)?],
         Source::Database(path) => {
             let source = open(path, Store::open_read_only, limits)?;
-            ChainFile::from_store(
-                &source,
-                path,
-                stored_account(args.check.account, &source.accounts()?)?,
-                limits,
-            )?
+            let mut accounts = source.accounts()?;
+            if accounts.len() < 2
+                || args.check.account.is_some()
+                || trust.has_unnamed_root()
+                || trust.has_unnamed_head()
+            {
+                accounts = vec![stored_account(args.check.account, &accounts)?];
+            }
+            let read = |account| ChainFile::from_store(&source, path, account, limits);
+            accounts.into_iter().map(read).collect::<Result<_>>()?
         }
     };
-    let account = file.account;
-    trust.subject(account)?;
-    file.offer_keys(&mut trust.keys)?;
-    let mut store = open(&args.database, Store::open, limits)?;
-    trust.apply_to(&mut store)?;
-
-    let mut import = Import::new(&file.links).with_certificates(&file.certificates);
-    if args.as_history {
-        import = import.as_history();
-    }
-    for (of, head) in trust.heads() {
-        match of == account {
-            true => import = import.with_head(head),
-            false => store.check_head(&of, &head)?,
+    for file in &files {
+        if files.len() > 1 && trust.helpers.iter().any(|it| it.account == file.account) {
+            return Err(Failure::usage(format_args!(
+                "account {} is in both the source and --helper; give one copy",
+                file.account
+            )));
         }
+        trust.subject(file.account)?;
+        file.offer_keys(&mut trust.keys)?;
     }
-    let (mut stored, mut printed) = (Stored::default(), Ok(()));
-    let imported = store.import_with(&account, &import, |link| {
-        if printed.is_ok() {
-            printed = acknowledge(&mut stored, account, link, printer);
-        }
-    });
-    printed?;
-    let Err(stop) = imported else {
-        return printer.report(stored, "", warnings(&mut store, account, 0, &trust)?);
-    };
-    if let Some(kid) = stop.certificate() {
-        let place = format!("{}: the certificate of {kid}", file.name);
-        return Err(Failure::from(stop.into_cause()).within(place));
-    }
-    let (index, hint) = (
-        stop.index(),
-        stop.passes_as_history()
-            .then_some(("as-history", AS_HISTORY)),
+    let (mut store, mut stored) = (
+        open(&args.database, Store::open, limits)?,
+        Stored::default(),
     );
-    let error = stop.into_cause();
-    let finding = match (&error, index.and_then(|index| file.links.get(index))) {
-        (StoreError::Refused(cause), Some(link)) => file
-            .finding(cause, link, &trust)
-            .with_hint(super::advice(&error)),
-        _ if error.is_verdict() => refusal(error, None, &trust)?,
-        _ => return Err(Failure::from(error).within(args.database.display())),
+    trust.apply_to(&mut store)?;
+    match import_files(
+        &mut store,
+        &trust,
+        &files,
+        args.as_history,
+        &mut stored,
+        printer,
+    ) {
+        Err(failure @ Failure::Usage(_)) => Err(failure.within(args.database.display())),
+        findings => printer.report(stored, "", findings?),
+    }
+}
+
+pub(super) fn import_files(
+    store: &mut Store,
+    trust: &Trust,
+    files: &[ChainFile],
+    as_history: bool,
+    stored: &mut Stored,
+    printer: Printer,
+) -> Result<Findings> {
+    let mut imports = BTreeMap::new();
+    for file in files {
+        let import = Import::new(&file.links).with_certificates(&file.certificates);
+        let import = trust
+            .head(file.account)
+            .into_iter()
+            .fold(import, Import::with_head);
+        imports.insert(
+            file.account,
+            if as_history {
+                import.as_history()
+            } else {
+                import
+            },
+        );
+    }
+    for (of, head) in trust.heads().filter(|(of, _)| !imports.contains_key(of)) {
+        store.check_head(&of, &head)?;
+    }
+    let mut printed = Ok(());
+    let mut print = |account, link| {
+        if printed.is_ok() {
+            printed = acknowledge(stored, account, link, printer);
+        }
     };
-    let finding = finding.with_hint(hint);
-    printer.report(stored, "", Findings::of(finding))
+    let mut stopped = match files {
+        [ChainFile { account, .. }] => {
+            let imported =
+                store.import_with(account, &imports[account], |link| print(*account, link));
+            BTreeMap::from_iter(imported.err().map(|stop| (*account, stop)))
+        }
+        _ => store.import_all(&imports, print),
+    };
+    printed?;
+    let mut findings = Findings::default();
+    for file in files {
+        match stopped.remove(&file.account) {
+            Some(stop) => findings.errors.push(explain(stop, file, trust)?),
+            None => findings
+                .warnings
+                .extend(warnings(store, file.account, 0, trust)?),
+        }
+    }
+    Ok(findings)
+}
+
+fn explain(stop: ImportError, file: &ChainFile, trust: &Trust) -> Result<Placed> {
+    let (certificate, index) = (stop.certificate(), stop.index());
+    let hint = stop
+        .passes_as_history()
+        .then_some(("as-history", AS_HISTORY));
+    let error = stop.into_cause();
+    let finding = match (
+        &error,
+        certificate,
+        index.and_then(|index| file.links.get(index)),
+    ) {
+        (StoreError::Refused(cause), None, Some(link)) => file
+            .finding(cause, link, trust)
+            .with_hint(super::advice(&error)),
+        (_, None, _) => refusal(error, None, trust)?,
+        (_, Some(kid), _) => match Failure::from(error)
+            .within(format_args!("{}: the certificate of {kid}", file.name))
+        {
+            Failure::Refused(finding) => finding.into(),
+            failure => return Err(failure),
+        },
+    };
+    Ok(finding.with_hint(hint))
 }
 
 pub(super) fn export(args: &ExportArgs, limits: Limits) -> Result {

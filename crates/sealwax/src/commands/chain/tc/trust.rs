@@ -13,7 +13,7 @@ use crate::failure::{Failure, Result};
 use crate::keys::{self, TrustArgs};
 
 #[derive(clap::Args)]
-pub(super) struct RootArgs {
+pub(crate) struct RootArgs {
     /// The account's first root key, as a file or the key itself; for a helper, UUID=KEY
     #[arg(long, value_name = "[UUID=]KEY", allow_hyphen_values = true)]
     root: Vec<String>,
@@ -37,6 +37,7 @@ fn named_head(text: &str) -> Result<(Option<AccountId>, Head), tc_envelope::Erro
     })
 }
 
+#[derive(Default)]
 pub(super) struct Trust {
     roots: BTreeMap<AccountId, PublicKey>,
     /// A `--root` without an account, until the account in question is known.
@@ -50,22 +51,7 @@ pub(super) struct Trust {
 
 impl RootArgs {
     pub(super) fn load(&self, limits: Limits) -> Result<Trust> {
-        let mut trust = Trust {
-            roots: BTreeMap::new(),
-            unnamed_root: None,
-            heads: BTreeMap::new(),
-            keys: Keyring::new(),
-            helpers: Vec::new(),
-        };
-        if let Some(keyring) = self.keys.load(limits)? {
-            let keys = keyring.keys(Format::Tc, None);
-            trust.keys = keys
-                .filter_map(|it| Some((Kid::of(it).ok()?, *it)))
-                .collect();
-            keyring
-                .tc_roots()
-                .try_for_each(|(account, root)| trust.name(account, *root))?;
-        }
+        let mut trust = Trust::of(&self.keys.load(limits)?.unwrap_or_default())?;
         for argument in &self.root {
             let named = argument
                 .split_once('=')
@@ -83,30 +69,61 @@ impl RootArgs {
         }
         for path in &self.helper {
             match Source::open(Some(path))? {
-                Source::Lines(input) => trust.helpers.push(ChainFile::read(input, None, limits)?),
+                Source::Lines(input) => trust.add_helper(ChainFile::read(input, None, limits)?)?,
                 Source::Database(path) => {
                     let store = super::open(path, Store::open_read_only, limits)?;
-                    for account in store
-                        .accounts()?
-                        .into_iter()
-                        .filter(|id| trust.roots.contains_key(id))
-                    {
-                        trust
-                            .helpers
-                            .push(ChainFile::from_store(&store, path, account, limits)?);
+                    for account in store.accounts()? {
+                        if trust.is_named(account) {
+                            trust.add_helper(ChainFile::from_store(
+                                &store, path, account, limits,
+                            )?)?;
+                        }
                     }
                 }
             }
         }
-        for file in &trust.helpers {
-            file.offer_keys(&mut trust.keys)?;
-        }
         Ok(trust)
+    }
+
+    /// The keys of `--pubkey` and `--keyring`, where there is no chain for the other options.
+    pub(crate) fn keys_alone(&self, limits: Limits) -> Result<Option<sealwax_core::Keyring>> {
+        match self.root.is_empty() && self.helper.is_empty() && self.head.is_empty() {
+            true => self.keys.load(limits),
+            false => Err(Failure::usage("--root, --helper and --head need --chain")),
+        }
+    }
+
+    /// Files that an output must not replace.
+    pub(super) fn files(&self) -> impl Iterator<Item = &Path> {
+        self.helper
+            .iter()
+            .chain(&self.keys.keyring)
+            .map(PathBuf::as_path)
     }
 }
 
 impl Trust {
-    fn name(&mut self, account: AccountId, root: PublicKey) -> Result {
+    pub(super) fn of(keyring: &sealwax_core::Keyring) -> Result<Self> {
+        let keys = keyring
+            .keys(Format::Tc, None)
+            .filter_map(|it| Some((Kid::of(it).ok()?, *it)));
+        let mut trust = Self {
+            keys: keys.collect(),
+            ..Self::default()
+        };
+        keyring
+            .tc_roots()
+            .try_for_each(|(account, root)| trust.name(account, *root))?;
+        Ok(trust)
+    }
+
+    pub(super) fn add_helper(&mut self, file: ChainFile) -> Result {
+        file.offer_keys(&mut self.keys)?;
+        self.helpers.push(file);
+        Ok(())
+    }
+
+    pub(super) fn name(&mut self, account: AccountId, root: PublicKey) -> Result {
         match self.roots.insert(account, root) {
             Some(other) if other != root => Err(Failure::usage(format_args!(
                 "account {account} is given two first root keys"
@@ -145,20 +162,32 @@ impl Trust {
         self.roots.contains_key(&account)
     }
 
-    /// The first root of the account in question, which a bare `--root` or `--head` is for.
-    pub(super) fn subject(&mut self, account: AccountId) -> Result<PublicKey> {
+    pub(super) fn has_roots(&self) -> bool {
+        !self.roots.is_empty()
+    }
+
+    /// Says which account is in question, which a bare `--root` or `--head` is for.
+    pub(super) fn settle(&mut self, account: AccountId) -> Result {
         if let Some(root) = self.unnamed_root.take() {
             self.name(account, root)?;
         }
         if let Some(head) = self.heads.remove(&None) {
             self.remember(Some(account), head)?;
         }
-        for (other, _) in self.heads() {
-            self.root(other)?;
-        }
         // The chain in question is the only copy of itself that counts.
         self.helpers.retain(|helper| helper.account != account);
-        self.root(account)
+        self.check_heads()
+    }
+
+    /// [Settles](Self::settle) on an account, and gives its first root.
+    pub(super) fn subject(&mut self, account: AccountId) -> Result<PublicKey> {
+        self.settle(account).and_then(|()| self.root(account))
+    }
+
+    /// A head of an account with no root would be passed over.
+    pub(super) fn check_heads(&self) -> Result {
+        self.heads()
+            .try_for_each(|(account, _)| self.root(account).map(drop))
     }
 
     pub(super) fn root(&self, account: AccountId) -> Result<PublicKey> {

@@ -1,0 +1,74 @@
+//! The verdict on an `.sboq` proof.
+
+use std::fmt;
+
+use sbo_wire::proof::{self, OPENING};
+use serde::ser::{Serialize, SerializeMap, Serializer};
+
+use super::batch::with_trust;
+use super::verify::{Content, refusal};
+use crate::finding::{Finding, Result};
+use crate::formats::{self, Verified};
+use crate::options::Options;
+use crate::verify::Verifier;
+
+/// A caller who gives a state root asks whether that state holds something, which only a proof shows.
+pub(crate) fn check_wanted(opening: &[u8], options: &Options) -> Result<()> {
+    match options.state_root.is_some() && !opening.starts_with(OPENING) {
+        true => Err(Finding::new(
+            "not-a-proof",
+            "a state root was given, and this is no SBO proof",
+        )),
+        false => Ok(()),
+    }
+}
+
+pub(super) fn verify<'a>(bytes: &'a [u8], verifier: &Verifier) -> Result<Verified<'a>> {
+    let options = &verifier.options;
+    let proven = proof::Unverified::parse_with(bytes, options.limits.into()).and_then(|proof| {
+        with_trust(verifier, |trust| match &options.state_root {
+            Some(root) => proof.verify(root, trust),
+            None => proof.verify_unpinned(trust),
+        })
+    });
+    let proven = proven.map_err(|error| refusal(error, OPENING, options))?;
+    let inner = proven.object().into_iter().flat_map(|it| it.warnings());
+    let warnings = proven
+        .warnings()
+        .iter()
+        .chain(inner)
+        .map(Finding::from)
+        .collect();
+    let signer = proven.object().map(|it| *it.signer());
+    Ok(Verified::new(
+        signer,
+        warnings,
+        formats::Content::Sbo(Content::Proof(Box::new(Proven(proven)))),
+    ))
+}
+
+#[derive(Debug)]
+pub(crate) struct Proven<'a>(pub(super) proof::Verified<'a>);
+
+impl Serialize for Proven<'_> {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let (proof, mut object) = (&self.0, to.serialize_map(None)?);
+        object.serialize_entry("path", &proof.path())?;
+        object.serialize_entry("id", &proof.id())?;
+        object.serialize_entry("state_root", &proof.state_root().to_string())?;
+        object.serialize_entry("exists", &proof.object_hash().is_some())?;
+        object.serialize_entry("object_hash", &proof.object_hash().map(|it| it.to_string()))?;
+        object.end()
+    }
+}
+
+impl fmt::Display for Proven<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (proof, root) = (&self.0, self.0.state_root());
+        write!(f, "proof that {}{} ", proof.path(), proof.id())?;
+        match proof.object_hash() {
+            Some(hash) => write!(f, "is the object {hash} in the state {root}"),
+            None => write!(f, "is absent from the state {root}"),
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! The ways in which bytes are written down as text. Each reader gives exactly the bytes that were
+//! meant, or refuses. They may be a secret key, so none grows a buffer as it fills it.
+
+mod array;
+mod dump;
+mod literal;
+
+use std::borrow::Cow;
+
+use super::Encoding;
+use super::binary::binary;
+use super::error::DecodeError;
+use super::text::{Utf16, starts_with_header, text};
+use crate::finding::Finding;
+use crate::formats::Format;
+use crate::options::Limits;
+
+/// `None` if the text is not in this notation at all.
+type Reading = Option<Result<Vec<u8>, DecodeError>>;
+type Reader = fn(&str, Limits) -> Reading;
+
+/// Tried in order on trimmed text, before plain hex and base64, which a dump would pass for.
+const NOTATIONS: &[(&str, Reader)] = &[
+    ("a bytes literal", literal::bytes),
+    ("a hex or base64 literal", literal::encoded),
+    ("hex after \\x", literal::escaped_hex),
+    ("a Node Buffer", literal::node_buffer),
+    ("a quoted string", literal::quoted),
+    ("an array of byte values", array::read),
+    ("a dump with offsets", dump::read),
+    ("hex with comments", literal::commented_hex),
+];
+
+/// No signed message is shorter, and few bytes could spell the opening of one by chance.
+const SHORTEST_MESSAGE: usize = 64;
+
+/// Bytes, and how they were spelt.
+pub(crate) struct Spelt {
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) encoding: Encoding,
+    pub(crate) name: &'static str,
+}
+
+/// The bytes that `text` spells, or `None` if it is JSON of its own.
+pub(crate) fn spelt(text: &str, limits: Limits) -> Result<Option<Spelt>, DecodeError> {
+    let trimmed = text.trim();
+    let found = NOTATIONS
+        .iter()
+        .find_map(|(name, read)| Some((*name, read(trimmed, limits)?)));
+    let (bytes, encoding, name) = match found {
+        Some((name, bytes)) => (bytes?, Encoding::Notation, name),
+        None if trimmed.starts_with(['{', '[']) => return Ok(None),
+        None => match binary(text)? {
+            (bytes, Encoding::Hex) => (bytes, Encoding::Hex, "hex"),
+            (bytes, encoding) => (bytes, encoding, "base64"),
+        },
+    };
+    match bytes.is_empty() {
+        true => Err(DecodeError::Empty),
+        false => Ok(Some(Spelt {
+            bytes,
+            encoding,
+            name,
+        })),
+    }
+}
+
+type Undone<'a> = (Cow<'a, [u8]>, Encoding);
+
+/// The message in a whole input.
+pub(super) fn undo(input: &[u8], limits: Limits) -> Result<Undone<'_>, DecodeError> {
+    let marked = input.starts_with(b"\xef\xbb\xbf") || Utf16::detect(input).is_some();
+    let is_text = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
+    if starts_with_header(input) || !(marked || input.first().is_none_or(is_text)) {
+        return Ok((input.into(), Encoding::Raw));
+    }
+    in_text(text(input)?, limits)
+}
+
+pub(super) fn in_text(text: Cow<'_, str>, limits: Limits) -> Result<Undone<'_>, DecodeError> {
+    match spelt(&text, limits) {
+        Ok(None) => Ok((into_bytes(text), Encoding::Json)),
+        Ok(Some(Spelt {
+            bytes, encoding, ..
+        })) => {
+            let bytes = within(&bytes, limits).unwrap_or(bytes);
+            let is_json = encoding == Encoding::Notation && bytes.starts_with(b"{\"");
+            Ok((
+                bytes.into(),
+                if is_json { Encoding::Json } else { encoding },
+            ))
+        }
+        Err(error @ (DecodeError::Notation(_) | DecodeError::DumpTooLarge { .. })) => Err(error),
+        Err(_) if starts_with_header(text.as_bytes()) => Err(DecodeError::HeaderLine),
+        Err(error) => {
+            let opens_json = |at: &usize| text[at + 1..].trim_start().starts_with(['"', '}']);
+            let json = text.find('{').filter(opens_json);
+            Err(json.map_or(error, |offset| DecodeError::BeforeJson { offset }))
+        }
+    }
+}
+
+/// The message in a well-formed JSON value.
+pub(super) fn in_value(json: &str, limits: Limits) -> Result<Undone<'_>, Finding> {
+    if !json.starts_with(['"', '[', '{']) {
+        return Err(Finding::new(
+            "wrong-type",
+            format_args!("found {json:.32}, wanted a message"),
+        ));
+    }
+    Ok(in_text(json.into(), limits)?)
+}
+
+/// The message that `bytes` spell in turn, if they are its text, as in `b'd284…'`.
+fn within(bytes: &[u8], limits: Limits) -> Option<Vec<u8>> {
+    let may_be_text = bytes.first().is_some_and(u8::is_ascii_graphic) && !starts_with_header(bytes);
+    let inner = spelt(str::from_utf8(may_be_text.then_some(bytes)?).ok()?, limits)
+        .ok()??
+        .bytes;
+    (inner.len() >= SHORTEST_MESSAGE && Format::detect(&inner).is_some()).then_some(inner)
+}
+
+pub(super) fn into_bytes(text: Cow<'_, str>) -> Cow<'_, [u8]> {
+    match text {
+        Cow::Borrowed(text) => text.as_bytes().into(),
+        Cow::Owned(text) => text.into_bytes().into(),
+    }
+}
+
+const fn refuse(why: &'static str) -> Reading {
+    Some(Err(DecodeError::Notation(why)))
+}

@@ -1,0 +1,152 @@
+//! Keys that are only their bytes, however those are spelt.
+
+use data_encoding::BASE64URL_NOPAD;
+use sig_core::{Algorithm, PublicKey, SecretKey, Zeroizing};
+use tc_envelope::{Backup, ErrorKind};
+
+use super::{Result, Unusable, in_text, paired, pem};
+use crate::input::{self, Spelt};
+use crate::keys::key::{Bare, Key, KeyFile, KeyReader};
+use crate::options::Limits;
+
+/// `did:key:z…`, perhaps with the fragment that names its key, or that multikey alone.
+pub(super) fn did_key(text: &str, _: KeyReader<'_>) -> Option<Result> {
+    let is_multikey = (text.starts_with("z6Mk") && text.len() == 48)
+        || (text.starts_with("zQ3s") && text.len() == 49);
+    let multikey = text
+        .strip_prefix("did:key:")
+        .or(is_multikey.then_some(text))?;
+    let multikey = multikey
+        .split_once('#')
+        .filter(|(key, fragment)| key == fragment)
+        .map_or(multikey, |it| it.0);
+    let key = PublicKey::from_did_key(&format!("did:key:{multikey}")).map_err(Unusable::from);
+    Some(key.map(|key| {
+        KeyFile::of(
+            if is_multikey { "multikey" } else { "did:key" },
+            [Key::Public(key)],
+        )
+    }))
+}
+
+/// What `sealwax key` prints.
+pub(super) fn listing(text: &str, _: KeyReader<'_>) -> Option<Result> {
+    let first = text.strip_prefix("public key ")?.lines().next()?;
+    Some(spelt(first.trim(), KeyReader::new(Bare::Public)))
+}
+
+/// The 90 bytes of a TinyCongress backup in base64url, which start with two ones.
+pub(super) fn backup(text: &str, reader: KeyReader<'_>) -> Option<Result> {
+    (text.len() == 120 && text.starts_with("AQE")).then(|| open(text.parse(), reader))
+}
+
+pub(super) fn open(
+    backup: std::result::Result<Backup, tc_envelope::Error>,
+    reader: KeyReader<'_>,
+) -> Result {
+    let backup = backup.map_err(Unusable::Backup)?;
+    reader.decrypt("TinyCongress backup", |password| {
+        backup
+            .open(password, reader.limits.password_cost)
+            .map_err(|error| match error.kind() {
+                ErrorKind::Backup(cause) => Unusable::Key(*cause),
+                _ => Unusable::Backup(error),
+            })
+    })
+}
+
+/// Bytes that are no text and no DER. Nothing in a bare key says what it is, so it is refused.
+pub(super) fn binary(file: &[u8], reader: KeyReader<'_>) -> Result {
+    let encoded = (file.len() == 90).then(|| BASE64URL_NOPAD.encode(file));
+    encoded
+        .and_then(|text| backup(&text, reader))
+        .unwrap_or(Err(Unusable::Raw(file.len())))
+}
+
+/// Bytes in any notation, perhaps behind the name of their algorithm.
+pub(super) fn spelt(text: &str, reader: KeyReader<'_>) -> Result {
+    let prefixed = text.split_once(':').and_then(|(prefix, rest)| {
+        Some((
+            prefix
+                .trim()
+                .to_ascii_lowercase()
+                .parse::<Algorithm>()
+                .ok()?,
+            rest,
+        ))
+    });
+    let (named, text) = prefixed.map_or((None, text), |(named, rest)| (Some(named), rest));
+    // A dump's `*` may stand for no more than a key file could hold.
+    let (bytes, form) = match input::spelt(text, Limits::new().with_max_size(1 << 16)) {
+        Ok(Some(Spelt { bytes, name, .. })) => Ok((bytes, name)),
+        Ok(None) => Err(Unusable::NoJsonKey),
+        // The 43 characters of an unpadded key can all happen to be hex digits.
+        Err(error) => input::base64(text)
+            .ok()
+            .filter(|key| key.len() == 32)
+            .map(|key| (key, "base64"))
+            .ok_or(error.into()),
+    }
+    .map_err(|error| or_base58(error, text))?;
+    let file = from_bytes(&Zeroizing::new(bytes), form, named, reader)
+        .map_err(|error| or_base58(error, text))?;
+    match named {
+        Some(named) if file.keys().any(|key| key.public_key().algorithm() != named) => {
+            Err(Unusable::WrongPrefix(named))
+        }
+        _ => Ok(file),
+    }
+}
+
+fn from_bytes(
+    bytes: &[u8],
+    form: &'static str,
+    named: Option<Algorithm>,
+    reader: KeyReader<'_>,
+) -> Result {
+    let algorithm = named.unwrap_or(Algorithm::Ed25519);
+    let secp256k1 =
+        |point: &[u8]| PublicKey::from_bytes(Algorithm::Secp256k1, point).map(Key::Public);
+    // A whole key file, as a variable or a secret store holds one.
+    let inner = str::from_utf8(bytes).ok().map(str::trim);
+    if let Some(inner) =
+        inner.filter(|it| it.len() > 65 && (it.starts_with(['{', '-']) || it.starts_with("ssh-")))
+    {
+        return in_text(inner, reader);
+    }
+    let key = match (bytes.len(), reader.bare) {
+        (32, Bare::Secret) => Key::Secret(SecretKey::from_bytes(algorithm, bytes)?),
+        (32, Bare::Public) => {
+            Key::Public(PublicKey::from_bytes(algorithm, bytes).map_err(|_| Unusable::NotAPoint)?)
+        }
+        (33 | 65, _) if matches!(bytes[0], 2..=4) => secp256k1(bytes)?,
+        (64, bare) => {
+            let pair = paired(
+                SecretKey::from_bytes(Algorithm::Ed25519, &bytes[..32])?,
+                &bytes[32..],
+            );
+            let neither = if bare == Bare::Secret {
+                Unusable::HalvesDisagree
+            } else {
+                Unusable::NotAPair
+            };
+            pair.or_else(|_| {
+                secp256k1(&Zeroizing::new([&[4], bytes].concat())).map_err(|_| neither)
+            })?
+        }
+        _ if pem::is_der(bytes) => return pem::der(bytes, reader),
+        (length, _) => return Err(Unusable::Length(length)),
+    };
+    Ok(KeyFile::of(form, [key]))
+}
+
+/// Names the base58 of 32 or 64 bytes, or of a WIF key, once it has failed as anything else.
+fn or_base58(error: Unusable, text: &str) -> Unusable {
+    let is_digit = |it: char| it.is_ascii_alphanumeric() && !"0OIl".contains(it);
+    let is_base58 = matches!(text.len(), 43 | 44 | 51 | 52 | 86..=88) && text.chars().all(is_digit);
+    if is_base58 && !text.chars().all(|it| it.is_ascii_hexdigit()) {
+        Unusable::Base58
+    } else {
+        error
+    }
+}

@@ -1,0 +1,3 @@
+#![no_main]
+
+sealwax_fuzz::target!(invariants = "../../../crates/cose-thread/tests/it/ledger_invariants.rs");
