@@ -160,7 +160,7 @@ impl Counts {
             failed,
             unsupported,
         } = self;
-        println!("{suite:<10} {source:<8} {passed:>7} {failed:>7} {unsupported:>12}");
+        println!("{suite:<12} {source:<8} {passed:>7} {failed:>7} {unsupported:>12}");
     }
 }
 

@@ -13,7 +13,8 @@ const FILES: usize = 120;
 const DUMPS: &[(&str, bool)] = &[
     ("xxd", true),
     ("xxd -g1", true),
-    ("xxd -u -c8 -g4", true),
+    ("xxd -u -c8", true),
+    ("xxd -g4", false),
     ("xxd -a", true),
     ("xxd -d", true),
     ("xxd -i", true),

@@ -70,7 +70,7 @@ fn accepting_or_rejecting_everything_fails_every_suite() {
             .lines()
             .map(|line| line.split_whitespace().collect::<Vec<_>>());
         let rows: Vec<_> = rows.filter(|row| row.get(1) == Some(&"vectors")).collect();
-        assert_eq!(rows.len(), 10, "{printed}");
+        assert_eq!(rows.len(), 14, "{printed}");
         assert!(rows.iter().all(|row| row[3] != "0"), "{printed}");
     }
 }

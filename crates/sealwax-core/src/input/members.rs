@@ -66,7 +66,11 @@ pub(super) fn member<'a>(json: &'a str, path: &str) -> Result<&'a str> {
             (Some(_), Some(_)) => Err(no_such_field(format_args!(
                 "the member {} is given twice",
                 quoted(step)
-            ))),
+            ))
+            .with_hint(Some((
+                "repeated-member",
+                "take out the one that is not meant",
+            )))),
             (None, _) => {
                 let names: Vec<_> = children(outer).take(256).map(|(name, _)| name).collect();
                 let missing =

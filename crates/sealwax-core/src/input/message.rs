@@ -131,7 +131,14 @@ impl<'a> Message<'a> {
         options: &Options,
     ) -> Result<Self> {
         let selected = undone.and_then(|undone| Self::new(stored, undone).select(options));
-        selected.map_err(|finding| Suspect::new(stored, stored, options).reword(finding))
+        selected.map_err(|finding| {
+            let whole = options.clone().with_field(None);
+            let suspect = Suspect::new(stored, stored, &whole);
+            match options.field {
+                Some(_) => suspect.hint(finding),
+                None => suspect.reword(finding),
+            }
+        })
     }
 
     fn select(mut self, options: &Options) -> Result<Self> {

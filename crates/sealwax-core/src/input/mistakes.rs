@@ -44,7 +44,7 @@ struct Mistake {
 }
 
 impl Mistake {
-    fn new(id: &'static str, found: impl Into<String>, way_out: &'static str) -> Self {
+    fn named(id: &'static str, found: impl Into<String>, way_out: &'static str) -> Self {
         Self {
             id,
             found: found.into(),
@@ -129,14 +129,14 @@ impl<'a> Suspect<'a> {
 
 fn other_file(input: &Suspect<'_>) -> Option<Mistake> {
     let compressed = |name, way_out| {
-        Mistake::new(
+        Mistake::named(
             "compressed",
             format!("the input is compressed with {name}"),
             way_out,
         )
     };
     let cose = |name| {
-        Mistake::new(
+        Mistake::named(
             "other-cose-profile",
             format!("this is COSE of another profile, a {name}"),
             "read it with a general COSE library",
@@ -150,7 +150,7 @@ fn other_file(input: &Suspect<'_>) -> Option<Mistake> {
         [0x28, 0xb5, 0x2f, 0xfd, ..] => compressed("zstd", "pipe it through `zstd -d`"),
         [0xd0, 0x83, ..] | [0xd8, 0x60, 0x84, ..] => cose("COSE_Encrypt"),
         [0xd1, 0x84, ..] | [0xd8, 0x61, 0x85, ..] => cose("COSE_Mac"),
-        bytes if bytes.starts_with(b"SQLite format 3\0") => Mistake::new(
+        bytes if bytes.starts_with(b"SQLite format 3\0") => Mistake::named(
             "database",
             "this is a SQLite database, not a message",
             "select the column that holds the message",
@@ -168,7 +168,7 @@ fn re_encoded(input: &Suspect<'_>) -> Option<Mistake> {
         .filter(|it| !it.is_ascii() || *it == '?')
         .count();
     (odd >= 8 && text.contains(is_control) && !starts_with_header(input.bytes)).then(|| {
-        Mistake::new(
+        Mistake::named(
             "re-encoded",
             "binary was re-encoded as text, as by PowerShell's `>` or a decoding as UTF-8, which loses bytes",
             "it must be captured again: write it straight to a file, or as hex or base64",
@@ -190,7 +190,7 @@ fn wrapped(input: &Suspect<'_>) -> Option<Mistake> {
             let found = format!(
                 "there is {wrapper} around the {format} message, which starts at byte {start}"
             );
-            return Some(Mistake::new(
+            return Some(Mistake::named(
                 "wrapped",
                 found,
                 "take off the bytes before it",
@@ -228,7 +228,7 @@ fn in_member(input: &Suspect<'_>) -> Option<Mistake> {
                 "the JSON is no message itself, but its member {} holds a {format} message",
                 quoted(&path)
             );
-            let mistake = Mistake::new("message-in-member", found, "read that member alone")
+            let mistake = Mistake::named("message-in-member", found, "read that member alone")
                 .with(Remedy::PickField);
             return Some(Mistake {
                 field: Some(path),
@@ -251,7 +251,7 @@ fn several_lines(input: &Suspect<'_>) -> Option<Mistake> {
     };
     let lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
     (lines.take(2).filter(is_whole).count() == 2).then(|| {
-        Mistake::new(
+        Mistake::named(
             "several-messages",
             "the input has a message on each line",
             "read one a line",
@@ -271,7 +271,7 @@ fn diagnostic(input: &Suspect<'_>) -> Option<Mistake> {
         .any(|mark| text.contains(mark));
     (opens && has_bytes && as_json(text.as_bytes(), input.options.limits).is_err()).then(|| {
         let found = "this is CBOR's diagnostic notation, which describes a message and does not fix its bytes";
-        Mistake { offset: Some(0), ..Mistake::new("diagnostic-notation", found, "give the bytes themselves, as binary, hex or base64") }
+        Mistake { offset: Some(0), ..Mistake::named("diagnostic-notation", found, "give the bytes themselves, as binary, hex or base64") }
     })
 }
 
@@ -296,7 +296,7 @@ fn prefixed(input: &Suspect<'_>) -> Option<Mistake> {
         let rest = &stored[start..];
         let line = rest.split(|byte| *byte == b'\n').next()?;
         let word = line.split(|byte| b" \t,;|".contains(byte)).next()?;
-        [word, line, rest]
+        [word, line, rest, rest.strip_suffix(b"\n").unwrap_or(rest)]
             .into_iter()
             .find_map(|it| input.format_of(&undo(it, input.options.limits).ok()?.0))
     };
@@ -309,7 +309,7 @@ fn prefixed(input: &Suspect<'_>) -> Option<Mistake> {
     let way_out = "cut off the topic or log prefix, as `cut -d ' ' -f 2-` does, or have the tool print the payload alone";
     Some(Mistake {
         offset: Some(start),
-        ..Mistake::new("text-before-message", found, way_out)
+        ..Mistake::named("text-before-message", found, way_out)
     })
 }
 
@@ -329,7 +329,7 @@ fn unsigned(input: &Suspect<'_>) -> Option<Mistake> {
         _ => unsigned_part(bytes, limits)?,
     };
     let found = format!("this is {what}, an unsigned preimage with no signature to check");
-    Some(Mistake::new(
+    Some(Mistake::named(
         "unsigned",
         found,
         "give the signed message that holds it, or sign it",

@@ -41,7 +41,8 @@ pub struct KeyFile {
     pub(super) form: &'static str,
     pub(super) was_encrypted: bool,
     /// At least one, each with the Myco device that it is for if the file says.
-    pub(super) keys: Vec<(Option<String>, Key)>,
+    /// Boxed, since a secret that is moved leaves a copy behind.
+    pub(super) keys: Vec<(Option<String>, Box<Key>)>,
 }
 
 impl Key {
@@ -174,7 +175,7 @@ impl KeyFile {
 
     /// Every key, in order.
     pub fn keys(&self) -> impl ExactSizeIterator<Item = &Key> {
-        self.keys.iter().map(|(_, key)| key)
+        self.keys.iter().map(|(_, key)| &**key)
     }
 
     /// The key, if there is just one.
@@ -203,7 +204,7 @@ impl KeyFile {
         let found = self
             .keys
             .binary_search_by(|(device, _)| device.as_deref().cmp(&Some(id)));
-        found.map(|at| &self.keys[at].1).map_err(|_| {
+        found.map(|at| &*self.keys[at].1).map_err(|_| {
             let known: Vec<_> = self
                 .keys
                 .iter()

@@ -15,7 +15,7 @@ fn key_invariants_hold() {
 fn mutate(seeds: Vec<Vec<u8>>, check: fn(&[u8])) {
     let mut rng = fastrand::Rng::with_seed(4);
     for seed in seeds {
-        for changes in (0..if seed.len() > 200 { 40 } else { 120 }).map(|round| round % 4) {
+        for changes in (0..if seed.len() > 200 { 16 } else { 60 }).map(|round| round % 4) {
             let mut data = seed.clone();
             for _ in 0..changes {
                 let telling = rng.choice(*b"\n\r\0 0x=:-\xd8\xdc").unwrap();

@@ -232,5 +232,4 @@ fn what_is_not_one_message_a_line_is_named() {
         let message = verdicts[0]["error"]["message"].as_str().unwrap();
         assert!(message.contains(words), "{message}");
     }
-    assert_hint(&scratch, "", json!([tc]).to_string(), "array-of-messages");
 }

@@ -89,11 +89,11 @@ fn an_unusable_key_is_named_and_never_echoed() {
     for (file, cause) in [
         (fixture("encrypted.pem"), "is encrypted"),
         (fixture("encrypted.der"), "is encrypted"),
-        (fixture("openssh-encrypted"), "ssh-keygen -p"),
+        (fixture("openssh-encrypted"), "--password-file"),
         (fixture("p256.pem"), "unsupported key algorithm"),
         (
             [fixture("ed25519.pem"), fixture("openssh")].concat(),
-            "more than one key",
+            "found 2 keys",
         ),
         (
             fixture("ed25519.pem")[..60].to_vec(),
@@ -111,7 +111,7 @@ fn an_unusable_key_is_named_and_never_echoed() {
             "no `privateKeyB64`",
         ),
         (b" \n".into(), "empty"),
-        (vec![b'0'; 70_000], "too large"),
+        (vec![b'0'; 2 << 20], "too large"),
     ] {
         scratch
             .run("key -", file)

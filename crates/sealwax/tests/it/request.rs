@@ -80,7 +80,10 @@ fn what_could_not_be_sent_as_signed_is_refused() {
         (&["GET", "/é"], "percent-encode"),
         (&["GET", "/", "--nonce", "n\r\nX-Other: 1"], "invalid-nonce"),
         (&["GET", "/", "--curl"], "needs an http or https URL"),
-        (&["GET", "http://a\u{1b}b/", "--curl"], "control character"),
+        (
+            &["GET", "http://a\u{1b}b@c/", "--curl"],
+            "control character",
+        ),
     ] {
         let args = [&["request", "sign", "-k", "test.key"], rest].concat();
         assert!(
@@ -115,7 +118,9 @@ fn a_shell_hands_curl_each_word_unchanged() {
         .output()
         .unwrap();
     let printed = String::from_utf8(output.stdout).unwrap();
-    let last = format!("X-Nonce: {nonce}\n--data-binary\n@my body\n{url}\n");
+    let last = format!(
+        "X-Nonce: {nonce}\n--header\nContent-Type: application/json\n--data-binary\n@my body\n{url}\n"
+    );
     assert!(printed.ends_with(&last), "{printed}");
     let verify = [
         "request", "verify", "-p", PUBLIC, "--body", "my body", "POST", url,

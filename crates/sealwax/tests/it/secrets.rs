@@ -82,7 +82,14 @@ fn no_spelling_of_a_secret_stays_on_the_heap() {
     let der = BASE64.encode(&unhex(&format!("302e020100300506032b657004220420{SEED}")));
     let pem = format!("-----BEGIN PRIVATE KEY-----\n{der}\n-----END PRIVATE KEY-----\n");
     let utf16 = pem.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let files: [Vec<u8>; 5] = [
+    let files: [Vec<u8>; 8] = [
+        format!("{seed:?}").into(),
+        BASE64.encode(pem.as_bytes()).into(),
+        format!(
+            r#"{{"keys": [{{"kty": "OKP", "crv": "Ed25519", "d": "{base64}", "x": "{}"}}]}}"#,
+            BASE64.encode(&unhex(PUBLIC))
+        )
+        .into(),
         format!("0x{SEED}").into(),
         base64.replace('/', "_").into(),
         format!(

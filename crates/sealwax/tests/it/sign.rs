@@ -15,7 +15,7 @@ fn every_sample_signs_and_verifies_with_the_sample_keys() {
         let signed = scratch
             .run(&format!("sign {format} --key sample.key"), sample(format))
             .exits(0);
-        assert_eq!(signed.stderr, "");
+        assert_eq!(signed.stderr.lines().count(), usize::from(format == "sbo"));
         let verdict = scratch.run("verify --strict --pubkey sample.pub", signed.stdout);
         verdict
             .exits(0)

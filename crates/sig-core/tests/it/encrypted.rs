@@ -47,7 +47,7 @@ fn an_openssh_key_opens_with_its_password_alone() {
 
     let mut costly = sealed;
     let rounds = costly.windows(6).position(|it| it == b"bcrypt").unwrap() + 6 + 4 + 4 + 16;
-    costly[rounds] = 0x7f;
+    costly[rounds + 2] = 2;
     let refused = SecretKey::from_encrypted_openssh(&costly, b"sesame", LIMIT);
     assert_eq!(refused.unwrap_err().code(), "key-too-costly");
 }

@@ -103,7 +103,7 @@ fn signing() -> Vec<Case> {
     vec![
         written("app-first-version", "buds-app.app", "app", app(json!({"thc_percent": 1989})), first),
         written("app-edit", "buds-app.app", "app", edit.clone(), wrapped(&edit)),
-        refused("app-unscaled-decimal", "buds-app.app", "wrong-type", "app", app(json!({"thc_percent": 19.89}))),
+        refused("app-unscaled-decimal", "buds-app.app", "out-of-range", "app", app(json!({"thc_percent": 19.89}))),
         written("jar-created", "buds-app.jar buds-app.upload", "jar", created(), wrapped(&created())),
         written("jar-devices-sorted", "buds-app.jar buds-app.upload", "jar", added(["B", "A"]), wrapped(&added(["A", "B"]))),
         refused("jar-with-device-id", "buds-app.jar", "unknown-field", "jar", with(created(), json!({"deviceId": "PHONE"}))),
@@ -124,7 +124,7 @@ fn downloads() -> Vec<Case> {
         download(Case::valid("two-receipts", "buds-app.download"), json!({"sequence_number": 2})).result("accepted", 2),
         refused("other-jar", json!({"jar_id": "OTHER"})),
         refused("other-sender", json!({"sender_did": "did:buds:bob"})),
-        refused("other-cid", json!({"receipt_cid": cid([0])})),
+        download(Case::invalid("other-cid", "buds-app.download", "hash-mismatch"), json!({"receipt_cid": cid([0])})),
         refused("other-parent", json!({"parent_cid": cid([0])})),
     ]
 }

@@ -35,7 +35,7 @@ pub(super) fn read(text: &str, reader: KeyReader<'_>) -> Option<Result> {
         } else if root.get("kty").is_some() {
             jwk(root).map(|key| KeyFile::of("JWK", [key]))
         } else if set.peek().is_some_and(|first| first.get("kty").is_some()) {
-            set.map(jwk)
+            set.map(|key| jwk(key).map(Box::new))
                 .collect::<Result<Vec<_>>>()
                 .map(|keys| KeyFile::of("JWK set", keys))
         } else if root
@@ -99,8 +99,8 @@ fn members(root: Node<'_, '_>, reader: KeyReader<'_>) -> Result {
     }
 }
 
-fn key_in(object: Node<'_, '_>, reader: KeyReader<'_>) -> Result<Option<Key>> {
-    let mut chosen: Option<Key> = None;
+fn key_in(object: Node<'_, '_>, reader: KeyReader<'_>) -> Result<Option<Box<Key>>> {
+    let mut chosen: Option<Box<Key>> = None;
     for (name, bare) in MEMBERS {
         let Some(text) = object.get(name).and_then(|it| it.as_str()) else {
             continue;

@@ -79,11 +79,11 @@ impl From<Unusable> for Finding {
 }
 
 impl KeyFile {
-    fn of(form: &'static str, keys: impl IntoIterator<Item = Key>) -> Self {
+    fn of(form: &'static str, keys: impl IntoIterator<Item = impl Into<Box<Key>>>) -> Self {
         Self {
             form,
             was_encrypted: false,
-            keys: keys.into_iter().map(|key| (None, key)).collect(),
+            keys: keys.into_iter().map(|key| (None, key.into())).collect(),
         }
     }
 }
@@ -144,7 +144,7 @@ fn one_a_line(text: &str, reader: KeyReader<'_>) -> Option<KeyFile> {
         .map(|(_, key)| key)
         .collect();
     keys.iter()
-        .all(|key| matches!(key, Key::Public(_)))
+        .all(|key| key.as_public().is_ok())
         .then(|| KeyFile::of(form, keys))
 }
 

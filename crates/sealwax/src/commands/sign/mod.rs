@@ -3,11 +3,12 @@
 mod sbo;
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use data_encoding::HEXLOWER;
 use myco_envelope::Variant;
-use sealwax_core::{Finding, Format, Limits, Options, Unsigned};
+use sealwax_core::{Finding, Format, KeyFile, Limits, Options, Remedy, Unsigned, draft};
+use sig_core::SecretKey;
 
 use crate::failure::{Failure, Result};
 use crate::input::Input;
@@ -127,26 +128,21 @@ fn version(text: &str) -> Result<(u64, u64), &'static str> {
 
 pub(crate) fn run(args: &Args, limits: Limits) -> Result {
     args.check()?;
-    let (file, options) = (args.secret.load_all(limits)?, args.options(limits));
-    let only = || {
-        let key = keys::secret_in(file.only(), &args.secret.key)?;
-        args.format
-            .check_key(key.public_key())
-            .map(|()| key)
-            .map_err(Failure::usage)
-    };
-    // Myco's file of several devices has a key for each, and each message names its own.
-    let is_by_device = args.format == Format::Myco && file.keys().len() > 1;
-    if !is_by_device {
-        only()?;
-    }
+    let (keys, options) = (Keys::load(args, limits)?, args.options(limits));
     let mut sink = Sink::open(
         args.output.as_deref(),
         &args.secret.sources(args.input.as_deref()),
     )?;
     if args.format == Format::Sbo {
-        let sign =
-            |to: &mut dyn Write| sbo::sign(&args.sbo, args.input.as_deref(), only()?, to, &options);
+        let sign = |to: &mut dyn Write| {
+            sbo::sign(
+                &args.sbo,
+                args.input.as_deref(),
+                keys.key_for(&[], &options)?,
+                to,
+                &options,
+            )
+        };
         if args.hex {
             sign(&mut AsHex(&mut sink))?;
             writeln!(sink)?;
@@ -156,13 +152,7 @@ pub(crate) fn run(args: &Args, limits: Limits) -> Result {
         return sink.finish();
     }
     let sign = |input: &[u8]| -> Result<Vec<u8>> {
-        let key = match is_by_device {
-            true => keys::secret_in(
-                file.device(&sealwax_core::draft::myco_device(input, &options)?),
-                &args.secret.key,
-            )?,
-            false => only()?,
-        };
+        let key = keys.key_for(input, &options)?;
         let unsigned = Unsigned::read(args.format, input, key.public_key(), &options)?;
         unsigned.warnings().iter().for_each(output::warning);
         Ok(unsigned.sign(key)?)
@@ -183,6 +173,40 @@ pub(crate) fn run(args: &Args, limits: Limits) -> Result {
     }
     args.write_line(&mut sink, &message)?;
     sink.finish()
+}
+
+/// The key to sign with, or Myco's file of them, in which each message finds its device's.
+#[expect(clippy::large_enum_variant, reason = "there is one")]
+enum Keys<'a> {
+    One(SecretKey),
+    ByDevice(KeyFile, &'a Path),
+}
+
+impl<'a> Keys<'a> {
+    fn load(args: &'a Args, limits: Limits) -> Result<Self> {
+        let (file, path) = (args.secret.load_all(limits)?, &args.secret.key);
+        if args.format == Format::Myco
+            && file
+                .only()
+                .is_err_and(|it| it.remedy() == Some(Remedy::NameDevice))
+        {
+            return Ok(Self::ByDevice(file, path));
+        }
+        let key = keys::secret_in(file.only(), path)?;
+        args.format
+            .check_key(key.public_key())
+            .map_err(Failure::usage)?;
+        Ok(Self::One(key.clone()))
+    }
+
+    fn key_for(&self, input: &[u8], options: &Options) -> Result<&SecretKey> {
+        match self {
+            Self::One(key) => Ok(key),
+            Self::ByDevice(file, path) => {
+                keys::secret_in(file.device(&draft::myco_device(input, options)?), path)
+            }
+        }
+    }
 }
 
 /// Writes a stream as hex.

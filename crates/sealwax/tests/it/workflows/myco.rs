@@ -83,5 +83,5 @@ fn metadata_that_upstream_rejects_draws_a_warning() {
             .exits(0)
     };
     sign("a16161c100").says("[rejected-upstream]");
-    assert_eq!(sign("a16161c24101").stderr, "");
+    assert_eq!(sign("a16161d82060").stderr, "");
 }

@@ -86,11 +86,7 @@ fn every_signature_of_a_logged_call_is_checked_and_made_again() {
                 .run("verify", &call)
                 .exits(1)
                 .says("--field params.cose_sign1_hex");
-            let aad = if case["call"]["tool"] == "thread.await_owner_events" {
-                ""
-            } else {
-                "--aad eu-test"
-            };
+            let aad = "--aad eu-test";
             let verdict = scratch
                 .run(
                     &format!("verify --json -p set.pub {aad} --field params.cose_sign1_hex"),

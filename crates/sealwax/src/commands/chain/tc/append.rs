@@ -58,6 +58,8 @@ pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Res
     drop(document);
     let has_policy = |chain: &Chain| policy.is_some_and(|id| chain.seqno(&id).is_some());
     let account = choose_account(named, &args.database, &trust, limits, has_policy)?;
+    // The owner's own copy of the helper's chain may have a revocation that this one leaves out.
+    let helper = helper.filter(|sent| trust.helpers.iter().all(|own| own.account != sent.account));
     if let Some(helper) = &helper {
         trust.root(helper.account)?;
         helper.offer_keys(&mut trust.keys)?;
