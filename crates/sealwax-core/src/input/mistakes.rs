@@ -280,6 +280,12 @@ fn prefixed(input: &Suspect<'_>) -> Option<Mistake> {
     let stored = decoded
         .as_ref()
         .map_or(input.stored, |text| text.as_bytes());
+    // A broken array of messages has its own fault.
+    if let [b'[', rest @ ..] = stored.trim_ascii_start()
+        && let [b'"' | b'{', ..] = rest.trim_ascii_start()
+    {
+        return None;
+    }
     let prefix = stored
         .iter()
         .take(1024)

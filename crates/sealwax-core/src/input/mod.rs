@@ -20,7 +20,7 @@ pub use self::lines::{Chunk, Lines};
 pub use self::message::Message;
 pub(crate) use self::mistakes::Suspect;
 pub(crate) use self::notation::{Spelt, spelt};
-pub(crate) use self::text::{has_control_bytes, starts_with_header, text};
+pub(crate) use self::text::{LINE_ENDS, has_control_bytes, starts_with_header, text};
 use crate::finding::Result;
 
 /// How a message was stored.

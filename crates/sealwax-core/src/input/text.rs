@@ -6,6 +6,8 @@ use zeroize::Zeroizing;
 
 use super::error::DecodeError;
 
+/// Either ends a line, so a CRLF leaves an empty one between them.
+pub(crate) const LINE_ENDS: [char; 2] = ['\r', '\n'];
 pub(super) const OPENING_BYTES: usize = 64;
 pub(super) const BYTE_ORDER_MARK: char = '\u{feff}';
 

@@ -14,6 +14,7 @@ pub use self::inspection::{Inspection, Part};
 use crate::formats::Format;
 use crate::input::{Encoding, Message, Suspect};
 use crate::options::{Limits, Options};
+use crate::verify::Verifier;
 
 /// Takes a message apart, or any CBOR or JSON, as far as it can be read. Nothing is verified.
 pub fn inspect<'a>(message: &'a Message<'_>, options: &Options) -> Inspection<'a> {
@@ -44,7 +45,11 @@ impl Format {
     /// As [`inspect`], reading the message as this format.
     pub fn inspect<'a>(self, message: &'a Message<'_>, options: &Options) -> Inspection<'a> {
         within_limit(message, options, || {
-            self.protocol().inspect(message.bytes(), options)
+            let (protocol, bytes) = (self.protocol(), message.bytes());
+            let mut report = protocol.inspect(bytes, options);
+            let hint = || protocol.hint(bytes, &Verifier::unpinned().with_options(options.clone()));
+            report.error = report.error.map(|error| error.with_hint(hint()));
+            report
         })
     }
 }

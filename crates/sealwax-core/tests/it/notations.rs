@@ -49,7 +49,11 @@ fn bytes_are_read_back_exactly() {
             .into_iter()
             .chain([format!("b64'{}'", BASE64.encode(&bytes))])
         {
-            for text in [text.replace('\n', "\r\n"), format!("  {text}\n\n")] {
+            for text in [
+                text.replace('\n', "\r\n"),
+                text.replace('\n', "\r"),
+                format!("  {text}\n\n"),
+            ] {
                 let message = Message::read(text.as_bytes())
                     .unwrap_or_else(|error| panic!("{text}: {error}"));
                 assert_eq!(message.bytes(), bytes, "{text}");

@@ -211,7 +211,7 @@ fn verify(args: &VerifyArgs, limits: Limits) -> Result {
             .map(|time| format!(" at {time}"))
             .unwrap_or_default();
         let place = body
-            .map(|name| format!(", in a {name} body whose other members are unsigned"))
+            .map(|name| format!(", in a body for {name}, whose other members are unsigned"))
             .unwrap_or_default();
         Accepted {
             signer: root,

@@ -79,7 +79,7 @@ pub(crate) fn edit_keyring(
 
 /// The one public key in a file, or in the argument itself.
 pub(crate) fn public(argument: &Path) -> Result<PublicKey> {
-    read(argument, |file| Key::public(file))
+    read(argument, Key::public)
 }
 
 /// The keys in a file, or in the argument itself, which are all public.

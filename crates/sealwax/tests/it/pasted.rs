@@ -83,6 +83,14 @@ fn what_cannot_be_read_safely_is_named() {
         );
     }
     scratch
+        .run("inspect m-es256.hex", "")
+        .exits(1)
+        .says("ES256");
+    scratch
+        .run("key p-two-hex.txt", "")
+        .exits(2)
+        .says("two keys");
+    scratch
         .run("verify -p test.pub --field payload m-sub-j.txt", "")
         .exits(0);
     scratch

@@ -3,6 +3,7 @@
 use zeroize::Zeroizing;
 
 use super::{Reading, refuse};
+use crate::input::LINE_ENDS;
 use crate::options::Limits;
 
 /// The values start within this many bytes.
@@ -111,7 +112,7 @@ fn count_after(before: &str, after: &str) -> Option<Option<usize>> {
 fn bytes_of(values: &str) -> Option<Vec<u8>> {
     let tokens = || {
         let lines = values
-            .lines()
+            .split(LINE_ENDS)
             .map(|line| line.split("//").next().unwrap_or_default());
         let tokens = lines.flat_map(|line| line.split([',', ' ', '\t']));
         tokens.filter(|token| !token.is_empty())

@@ -5,6 +5,7 @@
 use zeroize::Zeroizing;
 
 use super::{Reading, refuse};
+use crate::input::LINE_ENDS;
 use crate::input::binary::hex;
 use crate::input::error::DecodeError;
 use crate::options::Limits;
@@ -101,7 +102,7 @@ fn split_at_text(rest: &str, end: usize) -> (&str, &str) {
 }
 
 pub(super) fn read(text: &str, limits: Limits) -> Reading {
-    let first = Row::read(text.lines().next()?);
+    let first = Row::read(text.split(LINE_ENDS).next()?);
     if !first.as_ref().is_some_and(|first| is_dump(first, text)) {
         let is_starred = text.starts_with(|it: char| it.is_ascii_hexdigit())
             && text.contains('*')
@@ -137,7 +138,9 @@ pub(super) fn read(text: &str, limits: Limits) -> Reading {
 }
 
 fn lines(text: &str) -> impl Iterator<Item = &str> {
-    text.lines().map(str::trim).filter(|line| !line.is_empty())
+    text.split(LINE_ENDS)
+        .map(str::trim)
+        .filter(|line| !line.is_empty())
 }
 
 /// Whether the first group of each line is an offset, and not hex that is merely grouped.

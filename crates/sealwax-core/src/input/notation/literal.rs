@@ -3,6 +3,7 @@
 use zeroize::Zeroizing;
 
 use super::{Reading, refuse, spelt};
+use crate::input::LINE_ENDS;
 use crate::input::binary::{base64, hex};
 use crate::input::error::DecodeError;
 use crate::input::text::starts_with_header;
@@ -156,7 +157,7 @@ pub(super) fn commented_hex(text: &str, _: Limits) -> Reading {
         return None;
     }
     let mut digits = Zeroizing::new(String::with_capacity(text.len() + 1));
-    for line in text.lines() {
+    for line in text.split(LINE_ENDS) {
         // A space, so that half a byte before a comment is not joined to the next line.
         digits.extend([line.split('#').next().unwrap_or_default(), " "]);
     }

@@ -93,8 +93,12 @@ pub(super) fn in_text(text: Cow<'_, str>, limits: Limits) -> Result<Undone<'_>, 
         Err(error @ (DecodeError::Notation(_) | DecodeError::DumpTooLarge { .. })) => Err(error),
         Err(_) if starts_with_header(text.as_bytes()) => Err(DecodeError::HeaderLine),
         Err(error) => {
-            let opens_json = |at: &usize| text[at + 1..].trim_start().starts_with(['"', '}']);
-            let json = text.find('{').filter(opens_json);
+            let opens_json = |at: &usize| text[at + 1..].trim_start().starts_with(['"', '{', '}']);
+            let json = text
+                .match_indices(['{', '['])
+                .map(|(at, _)| at)
+                .take(8)
+                .find(opens_json);
             Err(json.map_or(error, |offset| DecodeError::BeforeJson { offset }))
         }
     }

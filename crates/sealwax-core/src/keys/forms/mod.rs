@@ -9,7 +9,7 @@ use sig_core::{Algorithm, KeyError, SecretKey, Zeroizing};
 pub(super) use self::pem::is_der;
 use super::key::{Bare, Key, KeyFile, KeyReader};
 use crate::finding::{Finding, Remedy};
-use crate::input::{self, DecodeError};
+use crate::input::{self, DecodeError, LINE_ENDS};
 
 type Result<T = KeyFile> = std::result::Result<T, Unusable>;
 /// `None` if the text is not in this form at all.
@@ -43,7 +43,7 @@ pub(super) enum Unusable {
     #[error("these 32 bytes are no public key; they may be mistyped, an id, or a secret seed")]
     NotAPoint,
     #[error(
-        "these 64 bytes are no secp256k1 public key, nor a seed followed by its own public key"
+        "these 64 bytes are no secp256k1 public key, and no seed and its public key, since the second half does not belong to the first; they may be two keys"
     )]
     NotAPair,
     #[error("found {0} raw bytes, wanted them as hex or base64; `base64 FILE` writes that")]
@@ -131,7 +131,7 @@ fn in_text(text: &str, reader: KeyReader<'_>) -> Result {
 /// Public keys, one on each line that is no comment. Two bare seeds might be one damaged key.
 fn one_a_line(text: &str, reader: KeyReader<'_>) -> Option<KeyFile> {
     let lines = text
-        .lines()
+        .split(LINE_ENDS)
         .map(str::trim)
         .filter(|line| !line.is_empty() && !line.starts_with('#'));
     let files: Vec<_> = lines

@@ -3,7 +3,7 @@
 use sig_core::{Algorithm, KeyError, PublicKey, SecretKey, Zeroizing};
 
 use super::{Result, Unusable, paired};
-use crate::input;
+use crate::input::{self, LINE_ENDS};
 use crate::keys::key::{Key, KeyFile, KeyReader};
 
 /// Whether these bytes are exactly one DER sequence that opens as a key does, with a version
@@ -166,7 +166,8 @@ pub(super) fn ssh_line(text: &str, _: KeyReader<'_>) -> Option<Result> {
             .any(|it| kind.starts_with(it))
     })?;
     let body = words.next()?;
-    let key = (kind == "ssh-ed25519" && !text.contains('\n')).then(|| ssh_public("OpenSSH", body));
+    let key =
+        (kind == "ssh-ed25519" && !text.contains(LINE_ENDS)).then(|| ssh_public("OpenSSH", body));
     Some(key.unwrap_or(Err(Unusable::OpenSsh)))
 }
 
@@ -177,11 +178,15 @@ pub(super) fn ssh_export(text: &str, _: KeyReader<'_>) -> Option<Result> {
         .split("---- BEGIN SSH2 PUBLIC KEY");
     let files = blocks.map(|block| {
         let mut goes_on = false;
-        let lines = block.lines().map(str::trim).filter(|line| {
-            let is_header = goes_on || line.contains(':');
-            goes_on = is_header && line.ends_with('\\');
-            !is_header && !line.starts_with("----")
-        });
+        let lines = block
+            .split(LINE_ENDS)
+            .map(str::trim)
+            .filter(|line| !line.is_empty())
+            .filter(|line| {
+                let is_header = goes_on || line.contains(':');
+                goes_on = is_header && line.ends_with('\\');
+                !is_header && !line.starts_with("----")
+            });
         ssh_public("RFC 4716", &lines.collect::<String>())
     });
     let keys = files.collect::<Result<Vec<_>>>();

@@ -120,18 +120,13 @@ fn from_bytes(
             Key::Public(PublicKey::from_bytes(algorithm, bytes).map_err(|_| Unusable::NotAPoint)?)
         }
         (33 | 65, _) if matches!(bytes[0], 2..=4) => secp256k1(bytes)?,
-        (64, bare) => {
+        (64, _) => {
             let pair = paired(
                 SecretKey::from_bytes(Algorithm::Ed25519, &bytes[..32])?,
                 &bytes[32..],
             );
-            let neither = if bare == Bare::Secret {
-                Unusable::HalvesDisagree
-            } else {
-                Unusable::NotAPair
-            };
             pair.or_else(|_| {
-                secp256k1(&Zeroizing::new([&[4], bytes].concat())).map_err(|_| neither)
+                secp256k1(&Zeroizing::new([&[4], bytes].concat())).map_err(|_| Unusable::NotAPair)
             })?
         }
         _ if pem::is_der(bytes) => return pem::der(bytes, reader),
