@@ -6,7 +6,7 @@ use crate::project;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// Only these: messages, signatures, streams, json, cbor, chains, limits
+    /// Only these: messages, signatures, fleets, payloads, json, cbor, chains, limits
     groups: Vec<String>,
 }
 
@@ -19,6 +19,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         .run()?;
     let race = project::cargo(&shell).arg("run").args(release);
     race.args([
+        "--features=back-ends",
         "--manifest-path",
         "xtask/peers/Cargo.toml",
         "--",

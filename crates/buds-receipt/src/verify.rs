@@ -51,7 +51,8 @@ impl<'a> Unverified<'a> {
     }
 
     /// [`verify_with`](Self::verify_with) for long runs of receipts: `cache` speeds up the keys
-    /// that recur, and changes no verdict. It stands in only for a [`PublicKey`]; any other
+    /// that recur, remembers which of a DID's keys to try first, and changes no verdict.
+    /// It stands in only for a [`PublicKey`]; any other
     /// [`Verifier`] that the lookup gives is asked itself.
     ///
     /// # Errors
@@ -59,12 +60,21 @@ impl<'a> Unverified<'a> {
     pub fn verify_cached(
         &self,
         keys: &impl KeyLookup<str>,
-        cache: &mut KeyCache,
+        cache: &KeyCache,
     ) -> Result<Verified<'a>, Error> {
-        let keys = keys.keys(self.envelope.did);
-        self.verify_any(keys.map(|key| match key.as_plain() {
-            Some(plain) => self.verify(&cache.get(plain)),
-            None => self.verify(&key),
+        let did = self.envelope.did;
+        let last = cache.last_signer(did);
+        let mut keys = keys.keys(did).enumerate().fuse();
+        let earlier: Vec<_> = keys.by_ref().take(last).collect();
+        self.verify_any(keys.chain(earlier).map(|(at, key)| {
+            let verified = match key.as_plain() {
+                Some(plain) => self.verify(&cache.get(plain)),
+                None => self.verify(&key),
+            }?;
+            if at != last {
+                cache.remember(did, at);
+            }
+            Ok(verified)
         }))
     }
 

@@ -1,6 +1,6 @@
 //! Whose signatures to accept across many messages.
 
-use alloc::vec::Vec;
+use alloc::{sync::Arc, vec::Vec};
 
 use sig_core::{KeyCache, PublicKey};
 
@@ -13,11 +13,13 @@ use crate::value::RawKey;
 const MOST_PARSED: usize = 1024;
 
 /// The keys that may sign, with a cache that speeds up those that sign often.
-#[derive(Debug)]
+///
+/// A clone is cheap, and shares the keys and the cache, so each thread can have one.
+#[derive(Clone, Debug)]
 pub struct Trust {
     /// `None` allows every key.
-    allowed: Option<Allowed>,
-    cache: KeyCache,
+    allowed: Option<Arc<Allowed>>,
+    cache: Arc<KeyCache>,
 }
 
 /// The first keys as they were given, and the rest as bytes. Each list is sorted.
@@ -41,8 +43,8 @@ impl Trust {
         raw.dedup();
         raw.shrink_to_fit();
         Self {
-            allowed: Some(Allowed { parsed, raw }),
-            cache: KeyCache::default(),
+            allowed: Some(Arc::new(Allowed { parsed, raw })),
+            cache: Arc::default(),
         }
     }
 
@@ -50,13 +52,19 @@ impl Trust {
     pub fn anyone() -> Self {
         Self {
             allowed: None,
-            cache: KeyCache::default(),
+            cache: Arc::default(),
         }
     }
 
     /// Uses `cache` in place of the default one, [`KeyCache::default`].
     #[must_use]
     pub fn with_cache(self, cache: KeyCache) -> Self {
+        self.sharing_cache(Arc::new(cache))
+    }
+
+    /// Uses a cache that serves other protocols too, so that one bound holds for all.
+    #[must_use]
+    pub fn sharing_cache(self, cache: Arc<KeyCache>) -> Self {
         Self { cache, ..self }
     }
 
@@ -65,9 +73,9 @@ impl Trust {
         self.allowed.is_none()
     }
 
-    pub(crate) fn verify<'a>(&mut self, head: &Head<'a>) -> Result<Signed<'a>, Error> {
+    pub(crate) fn verify<'a>(&self, head: &Head<'a>) -> Result<Signed<'a>, Error> {
         let (algorithm, bytes) = head.key.parts();
-        let parsed = match &self.allowed {
+        let parsed = match self.allowed.as_deref() {
             None => None,
             // Verifying under the one key words any other as a mismatch.
             Some(Allowed { parsed, raw }) if parsed.len() == 1 && raw.is_empty() => parsed.first(),

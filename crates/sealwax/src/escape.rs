@@ -35,6 +35,9 @@ pub(crate) fn text(text: impl Display) -> impl Display {
     struct Escaping<'a, 'f>(&'a mut fmt::Formatter<'f>);
     impl Write for Escaping<'_, '_> {
         fn write_str(&mut self, text: &str) -> fmt::Result {
+            if is_plain_ascii(text) {
+                return self.0.write_str(text);
+            }
             pieces(text).try_for_each(|(safe, hazard)| {
                 self.0.write_str(safe)?;
                 hazard.map_or(Ok(()), |it| write!(self.0, "{}", it.escape_default()))

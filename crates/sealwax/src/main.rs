@@ -8,6 +8,7 @@ mod failure;
 mod input;
 mod keys;
 mod output;
+mod pipeline;
 mod replace;
 mod sink;
 mod verdict;

@@ -4,23 +4,25 @@ use alloc::vec::Vec;
 
 use curve25519_dalek::EdwardsPoint;
 
-use crate::{BadSignature, PublicKey, Signature, Verifier};
+use crate::equation::{Arithmetic, Equation};
+use crate::{BadSignature, CachedKey, PublicKey, Signature, Verifier};
 
 /// Checks each claim of key, message and signature, and answers in the same order.
 ///
-/// Prepared keys share the one costly step of encoding their results. Nothing else is shared, so
-/// every verdict is the one that [`Verifier::verify`] gives, and a bad signature fails alone.
+/// This crate's Ed25519 keys share the one costly step of encoding their results. Nothing else is
+/// shared, so every verdict is the one that [`Verifier::verify`] gives, and a bad signature fails
+/// alone.
 pub fn verify_group<'a, V: Verifier + ?Sized + 'a>(
     claims: impl IntoIterator<Item = (&'a V, &'a [u8], Signature)>,
 ) -> Vec<Checked<'a, V>> {
     let (mut checked, mut waiting, mut points) = (Vec::new(), Vec::new(), Vec::new());
     for (key, message, signature) in claims {
-        let verdict = match key.as_prepared() {
+        let verdict = match arithmetic(key) {
             None => key.verify(message, &signature),
-            Some(prepared) => {
-                if let Ok((r, point)) = prepared.equation(&[message], &signature) {
-                    waiting.push((checked.len(), r));
-                    points.push(point);
+            Some((public, arithmetic)) => {
+                if let Ok(equation) = Equation::new(public, &[message], &signature) {
+                    waiting.push((checked.len(), equation.r));
+                    points.push(arithmetic.point(&equation));
                 }
                 Err(BadSignature)
             }
@@ -42,6 +44,20 @@ pub fn verify_group<'a, V: Verifier + ?Sized + 'a>(
         }
     }
     checked
+}
+
+/// The key and its arithmetic, unless the verifier must be asked: one with rules of its own, of
+/// another algorithm, or with a weak key.
+fn arithmetic<V: Verifier + ?Sized>(verifier: &V) -> Option<(&PublicKey, &dyn Arithmetic)> {
+    if let Some(prepared) = verifier.as_prepared() {
+        return Some((prepared.public_key(), prepared.arithmetic()?));
+    }
+    let cached = verifier.as_cached();
+    if let Some(light) = cached.and_then(CachedKey::as_light) {
+        return Some((&light.public, light));
+    }
+    let plain = cached.map(CachedKey::public_key).or(verifier.as_plain())?;
+    Some((plain, plain.ed25519_point().filter(|key| !key.is_weak())?))
 }
 
 /// One answer of [`verify_group`].

@@ -14,6 +14,8 @@ extern crate alloc;
 extern crate std;
 
 mod algorithm;
+#[cfg(feature = "aws-lc-rs")]
+mod aws_lc;
 #[cfg(feature = "alloc")]
 mod cache;
 #[cfg(feature = "multibase")]
@@ -21,6 +23,8 @@ mod did_key;
 mod ed25519;
 #[cfg(feature = "encrypted-keyfile")]
 mod encrypted;
+#[cfg(feature = "alloc")]
+mod equation;
 mod error;
 #[cfg(feature = "alloc")]
 mod group;
@@ -30,6 +34,8 @@ mod hex;
 mod keyfile;
 #[cfg(feature = "alloc")]
 mod keyring;
+#[cfg(feature = "alloc")]
+mod light;
 pub mod lookalike;
 #[cfg(feature = "password")]
 pub mod password;

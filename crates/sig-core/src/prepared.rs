@@ -10,25 +10,27 @@
 
 use alloc::{boxed::Box, vec::Vec};
 use core::{fmt, iter};
+#[cfg(feature = "std")]
+use std::sync::LazyLock;
 
 use curve25519_dalek::{
-    EdwardsPoint, Scalar, constants::ED25519_BASEPOINT_POINT, edwards::CompressedEdwardsY,
-    traits::Identity,
+    EdwardsPoint, Scalar, constants::ED25519_BASEPOINT_POINT, traits::Identity,
 };
-use once_cell::race::OnceBox;
-use sha2::{Digest, Sha512};
+#[cfg(not(feature = "std"))]
+use spin::LazyLock;
 
-use crate::{BadSignature, PublicKey, Signature, Verifier, ed25519};
+use crate::equation::{Arithmetic, Equation};
+use crate::{BadSignature, PublicKey, Signature, Verifier};
 
 /// The base point's table is shared by all keys, so it can afford wider digits.
 type BaseTable = Table<11>;
 type KeyTable = Table<7>;
 
-static BASE: OnceBox<BaseTable> = OnceBox::new();
+static BASE: LazyLock<BaseTable> = LazyLock::new(|| Table::new(ED25519_BASEPOINT_POINT));
 
 /// A public key that has traded memory for speed, with the same verdicts as [`PublicKey`].
 ///
-/// Preparing pays off after about 24 signatures; [`KeyCache`](crate::KeyCache) makes that choice
+/// Preparing pays off after a few dozen signatures; [`KeyCache`](crate::KeyCache) makes that choice
 /// for you. The first use in a process also builds a table of 3.6 MiB, which is kept.
 #[derive(Clone)]
 pub struct PreparedKey {
@@ -51,24 +53,15 @@ impl PreparedKey {
         })
     }
 
-    /// The R that the signature claims, and the point whose encoding it must be.
-    pub(crate) fn equation(
-        &self,
-        parts: &[&[u8]],
-        signature: &Signature,
-    ) -> Result<(CompressedEdwardsY, EdwardsPoint), BadSignature> {
-        if self.is_weak {
-            return Err(BadSignature);
-        }
-        let (r, s) = ed25519::screen(signature)?;
-        let mut challenge = Sha512::new();
-        challenge.update(r.as_bytes());
-        challenge.update(self.public.as_bytes());
-        parts.iter().for_each(|part| challenge.update(part));
-        let k = Scalar::from_bytes_mod_order_wide(&challenge.finalize().into());
+    /// `None` for a weak key, which verifies nothing.
+    pub(crate) fn arithmetic(&self) -> Option<&Self> {
+        (!self.is_weak).then_some(self)
+    }
+}
 
-        let base = BASE.get_or_init(|| Box::new(Table::new(ED25519_BASEPOINT_POINT)));
-        Ok((r, sum(base.terms(&s).chain(self.negated.terms(&k)))))
+impl Arithmetic for PreparedKey {
+    fn point(&self, Equation { s, k, .. }: &Equation) -> EdwardsPoint {
+        sum(BASE.terms(s).chain(self.negated.terms(k)))
     }
 }
 
@@ -78,8 +71,8 @@ impl Verifier for PreparedKey {
     }
 
     fn verify_parts(&self, parts: &[&[u8]], signature: &Signature) -> Result<(), BadSignature> {
-        let (r, point) = self.equation(parts, signature)?;
-        (point.compress() == r).then_some(()).ok_or(BadSignature)
+        let key = self.arithmetic().ok_or(BadSignature)?;
+        Equation::new(&self.public, parts, signature)?.check(key)
     }
 
     fn as_prepared(&self) -> Option<&PreparedKey> {

@@ -1,9 +1,6 @@
 //! ECDSA on secp256k1 over SHA-256. Only low S is accepted, so a signature has one form.
 
-use k256::ecdsa::{
-    self, SigningKey, VerifyingKey,
-    signature::{MultipartVerifier, Signer},
-};
+use k256::ecdsa::{self, SigningKey, VerifyingKey, signature::Signer};
 
 use crate::{Algorithm, BadSignature, KeyError, SignError, Signature, error::sized};
 
@@ -37,9 +34,26 @@ impl Key {
         parts: &[&[u8]],
         signature: &Signature,
     ) -> Result<(), BadSignature> {
-        self.point
-            .multipart_verify(parts, &screen(signature)?)
-            .map_err(|_| BadSignature)
+        self.holds(parts, &screen(signature)?).ok_or(BadSignature)
+    }
+
+    #[cfg(not(feature = "libsecp256k1"))]
+    fn holds(&self, parts: &[&[u8]], signature: &ecdsa::Signature) -> Option<()> {
+        ecdsa::signature::MultipartVerifier::multipart_verify(&self.point, parts, signature).ok()
+    }
+
+    #[cfg(feature = "libsecp256k1")]
+    fn holds(&self, parts: &[&[u8]], signature: &ecdsa::Signature) -> Option<()> {
+        use libsecp256k1::{Message, PublicKey, ecdsa::Signature};
+
+        let mut digest = crate::Sha256::new();
+        parts.iter().for_each(|part| digest.update(part));
+        // Uncompressed, the key is read without a square root.
+        let key = PublicKey::from_slice(self.point.to_sec1_point(false).as_bytes()).ok()?;
+        let signature = Signature::from_compact(&signature.to_bytes()).ok()?;
+        signature
+            .verify(Message::from_digest(digest.finalize()), &key)
+            .ok()
     }
 }
 

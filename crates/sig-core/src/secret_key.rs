@@ -21,6 +21,8 @@ use crate::{
 pub struct SecretKey {
     pub(crate) secret: Secret,
     public: PublicKey,
+    #[cfg(feature = "aws-lc-rs")]
+    aws_lc: crate::aws_lc::KeyPair,
 }
 
 /// Both libraries wipe these on drop.
@@ -85,7 +87,12 @@ impl SecretKey {
                 Point::Secp256k1(crate::secp256k1::Key::new(*key.verifying_key()))
             }
         });
-        Self { secret, public }
+        Self {
+            secret,
+            public,
+            #[cfg(feature = "aws-lc-rs")]
+            aws_lc: Default::default(),
+        }
     }
 }
 
@@ -107,7 +114,13 @@ impl Signer for SecretKey {
 
     fn sign(&self, message: &[u8]) -> Result<Signature, SignError> {
         match &self.secret {
-            Secret::Ed25519(key) => Ok(Signature::from_bytes(key.sign(message).to_bytes())),
+            Secret::Ed25519(key) => {
+                #[cfg(feature = "aws-lc-rs")]
+                if let Some(signature) = self.aws_lc.sign(key, message) {
+                    return Ok(signature);
+                }
+                Ok(Signature::from_bytes(key.sign(message).to_bytes()))
+            }
             #[cfg(feature = "secp256k1")]
             Secret::Secp256k1(key) => crate::secp256k1::sign(key, message),
         }

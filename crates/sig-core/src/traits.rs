@@ -1,8 +1,8 @@
 //! The seams where other keys, signers and key stores plug in.
 
-#[cfg(feature = "alloc")]
-use crate::PreparedKey;
 use crate::{BadSignature, PublicKey, SignError, Signature};
+#[cfg(feature = "alloc")]
+use crate::{CachedKey, PreparedKey};
 
 /// Something that signs: a [`SecretKey`](crate::SecretKey), a hardware module, another library.
 ///
@@ -52,6 +52,12 @@ pub trait Verifier {
     /// [`verify_group`](crate::verify_group) then uses it in the verifier's place.
     #[cfg(feature = "alloc")]
     fn as_prepared(&self) -> Option<&PreparedKey> {
+        None
+    }
+
+    /// As [`as_prepared`](Self::as_prepared), for a key from a [`KeyCache`](crate::KeyCache).
+    #[cfg(feature = "alloc")]
+    fn as_cached(&self) -> Option<&CachedKey> {
         None
     }
 }

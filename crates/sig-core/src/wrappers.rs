@@ -49,6 +49,11 @@ macro_rules! forward_verifier {
             fn as_prepared(&self) -> Option<&crate::PreparedKey> {
                 (**self).as_prepared()
             }
+
+            #[cfg(feature = "alloc")]
+            fn as_cached(&self) -> Option<&crate::CachedKey> {
+                (**self).as_cached()
+            }
         }
     };
 }

@@ -123,6 +123,36 @@ pub fn json() -> Result<()> {
         peers.sort_by(|a, b| a.1.0.total_cmp(&b.1.0));
         row(&format!("JSON, {name}"), ours, peers[0], Target::Speed(4.0));
     }
+    floor_for_numbers()
+}
+
+/// The time to parse and print the full-length doubles, and nothing else.
+fn floor_for_numbers() -> Result<()> {
+    let text = document(numbers);
+    let items: Vec<[Value; 3]> = serde_json::from_str(&text)?;
+    let doubles: Vec<_> = items
+        .iter()
+        .map(|[.., double]| double.to_string())
+        .collect();
+    let mut buffer = ryu_js::Buffer::new();
+    let [ours, floor] = race(
+        ROUNDS,
+        [
+            &mut || _ = black_box(canon_json::canonicalize(text.as_bytes())),
+            &mut || {
+                doubles
+                    .iter()
+                    .flat_map(|it| it.parse::<f64>())
+                    .for_each(|it| _ = black_box(buffer.format_finite(it)))
+            },
+        ],
+    );
+    row(
+        "JSON, numbers",
+        ours,
+        ("parsing and printing its long doubles alone", floor),
+        Target::None,
+    );
     Ok(())
 }
 
@@ -177,7 +207,7 @@ pub fn cbor() -> Result<()> {
         "The same, then `into_owned`",
         owned,
         ("cbor4ii", cbor4ii),
-        Target::None,
+        Target::Speed(1.0),
     );
     Ok(())
 }

@@ -1,8 +1,9 @@
 //! Running the real command, and reading its time and peak memory.
 
 use std::fs::{self, File};
+use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
@@ -68,6 +69,24 @@ impl Sealwax {
             mebibytes: peak.trim().parse::<f64>()? / 1024.0,
             exit,
         })
+    }
+
+    /// The time until the command has written `first` lines, and the time for each later one.
+    pub fn time_lines(&self, arguments: &[&str], first: usize) -> Result<(Seconds, Seconds)> {
+        let mut command = Command::new(&self.binary);
+        command.args(arguments).current_dir(&self.folder);
+        let mut child = command
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()?;
+        let mut lines =
+            BufReader::with_capacity(1 << 16, child.stdout.take().context("no output")?)
+                .split(b'\n');
+        let start = Seconds::of(|| lines.by_ref().take(first).count());
+        let mut count = 0;
+        let rest = Seconds::of(|| count = lines.count());
+        ensure!(child.wait()?.success(), "{arguments:?} failed");
+        Ok((start, rest.per(count)))
     }
 
     pub fn succeed(&self, line: &str) -> Result<Run> {

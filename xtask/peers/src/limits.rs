@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 
 use crate::command::Sealwax;
 use crate::measure::{Seconds, Target, memory_row, row, verdict};
-use crate::{samples, streams, tiny_items};
+use crate::{payloads, samples, tiny_items};
 
 const MILLION: usize = 1_000_000;
 
@@ -15,7 +15,7 @@ pub fn run(sealwax: &Sealwax) -> Result<()> {
     tiny_items::run(sealwax)?;
     memory_row(
         "Signing a 2 GiB SBO payload",
-        streams::sign_large(sealwax, 2)?,
+        payloads::sign_large(sealwax, 2)?,
         32.0,
     );
     memory_row(

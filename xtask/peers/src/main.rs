@@ -3,12 +3,13 @@
 mod chains;
 mod codecs;
 mod command;
+mod fleets;
 mod limits;
 mod measure;
 mod messages;
+mod payloads;
 mod samples;
 mod signatures;
-mod streams;
 mod tiny_items;
 
 use anyhow::{Context, Result, ensure};
@@ -17,10 +18,11 @@ use crate::command::Sealwax;
 
 type Group = fn(&Sealwax) -> Result<()>;
 
-const GROUPS: [(&str, Group); 7] = [
+const GROUPS: [(&str, Group); 8] = [
     ("messages", |_| messages::run()),
     ("signatures", |_| signatures::run()),
-    ("streams", streams::run),
+    ("fleets", fleets::run),
+    ("payloads", payloads::run),
     ("json", |_| codecs::json()),
     ("cbor", |_| codecs::cbor()),
     ("chains", |_| chains::run()),

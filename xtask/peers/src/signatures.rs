@@ -4,8 +4,9 @@ use std::hint::black_box;
 
 use anyhow::{Context, Result};
 use aws_lc_rs::signature::{ED25519, Ed25519KeyPair, ParsedPublicKey};
+use sig_core::rustcrypto::{k256, signature};
 use sig_core::{
-    Algorithm, PreparedKey, SecretKey, Signature, Signer, Verifier, sha256, verify_group,
+    Algorithm, KeyCache, PreparedKey, SecretKey, Signature, Signer, Verifier, sha256, verify_group,
 };
 
 use crate::measure::{Seconds, Target, race, row};
@@ -39,6 +40,7 @@ fn signed_by(keys: &[SecretKey]) -> Result<Vec<Signed>> {
 pub fn run() -> Result<()> {
     prepared(1)?;
     prepared(100)?;
+    light()?;
     signing()?;
     secp256k1()
 }
@@ -65,18 +67,7 @@ fn prepared(signers: usize) -> Result<()> {
                 })
             },
             &mut || each(&|it| ours[it.signer].verify(&it.message, &it.signature).is_ok()),
-            &mut || {
-                for group in signed.chunks(GROUP) {
-                    let claims = group
-                        .iter()
-                        .map(|it| (&ours[it.signer], &it.message[..], it.signature));
-                    assert!(
-                        verify_group(claims)
-                            .iter()
-                            .all(|claim| claim.verdict().is_ok())
-                    );
-                }
-            },
+            &mut || in_groups(&signed, &ours),
             &mut || {
                 each(&|it| {
                     dalek[it.signer]
@@ -142,13 +133,95 @@ fn prepared(signers: usize) -> Result<()> {
     Ok(())
 }
 
+fn light() -> Result<()> {
+    let keys: Vec<_> = (0..MESSAGES).map(samples::key).collect();
+    let signed = signed_by(&keys)?;
+    let public: Vec<_> = keys.iter().map(|key| *key.public_key()).collect();
+    let third_use = || {
+        let cache = KeyCache::default();
+        public
+            .iter()
+            .map(|key| [(); 3].map(|()| cache.get(key)))
+            .map(|[.., light]| light)
+            .collect::<Vec<_>>()
+    };
+    let light = third_use();
+    let dalek: Vec<_> = public
+        .iter()
+        .map(ed25519_dalek::VerifyingKey::try_from)
+        .collect::<Result<_, _>>()?;
+    let [plain, alone, grouped, building, dalek] = race(
+        ROUNDS,
+        [
+            &mut || in_groups(&signed, &public),
+            &mut || {
+                assert!(
+                    signed
+                        .iter()
+                        .all(|it| light[it.signer].verify(&it.message, &it.signature).is_ok())
+                )
+            },
+            &mut || in_groups(&signed, &light),
+            &mut || _ = black_box(third_use()),
+            &mut || {
+                assert!(signed.iter().all(|it| {
+                    dalek[it.signer]
+                        .verify_strict(&it.message, &it.signature.into())
+                        .is_ok()
+                }))
+            },
+        ],
+    )
+    .map(|time| time.per(MESSAGES));
+    row(
+        &format!("Groups of {GROUP}, plain keys"),
+        plain,
+        ("dalek", dalek),
+        Target::None,
+    );
+    row(
+        "One signature, light key",
+        alone,
+        ("dalek", dalek),
+        Target::None,
+    );
+    row(
+        &format!("Groups of {GROUP}, light keys"),
+        grouped,
+        ("dalek", dalek),
+        Target::None,
+    );
+    println!("| Making a key light | {building} | | | |");
+    Ok(())
+}
+
+fn in_groups(signed: &[Signed], keys: &[impl Verifier]) {
+    for group in signed.chunks(GROUP) {
+        let claims = group
+            .iter()
+            .map(|it| (&keys[it.signer], &it.message[..], it.signature));
+        assert!(
+            verify_group(claims)
+                .iter()
+                .all(|claim| claim.verdict().is_ok())
+        );
+    }
+}
+
+/// The benchmarks turn both back ends on, so the default ones are called directly.
 fn signing() -> Result<()> {
     let key = samples::key(0);
     let aws = Ed25519KeyPair::from_seed_unchecked(&*key.to_bytes())?;
     let signed = signed_by(std::slice::from_ref(&key))?;
-    let [ours, aws] = race(
+    let dalek = ed25519_dalek::SigningKey::try_from(&key)?;
+    let [dalek, ours, aws] = race(
         ROUNDS,
         [
+            &mut || {
+                signed
+                    .iter()
+                    .for_each(|it| _ = black_box(ed25519_dalek::Signer::sign(&dalek, &it.message)))
+            },
             &mut || {
                 signed
                     .iter()
@@ -162,7 +235,18 @@ fn signing() -> Result<()> {
         ],
     )
     .map(|time: Seconds| time.per(MESSAGES));
-    row("Ed25519 signing", ours, ("aws-lc-rs", aws), Target::None);
+    row(
+        "Ed25519 signing, dalek (the default)",
+        dalek,
+        ("aws-lc-rs", aws),
+        Target::None,
+    );
+    row(
+        "Ed25519 signing, feature `aws-lc-rs`",
+        ours,
+        ("aws-lc-rs", aws),
+        Target::Cost(1.05),
+    );
     Ok(())
 }
 
@@ -175,9 +259,16 @@ fn secp256k1() -> Result<()> {
         secp256k1::ecdsa::Signature::from_compact(it.signature.as_bytes())
             .is_ok_and(|signature| signature.verify(digest, &theirs).is_ok())
     };
-    let [ours, theirs] = race(
+    let k256 = k256::ecdsa::VerifyingKey::try_from(key.public_key())?;
+    let default = |it: &Signed| {
+        k256::ecdsa::Signature::try_from(it.signature).is_ok_and(|signature| {
+            signature::Verifier::verify(&k256, &it.message, &signature).is_ok()
+        })
+    };
+    let [default, ours, theirs] = race(
         ROUNDS,
         [
+            &mut || assert!(signed.iter().all(default)),
             &mut || {
                 assert!(
                     signed
@@ -189,11 +280,18 @@ fn secp256k1() -> Result<()> {
         ],
     )
     .map(|time| time.per(MESSAGES));
+    let peer = ("libsecp256k1", theirs);
     row(
-        "secp256k1 verifying",
-        ours,
-        ("libsecp256k1", theirs),
+        "secp256k1 verifying, k256 (the default)",
+        default,
+        peer,
         Target::None,
+    );
+    row(
+        "secp256k1 verifying, feature `libsecp256k1`",
+        ours,
+        peer,
+        Target::Cost(1.05),
     );
     Ok(())
 }

@@ -10,6 +10,7 @@ use cargo_metadata::{Package, TargetKind};
 use xshell::cmd;
 
 use super::Workspace;
+use super::dependencies::BACK_ENDS;
 
 const RELEASE: &str = "b4d72eb";
 
@@ -136,7 +137,11 @@ fn user_of_today(released: &Workspace, today: &Workspace, folder: &Path) -> Resu
         features.extend(library.features.keys().filter(|name| *name != "default"));
         let library = successor(today, library)?;
         let source = format!("path = {:?}", library.manifest_path.with_file_name(""));
-        dependencies.insert(&library.name, (source, library.features.keys().collect()));
+        let in_rust = library
+            .features
+            .keys()
+            .filter(|it| !BACK_ENDS.contains(&it.as_str()));
+        dependencies.insert(&library.name, (source, in_rust.collect()));
     }
     writeln!(
         manifest,

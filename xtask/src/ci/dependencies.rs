@@ -43,16 +43,17 @@ const CRYPTOGRAPHY: [&str; 16] = [
 ];
 
 /// What we are measured against stays in xtask/peers, and so out of `cargo test`.
-const PEERS: [&str; 8] = [
-    "aws-lc-rs",
+const PEERS: [&str; 6] = [
     "canon-json",
     "cbor4ii",
     "ciborium",
     "coset",
-    "secp256k1",
     "serde_ipld_dagcbor",
     "serde_json_canonicalizer",
 ];
+
+/// The features that compile C. `cargo test --workspace` turns on every feature but these.
+pub(super) const BACK_ENDS: [&str; 2] = ["aws-lc-rs", "libsecp256k1"];
 
 /// Someone who takes only `myco-envelope` compiles none of these.
 const NOT_FOR_MYCO: [&str; 4] = ["k256", "serde_json", "canon-jcs", "libsqlite3-sys"];
@@ -76,6 +77,27 @@ pub(super) fn check(workspace: &Workspace) -> Result<()> {
         {
             if forbidden.contains(&name) {
                 faults.push(format!("{package} compiles {name} by default"));
+            }
+        }
+    }
+    let tested = workspace
+        .cargo("tree --workspace --depth 0 --format {p}:{f}")
+        .read()?;
+    for library in workspace.libraries() {
+        let line = tested
+            .lines()
+            .find(|line| line.starts_with(&format!("{} ", library.name)));
+        let on = line
+            .and_then(|line| line.rsplit(':').next())
+            .unwrap_or_default();
+        for feature in library.features.keys() {
+            let is_on = on.split(',').any(|it| it == feature);
+            if is_on == BACK_ENDS.contains(&feature.as_str()) {
+                let state = if is_on { "on" } else { "off" };
+                faults.push(format!(
+                    "{}/{feature} is {state} in `cargo test --workspace`",
+                    library.name
+                ));
             }
         }
     }

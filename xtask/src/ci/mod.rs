@@ -20,7 +20,8 @@ use crate::project;
 /// Workspaces of their own that build for the host.
 const SIDE_WORKSPACES: [&str; 2] = ["xtask/fuzz/Cargo.toml", "xtask/peers/Cargo.toml"];
 
-/// Features that another crate in a user's build may turn on, and that must change nothing.
+/// Features that another crate in a user's build may turn on, and that must change nothing. The
+/// step turns on our own back ends too.
 const FOREIGN_FEATURES: &str =
     "serde_json/preserve_order,serde_json/arbitrary_precision,ed25519-dalek/legacy_compatibility";
 
@@ -53,9 +54,9 @@ enum Step {
     Rustdoc,
     /// Programs written against the released libraries still compile
     Compatibility,
-    /// Each library with no features, each feature alone, and all
+    /// Each library with no features, and with each feature alone
     Features,
-    /// Tests and vectors with the features that other crates may turn on
+    /// Tests and vectors with the back ends in C, and the features that other crates may turn on
     ForeignFeatures,
     /// Python, Node, coset and libsecp256k1 agree with us; ruff and mypy
     Interop,
@@ -90,8 +91,9 @@ pub(crate) fn run(args: &Args) -> Result<()> {
             Step::Rustdoc => rustdoc(&workspace),
             Step::Compatibility => compatibility::check(&workspace),
             Step::Features => features(&workspace),
+            // The command is built with features of our own choosing, and the vectors reach the engine.
             Step::ForeignFeatures => workspace.run(&format!(
-                "test --quiet --workspace --all-features --tests --features {FOREIGN_FEATURES}"
+                "test --quiet --workspace --exclude sealwax --exclude sealwax-core --all-features --tests --features {FOREIGN_FEATURES}"
             )),
             Step::Interop => workspace.run("xtask interop"),
             Step::Services => services(&workspace),
@@ -116,6 +118,8 @@ impl Workspace {
         let shell = Shell::new()?;
         shell.change_dir(root);
         let metadata = MetadataCommand::new().current_dir(root).no_deps().exec()?;
+        // The side workspaces find much of what they need already built there.
+        shell.set_var("CARGO_TARGET_DIR", &metadata.target_directory);
         Ok(Self { shell, metadata })
     }
 
@@ -155,19 +159,13 @@ fn lint(workspace: &Workspace) -> Result<()> {
     Ok(())
 }
 
-/// They build in the main target folder, where much of what they need is built already.
 fn services(workspace: &Workspace) -> Result<()> {
     let manifest = "--manifest-path xtask/services/Cargo.toml";
     workspace.run(&format!("fmt --all --check {manifest}"))?;
-    for (command, rest) in [
-        ("clippy", "--all-targets -- -D warnings"),
-        ("test", "--tests"),
-    ] {
-        let cargo = workspace.cargo(&format!("{command} --quiet --locked {manifest} {rest}"));
-        let target = &workspace.metadata.target_directory;
-        cargo.env("CARGO_TARGET_DIR", target).run()?;
-    }
-    Ok(())
+    workspace.run(&format!(
+        "clippy --quiet --locked {manifest} --all-targets -- -D warnings"
+    ))?;
+    workspace.run(&format!("test --quiet --locked {manifest} --tests"))
 }
 
 fn conformance(workspace: &Workspace, corpus: Option<&PathBuf>) -> Result<()> {
@@ -180,15 +178,21 @@ fn conformance(workspace: &Workspace, corpus: Option<&PathBuf>) -> Result<()> {
 }
 
 fn rustdoc(workspace: &Workspace) -> Result<()> {
-    let rustdoc = workspace.cargo("doc --quiet --no-deps --workspace --all-features");
+    let rustdoc =
+        workspace.cargo("doc --quiet --no-deps --workspace --exclude xtask --all-features");
     Ok(rustdoc.env("RUSTDOCFLAGS", "-D warnings").run()?)
 }
 
 fn features(workspace: &Workspace) -> Result<()> {
     for library in workspace.libraries() {
-        let alone = library.features.keys().filter(|name| *name != "default");
-        let alone = alone.map(|name| format!("--no-default-features --features {name}"));
-        for choice in alone.chain(["--no-default-features".into(), "--all-features".into()]) {
+        // A feature that only passes one on to `sig-core` has no code here.
+        let has_code = |(name, turns_on): &(&String, &Vec<String>)| {
+            *name != "default"
+                && !matches!(&turns_on[..], [only] if *only == format!("sig-core/{name}"))
+        };
+        let alone = library.features.iter().filter(has_code);
+        let alone = alone.map(|(name, _)| format!("--no-default-features --features {name}"));
+        for choice in alone.chain(["--no-default-features".into()]) {
             let name = &library.name;
             workspace.run(&format!("clippy --quiet -p {name} {choice} -- -D warnings"))?;
         }

@@ -16,7 +16,14 @@ pub(super) fn check(workspace: &Workspace) -> Result<()> {
     let target = workspace.metadata.target_directory.join("outside");
     shell.set_var("CARGO_TARGET_DIR", &target);
     shell.set_var("CARGO_PROFILE_DEV_DEBUG", "0");
-    let package = ["package", "--quiet", "--workspace", "--allow-dirty"];
+    // What follows builds every package, so Cargo need not.
+    let package = [
+        "package",
+        "--quiet",
+        "--workspace",
+        "--allow-dirty",
+        "--no-verify",
+    ];
     project::cargo(&shell).args(package).run()?;
 
     let scratch = shell.create_temp_dir()?;

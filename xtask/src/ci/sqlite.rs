@@ -18,11 +18,9 @@ pub(super) fn check(workspace: &Workspace) -> Result<()> {
         "rusqlite = {{ version = \"={}.{minor}.{patch}\", default-features = false }}",
         bound.major
     );
-    let target = workspace.metadata.target_directory.as_std_path();
 
     // A check links nothing, so the build script may look for a library instead of compiling one.
     in_project(workspace, &lowest, "check --quiet", |cargo| {
-        let cargo = cargo.env("CARGO_TARGET_DIR", target);
         cargo.env("LIBSQLITE3_SYS_USE_PKG_CONFIG", "1")
     })?;
 

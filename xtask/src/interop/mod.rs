@@ -41,7 +41,7 @@ enum Check {
     Node,
     /// xxd, hexdump, od, Python and Node, on how they write bytes
     Notations,
-    /// coset, libsecp256k1 and the aws-lc-rs signer
+    /// coset and libsecp256k1
     Rust,
 }
 
@@ -61,7 +61,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     }
     if wanted(Check::Rust) {
         let shell = project::shell()?;
-        let tests = ["test", "--locked", "--test", "it", "--examples"];
+        let tests = ["test", "--locked", "--test", "it"];
         let tests = project::cargo(&shell).args(tests);
         tests
             .args(["--manifest-path", "xtask/peers/Cargo.toml"])

@@ -276,7 +276,7 @@ fn any_key_of_the_did_may_sign_and_no_other() {
             .collect();
         let [plain, cached] = [
             receipt.verify_with(&keys),
-            receipt.verify_cached(&keys, &mut KeyCache::default()),
+            receipt.verify_cached(&keys, &KeyCache::default()),
         ]
         .map(|verdict| verdict.map(|it| *it.signer()).map_err(|error| error.code()));
         assert_eq!(plain, cached);
@@ -312,10 +312,10 @@ fn the_cache_stands_in_for_plain_keys_and_never_for_a_callers_verifier() {
     let receipt = first(1);
     let receipt = receipt.parse().unwrap();
     let plain = Keyring::from_iter([(String::from(DID), public())]);
-    let mut cache = KeyCache::new(1 << 20);
+    let cache = KeyCache::new(1 << 20);
     for _ in 0..40 {
-        assert!(receipt.verify_cached(&plain, &mut cache).is_ok());
-        let refused = receipt.verify_cached(&Revoked(public()), &mut cache);
+        assert!(receipt.verify_cached(&plain, &cache).is_ok());
+        let refused = receipt.verify_cached(&Revoked(public()), &cache);
         assert_eq!(refused.unwrap_err().code(), "bad-signature");
     }
     assert!(cache.prepared(public().as_ed25519().unwrap()).is_some());
@@ -451,4 +451,23 @@ fn a_checked_attach_takes_only_the_keys_signature() {
         Err("wrong-key-algorithm")
     );
     assert_eq!(attach(receipt.signature(), public()), Ok(receipt));
+}
+
+#[test]
+fn the_key_that_last_signed_goes_first_and_is_never_trusted_for_that() {
+    let receipt = first(1);
+    let receipt = receipt.parse().unwrap();
+    let cache = KeyCache::new(1 << 20);
+    let verdict = |keys: &[PublicKey]| {
+        let keys = std::collections::BTreeMap::from([(DID, keys.to_vec())]);
+        let verified = receipt.verify_cached(&keys, &cache);
+        (
+            verified.map(drop).map_err(|it| it.code()),
+            cache.last_signer(DID),
+        )
+    };
+    assert_eq!(verdict(&[other_public(), public()]), (Ok(()), 1));
+    assert_eq!(verdict(&[other_public()]), (Err("bad-signature"), 1));
+    assert_eq!(verdict(&[]), (Err("unknown-signer"), 1));
+    assert_eq!(verdict(&[public(), other_public()]), (Ok(()), 0));
 }

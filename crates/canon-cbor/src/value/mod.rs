@@ -155,8 +155,12 @@ impl<'a> Value<'a> {
     }
 }
 
-/// A plain loop: unoptimised, `collect` takes several stack frames at each level of nesting.
+/// `collect` uses the allocation again. Unoptimised, it takes several stack frames at each level
+/// of nesting, where a plain loop takes one.
 fn convert<T, U>(items: Vec<T>, each: impl Fn(T) -> U) -> Vec<U> {
+    if !cfg!(debug_assertions) {
+        return items.into_iter().map(each).collect();
+    }
     let mut converted = Vec::with_capacity(items.len());
     for item in items {
         converted.push(each(item));

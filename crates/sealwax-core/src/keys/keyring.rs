@@ -83,11 +83,32 @@ impl Keyring {
         format: Format,
         id: Option<&str>,
     ) -> impl Iterator<Item = &'k Entry> + use<'k> {
+        self.select(format, self.positions_for(id))
+    }
+
+    /// [`keys`](Self::keys), each with its rank, starting at the rank `first` and going round.
+    pub(crate) fn keys_from<'k>(
+        &'k self,
+        format: Format,
+        id: &str,
+        first: usize,
+    ) -> impl Iterator<Item = (usize, &'k PublicKey)> + use<'k> {
+        let ranked = self.positions_for(Some(id)).enumerate();
+        let entries = (ranked.clone().skip(first).chain(ranked.take(first)))
+            .map(|(rank, at)| (rank, &self.entries[at]));
+        let entries = entries.filter(move |(_, it)| it.may_sign(format));
+        entries.map(|(rank, it)| (rank, it.key_in_use()))
+    }
+
+    fn positions_for<'k>(
+        &'k self,
+        id: Option<&str>,
+    ) -> impl Iterator<Item = usize> + Clone + use<'k> {
         let bound = id.map_or(&[][..], |id| {
             self.find(&self.index.by_id, Entry::id, Some(id))
         });
         let unbound = self.find(&self.index.by_id, Entry::id, None);
-        self.select(format, bound.iter().chain(unbound).copied())
+        bound.iter().chain(unbound).copied()
     }
 
     /// The one key that may sign for anyone in `format`, if there is just one.

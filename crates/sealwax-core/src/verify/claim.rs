@@ -21,7 +21,7 @@ pub(crate) trait Claim<'a> {
     /// The key that most likely signed it.
     fn likely_key(&self, verifier: &Verifier) -> Result<CachedKey>;
 
-    /// The signer's name, if it may have several keys, of which the likely one is the first.
+    /// The signer's name, if it may have several keys.
     fn signer_id(&self) -> Option<&str> {
         None
     }

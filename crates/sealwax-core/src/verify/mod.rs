@@ -1,14 +1,13 @@
 //! From messages to their verdicts, with the signatures checked as a group.
 
-mod cache;
 mod claim;
 mod verdict;
 
 use std::io::{self, BufRead};
+use std::sync::{Arc, OnceLock};
 
-use sig_core::PublicKey;
+use sig_core::{CachedKey, KeyCache, PublicKey};
 
-use self::cache::SharedCache;
 pub(crate) use self::claim::{Claim, Parsed, key_mismatch, unknown_signer};
 pub use self::verdict::Verdict;
 use crate::finding::{Cause, Finding, Remedy, Result};
@@ -30,20 +29,15 @@ pub struct Verifier {
     pub(crate) keyring: Option<Keyring>,
     pub(crate) options: Options,
     format: Option<Format>,
-    pub(crate) cache: SharedCache,
-    pub(crate) sbo: sbo::TrustPool,
+    pub(crate) cache: Arc<KeyCache>,
+    pub(crate) sbo: OnceLock<sbo_wire::Trust>,
 }
 
 /// A message on its way to a verdict.
 #[expect(clippy::large_enum_variant, reason = "nearly every step is a check")]
 enum Step<'v, 'a> {
     Refused(Option<Format>, Finding),
-    Check(
-        Format,
-        &'a [u8],
-        Box<dyn Claim<'a> + 'a>,
-        sig_core::CachedKey,
-    ),
+    Check(Format, &'a [u8], Box<dyn Claim<'a> + 'a>, CachedKey),
     Batch(Box<dyn Iterator<Item = Verdict<'a>> + 'v>),
 }
 
@@ -63,8 +57,8 @@ impl Verifier {
             keyring: None,
             options: Options::new(),
             format: None,
-            cache: SharedCache::default(),
-            sbo: sbo::TrustPool::default(),
+            cache: Arc::default(),
+            sbo: OnceLock::new(),
         }
     }
 
@@ -72,6 +66,16 @@ impl Verifier {
     #[must_use]
     pub fn with_options(self, options: Options) -> Self {
         Self { options, ..self }
+    }
+
+    /// Replaces the default cache, which is shared by every format and thread.
+    #[must_use]
+    pub fn with_cache(self, cache: KeyCache) -> Self {
+        Self {
+            cache: Arc::new(cache),
+            sbo: OnceLock::new(),
+            ..self
+        }
     }
 
     /// Accepts only this format, instead of detecting it.
@@ -262,24 +266,41 @@ impl Verifier {
         claim: &dyn Claim<'a>,
         likely: &dyn sig_core::Verifier,
     ) -> Verdict<'a> {
-        let outcome = claim.accept(likely).or_else(|mut finding| {
-            let id = claim.signer_id();
-            let keys = self
-                .keyring
-                .iter()
-                .filter(|_| id.is_some())
-                .flat_map(|it| it.keys(format, id));
-            for key in keys.skip(1) {
-                match claim.accept(&self.cache.get(key)) {
-                    Ok(verified) => return Ok(verified),
-                    // A key that could have signed says more than one of another algorithm.
-                    Err(other) if finding.cause() == Cause::WrongAlgorithm => finding = other,
-                    Err(_) => {}
-                }
-            }
-            Err(self.explain(finding, format, bytes))
+        let outcome = claim.accept(likely).or_else(|finding| {
+            let searched = self.search(format, claim, likely.public_key(), finding);
+            searched.map_err(|finding| self.explain(finding, format, bytes))
         });
         self.verdict(Some(format), outcome)
+    }
+
+    /// Tries the signer's other keys, after `tried` gave `finding`, and remembers the one that fits.
+    fn search<'a>(
+        &self,
+        format: Format,
+        claim: &dyn Claim<'a>,
+        tried: &PublicKey,
+        mut finding: Finding,
+    ) -> Result<Verified<'a>> {
+        let Some((keyring, id)) = self.keyring.as_ref().zip(claim.signer_id()) else {
+            return Err(finding);
+        };
+        // An earlier message of this group may have found the key since `tried` was chosen.
+        let last = self.cache.last_signer(id);
+        for (at, key) in keyring
+            .keys_from(format, id, last)
+            .filter(|(_, key)| *key != tried)
+        {
+            match claim.accept(&self.cache.get(key)) {
+                Ok(verified) => {
+                    self.cache.remember(id, at);
+                    return Ok(verified);
+                }
+                // A key that could have signed says more than one of another algorithm.
+                Err(other) if finding.cause() == Cause::WrongAlgorithm => finding = other,
+                Err(_) => {}
+            }
+        }
+        Err(finding)
     }
 
     pub(crate) fn verdict<'a>(
@@ -326,9 +347,12 @@ impl Verifier {
         self.keyring.as_ref().ok_or_else(|| format.no_key())
     }
 
-    /// The first key that may sign for a Myco device or a Buds DID.
-    pub(crate) fn first_key(&self, format: Format, id: &str) -> Result<&PublicKey> {
-        let key = self.keyring(format)?.keys(format, Some(id)).next();
-        key.ok_or_else(|| unknown_signer(format, id))
+    /// The key that last signed for a Myco device or a Buds DID, or else the first that may.
+    pub(crate) fn likely_key(&self, format: Format, id: &str) -> Result<CachedKey> {
+        let mut keys = self
+            .keyring(format)?
+            .keys_from(format, id, self.cache.last_signer(id));
+        let (_, key) = keys.next().ok_or_else(|| unknown_signer(format, id))?;
+        Ok(self.cache.get(key))
     }
 }

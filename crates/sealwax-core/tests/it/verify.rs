@@ -143,3 +143,43 @@ fn the_limit_on_size_holds_on_every_path() {
         assert_eq!(findings.map(|it| it?.remedy()), [Some(Remedy::MaxSize); 4]);
     }
 }
+
+/// A device's key is replaced and comes back, and another device's bound key never stands in.
+#[test]
+fn remembering_a_signer_changes_no_verdict() {
+    use sealwax_core::sig_core::{KeyCache, SecretKey};
+    use sealwax_core::{Entry, Unsigned};
+
+    let keys = [3, 4, 5, 6].map(|seed| SecretKey::ed25519(&[seed; 32]));
+    let entry = |at: usize| Entry::from(*keys[at].public_key());
+    let order = [2, 2, 0, 3, 1, 1, 3, 2].repeat(20);
+    for format in [Format::Myco, Format::Buds] {
+        let draft = crate::support::sample(format);
+        let sign = |key: &SecretKey| {
+            let unsigned =
+                Unsigned::read(format, draft.as_bytes(), key.public_key(), &Options::new());
+            unsigned.unwrap().sign(key).unwrap()
+        };
+        let signed = keys.each_ref().map(sign);
+        let messages: Vec<_> = order.iter().map(|&at| Message::read(&signed[at])).collect();
+        for bytes in [0, 1 << 20] {
+            let elsewhere = entry(3).bound_to(format, Some("did:buds:other")).unwrap();
+            let for_sbo = entry(3).bound_to(Format::Sbo, None).unwrap();
+            let keyring = Keyring::from_iter([entry(0), elsewhere, for_sbo, entry(1), entry(2)]);
+            let verifier = Verifier::new(keyring).with_cache(KeyCache::new(bytes));
+            let found = verifier.verify_all(&messages).map(|(_, it)| {
+                it.result()
+                    .map(|it| *it.signer().unwrap())
+                    .map_err(Finding::code)
+            });
+            let wanted = order.iter().map(|&at| {
+                if at == 3 {
+                    Err("bad-signature")
+                } else {
+                    Ok(*keys[at].public_key())
+                }
+            });
+            assert_eq!(Vec::from_iter(found), Vec::from_iter(wanted));
+        }
+    }
+}

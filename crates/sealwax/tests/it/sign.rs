@@ -240,6 +240,30 @@ fn each_line_is_signed() {
 }
 
 #[test]
+fn many_lines_keep_their_order_and_stop_at_a_bad_one() {
+    let scratch = Scratch::new();
+    let line = |number: usize| {
+        edited(&sample("myco"), "101", &number.to_string()).replace('\n', "") + "\n"
+    };
+    let mut lines: Vec<_> = (1..=1500).map(line).collect();
+    lines[1200] = "{}\n".into();
+    scratch.write("drafts", lines.concat());
+    let signed = scratch
+        .run("sign myco --key test.key --lines drafts", "")
+        .exits(1)
+        .says("line 1201");
+    scratch.write("signed", signed.stdout);
+    let verdicts = scratch
+        .verify("--lines --json signed", "")
+        .exits(0)
+        .json_lines();
+    let sequences = verdicts
+        .iter()
+        .map(|it| it["content"]["sequence"].as_u64().unwrap());
+    assert_eq!(Vec::from_iter(sequences), Vec::from_iter(1..=1200));
+}
+
+#[test]
 fn misuse_exits_2_and_harms_nothing() {
     let scratch = Scratch::new();
     scratch.run("keygen --alg secp256k1 -o k1.key", "").exits(0);

@@ -1,4 +1,5 @@
-//! The plain, prepared and grouped paths, and screening before a lax check, give the verdict of dalek's `verify_strict`.
+//! Plain, light and prepared keys, alone and in groups, and screening before a lax check, give the
+//! verdict of dalek's `verify_strict`.
 //!
 //! `SEALWAX_CASES` sets the number of seeded cases.
 
@@ -8,7 +9,8 @@ use curve25519_dalek::{EdwardsPoint, Scalar, constants::EIGHT_TORSION};
 use fastrand::Rng;
 use sha2::{Digest, Sha512};
 use sig_core::{
-    BadSignature, PreparedKey, PublicKey, SecretKey, Signature, Signer, Verifier, verify_group,
+    BadSignature, KeyCache, PreparedKey, PublicKey, SecretKey, Signature, Signer, Verifier,
+    verify_group,
 };
 
 use crate::{hex, signature};
@@ -39,34 +41,50 @@ fn verdicts(raw_key: &[u8; 32], claims: &[(Vec<u8>, Signature)]) -> Vec<bool> {
     };
     let plain = PublicKey::ed25519(raw_key).unwrap();
     let prepared = PreparedKey::new(&plain).unwrap();
+    // Too small for tables, so the third use is light, unless the key is weak.
+    let cache = KeyCache::new(64 << 10);
+    let [first, _, light] = [(); 3].map(|()| cache.get(&plain));
+    let was_light = format!("{light:?}").contains("Light");
+    assert_eq!(was_light, !plain.is_weak());
+    // One group holds every form, so each shares its inversion with the others.
+    let forms: [&dyn Verifier; 4] = [&plain, &first, &light, &prepared];
     let group = verify_group(
         claims
             .iter()
-            .map(|(message, signature)| (&prepared, &message[..], *signature)),
+            .flat_map(|(message, signature)| forms.map(|key| (key, &message[..], *signature))),
     );
-    let judge = |((message, signature), checked): (&(Vec<u8>, Signature), sig_core::Checked<_>)| {
-        let parsed = ed25519_dalek::Signature::from_bytes(signature.as_bytes());
-        // dalek drops its own check of S under `legacy_compatibility`.
-        let reduced = bool::from(Scalar::from_canonical_bytes(*parsed.s_bytes()).is_some());
-        let wanted = reduced && dalek.verify_strict(message, &parsed).is_ok();
-        let parts = <[&[u8]; 2]>::from(message.split_at(message.len() / 2));
-        let found = [
-            plain.verify_parts(&parts, signature),
-            prepared.verify_parts(&parts, signature),
-            checked.verdict(),
-            checked.verify_parts(&parts, signature),
-            plain
-                .screen(signature)
-                .and_then(|()| lax(&dalek, message, &parsed)),
-        ];
-        assert_eq!(
-            found.map(|verdict| verdict.is_ok()),
-            [wanted; 5],
-            "{plain} {message:02x?} {signature}"
-        );
-        wanted
-    };
-    claims.iter().zip(group).map(judge).collect()
+    let judge =
+        |((message, signature), checked): (&(Vec<u8>, Signature), &[sig_core::Checked<_>])| {
+            let parsed = ed25519_dalek::Signature::from_bytes(signature.as_bytes());
+            // dalek drops its own check of S under `legacy_compatibility`.
+            let reduced = bool::from(Scalar::from_canonical_bytes(*parsed.s_bytes()).is_some());
+            let wanted = reduced && dalek.verify_strict(message, &parsed).is_ok();
+            let parts = <[&[u8]; 2]>::from(message.split_at(message.len() / 2));
+            let found = [
+                plain.verify_parts(&parts, signature),
+                prepared.verify_parts(&parts, signature),
+                light.verify_parts(&parts, signature),
+                checked[0].verdict(),
+                checked[1].verdict(),
+                checked[2].verdict(),
+                checked[3].verdict(),
+                checked[2].verify_parts(&parts, signature),
+                plain
+                    .screen(signature)
+                    .and_then(|()| lax(&dalek, message, &parsed)),
+            ];
+            assert_eq!(
+                found.map(|verdict| verdict.is_ok()),
+                [wanted; 9],
+                "{plain} {message:02x?} {signature}"
+            );
+            wanted
+        };
+    claims
+        .iter()
+        .zip(group.chunks(forms.len()))
+        .map(judge)
+        .collect()
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

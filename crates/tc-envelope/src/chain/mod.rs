@@ -182,10 +182,10 @@ impl Chain {
         links: impl IntoIterator<Item = impl AsRef<[u8]>>,
         directory: &impl Directory,
     ) -> Result<(), Error> {
-        let mut cache = KeyCache::default();
+        let cache = KeyCache::default();
         for link in links {
             let link = self.parse(link.as_ref())?;
-            let step = self.check(&link, Mode::Replay, directory, Some(&mut cache))?;
+            let step = self.check(&link, Mode::Replay, directory, Some(&cache))?;
             self.commit(step);
         }
         Ok(())

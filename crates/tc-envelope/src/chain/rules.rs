@@ -66,7 +66,7 @@ impl Chain {
         link: &Link<'_>,
         mode: Mode,
         directory: &impl Directory,
-        cache: Option<&mut KeyCache>,
+        cache: Option<&KeyCache>,
     ) -> Result<Step, Error> {
         let checked = self.check_place(link).and_then(|()| {
             let payload = link.index.payload()?;

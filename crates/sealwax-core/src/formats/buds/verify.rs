@@ -61,9 +61,7 @@ pub(super) fn hint(bytes: &[u8], verifier: &Verifier) -> Option<Diagnosis> {
 
 impl<'a> Claim<'a> for Held {
     fn likely_key(&self, verifier: &Verifier) -> Result<CachedKey> {
-        Ok(verifier
-            .cache
-            .get(verifier.first_key(Format::Buds, &self.did)?))
+        verifier.likely_key(Format::Buds, &self.did)
     }
 
     fn signer_id(&self) -> Option<&str> {

@@ -37,9 +37,7 @@ pub(super) fn hint(bytes: &[u8], verifier: &Verifier) -> Option<Diagnosis> {
 
 impl<'a> Claim<'a> for Unverified<'a> {
     fn likely_key(&self, verifier: &Verifier) -> Result<CachedKey> {
-        Ok(verifier
-            .cache
-            .get(verifier.first_key(Format::Myco, self.claimed_device())?))
+        verifier.likely_key(Format::Myco, self.claimed_device())
     }
 
     fn signer_id(&self) -> Option<&str> {

@@ -1,12 +1,11 @@
 //! Framing a batch, with payloads that pass through in constant memory.
 
 use std::io::{self, BufRead, Read};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 use sbo_wire::{
     BatchStream, Diagnosis, ErrorKind, Event, ObjectHash, ObjectHasher, Streamed, Trust,
 };
-use sig_core::KeyCache;
 
 use super::verify::{KEPT_PAYLOAD, accept, refusal};
 use crate::finding::Finding;
@@ -14,31 +13,16 @@ use crate::formats::Format;
 use crate::keys::Entry;
 use crate::verify::{Verdict, Verifier};
 
-/// Smaller than the shared cache, because each thread has one.
-const CACHE_BYTES: usize = 8 << 20;
-
-/// The library's trust and key cache, one for each thread that needs it.
-#[derive(Debug, Default)]
-pub(crate) struct TrustPool(Mutex<Vec<Trust>>);
-
-impl TrustPool {
-    fn lock(&self) -> MutexGuard<'_, Vec<Trust>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-pub(super) fn with_trust<T>(verifier: &Verifier, work: impl FnOnce(&mut Trust) -> T) -> T {
-    let pooled = verifier.sbo.lock().pop();
-    let mut trust = pooled.unwrap_or_else(|| {
+/// The verifier's keys and cache, as the library takes them.
+pub(super) fn trust(verifier: &Verifier) -> Trust {
+    let trust = verifier.sbo.get_or_init(|| {
         let trust = match &verifier.keyring {
             Some(keyring) => Trust::only(keyring.entries_for(Format::Sbo, None).map(Entry::key)),
             None => Trust::anyone(),
         };
-        trust.with_cache(KeyCache::new(CACHE_BYTES))
+        trust.sharing_cache(Arc::clone(&verifier.cache))
     });
-    let outcome = work(&mut trust);
-    verifier.sbo.lock().push(trust);
-    outcome
+    trust.clone()
 }
 
 pub(crate) struct Batch<'v, R> {
@@ -71,7 +55,7 @@ impl<'v, R: BufRead> Batch<'v, R> {
     }
 
     fn next_verdict(&mut self) -> io::Result<Verdict<'static>> {
-        let message = with_trust(self.verifier, |trust| self.read_message(trust));
+        let message = self.read_message(&mut trust(self.verifier));
         let Message {
             result,
             kept,

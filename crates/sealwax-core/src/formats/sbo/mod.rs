@@ -9,7 +9,7 @@ mod verify;
 use sbo_wire::{ErrorKind, Header};
 use sig_core::{Algorithm, PublicKey};
 
-pub(crate) use self::batch::{Batch, TrustPool};
+pub(crate) use self::batch::Batch;
 pub(crate) use self::proof::check_wanted;
 pub use self::sign::{empty_draft, read_draft, warnings};
 pub(crate) use self::verify::Content;

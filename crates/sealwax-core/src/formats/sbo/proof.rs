@@ -5,7 +5,7 @@ use std::fmt;
 use sbo_wire::proof::{self, OPENING};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use super::batch::with_trust;
+use super::batch::trust;
 use super::verify::{Content, refusal};
 use crate::finding::{Finding, Result};
 use crate::formats::{self, Verified};
@@ -25,12 +25,13 @@ pub(crate) fn check_wanted(opening: &[u8], options: &Options) -> Result<()> {
 
 pub(super) fn verify<'a>(bytes: &'a [u8], verifier: &Verifier) -> Result<Verified<'a>> {
     let options = &verifier.options;
-    let proven = proof::Unverified::parse_with(bytes, options.limits.into()).and_then(|proof| {
-        with_trust(verifier, |trust| match &options.state_root {
-            Some(root) => proof.verify(root, trust),
-            None => proof.verify_unpinned(trust),
-        })
-    });
+    let proven =
+        proof::Unverified::parse_with(bytes, options.limits.into()).and_then(
+            |proof| match &options.state_root {
+                Some(root) => proof.verify(root, &mut trust(verifier)),
+                None => proof.verify_unpinned(&mut trust(verifier)),
+            },
+        );
     let proven = proven.map_err(|error| refusal(error, OPENING, options))?;
     let inner = proven.object().into_iter().flat_map(|it| it.warnings());
     let warnings = proven

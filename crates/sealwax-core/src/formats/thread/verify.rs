@@ -5,7 +5,7 @@ use std::fmt;
 
 use cose_thread::{Diagnosis, Unverified};
 use data_encoding::HEXLOWER;
-use sig_core::{CachedKey, Signature};
+use sig_core::{Algorithm, CachedKey, Signature};
 
 use crate::finding::{Finding, Result};
 use crate::formats::{self, Format, Verified};
@@ -43,10 +43,10 @@ impl<'a> Claim<'a> for Unverified<'a> {
     fn likely_key(&self, verifier: &Verifier) -> Result<CachedKey> {
         let carried = self.claimed_key();
         let Some(keyring) = &verifier.keyring else {
-            return match verifier.cache.parse(carried) {
-                Some(key) => Ok(key),
+            return match verifier.cache.parse(Algorithm::Ed25519, carried) {
+                Ok(key) => Ok(key),
                 // The library words the refusal of a kid that is no key.
-                None => Ok((*self.verify_unpinned()?.signer()).into()),
+                Err(_) => Ok((*self.verify_unpinned()?.signer()).into()),
             };
         };
         let key = keyring

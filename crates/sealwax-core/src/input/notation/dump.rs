@@ -102,7 +102,11 @@ fn split_at_text(rest: &str, end: usize) -> (&str, &str) {
 }
 
 pub(super) fn read(text: &str, limits: Limits) -> Reading {
-    let first = Row::read(text.split(LINE_ENDS).next()?);
+    // A line of a stream is long and all hex, and need not be searched for its end.
+    let has_offset = !text.bytes().take(17).all(|it| it.is_ascii_hexdigit());
+    let first = has_offset
+        .then(|| Row::read(text.split(LINE_ENDS).next()?))
+        .flatten();
     if !first.as_ref().is_some_and(|first| is_dump(first, text)) {
         let is_starred = text.starts_with(|it: char| it.is_ascii_hexdigit())
             && text.contains('*')

@@ -1,9 +1,10 @@
 //! `sealwax sign`
 
+mod lines;
 mod sbo;
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use data_encoding::HEXLOWER;
 use myco_envelope::Variant;
@@ -151,46 +152,68 @@ pub(crate) fn run(args: &Args, limits: Limits) -> Result {
         }
         return sink.finish();
     }
-    let sign = |input: &[u8]| -> Result<Vec<u8>> {
-        let key = keys.key_for(input, &options)?;
-        let unsigned = Unsigned::read(args.format, input, key.public_key(), &options)?;
-        unsigned.warnings().iter().for_each(output::warning);
-        Ok(unsigned.sign(key)?)
+    let signer = Signer {
+        format: args.format,
+        as_hex: args.hex,
+        keys,
+        options,
     };
     let mut input = Input::open(args.input.as_deref())?;
     if args.lines {
-        let mut any = false;
-        let empty = input.invalid(Finding::empty_input());
-        input.for_each_line(limits, |_, line| {
-            any = true;
-            Ok(args.write_line(&mut sink, &sign(line?.as_bytes())?)?)
-        })?;
-        return if any { sink.finish() } else { Err(empty) };
+        return lines::sign(signer, input, sink, limits);
     }
-    let message = sign(&input.read_bytes(limits)?).map_err(|failure| input.invalid(failure))?;
+    let (message, warnings) =
+        (signer.sign(&input.read_bytes(limits)?)).map_err(|failure| input.invalid(failure))?;
+    warnings.iter().for_each(output::warning);
     if !args.format.is_json() {
         return sink.finish_binary(&message, args.hex);
     }
-    args.write_line(&mut sink, &message)?;
+    signer.write_line(&mut sink, &message)?;
     sink.finish()
+}
+
+struct Signer {
+    format: Format,
+    as_hex: bool,
+    keys: Keys,
+    options: Options,
+}
+
+impl Signer {
+    fn sign(&self, input: &[u8]) -> Result<(Vec<u8>, Vec<Finding>)> {
+        let key = self.keys.key_for(input, &self.options)?;
+        let unsigned = Unsigned::read(self.format, input, key.public_key(), &self.options)?;
+        Ok((unsigned.sign(key)?, unsigned.warnings().to_vec()))
+    }
+
+    fn write_line(&self, to: impl Write, message: &[u8]) -> io::Result<()> {
+        let mut out = io::BufWriter::new(to);
+        if self.as_hex || !self.format.is_json() {
+            writeln!(out, "{}", HEXLOWER.encode_display(message))?;
+        } else {
+            // The JSON formats sign a string's value, never its spelling.
+            escape::write_json_line(&mut out, &String::from_utf8_lossy(message))?;
+        }
+        out.flush()
+    }
 }
 
 /// The key to sign with, or Myco's file of them, in which each message finds its device's.
 #[expect(clippy::large_enum_variant, reason = "there is one")]
-enum Keys<'a> {
+enum Keys {
     One(SecretKey),
-    ByDevice(KeyFile, &'a Path),
+    ByDevice(KeyFile, PathBuf),
 }
 
-impl<'a> Keys<'a> {
-    fn load(args: &'a Args, limits: Limits) -> Result<Self> {
+impl Keys {
+    fn load(args: &Args, limits: Limits) -> Result<Self> {
         let (file, path) = (args.secret.load_all(limits)?, &args.secret.key);
         if args.format == Format::Myco
             && file
                 .only()
                 .is_err_and(|it| it.remedy() == Some(Remedy::NameDevice))
         {
-            return Ok(Self::ByDevice(file, path));
+            return Ok(Self::ByDevice(file, path.clone()));
         }
         let key = keys::secret_in(file.only(), path)?;
         args.format
@@ -275,15 +298,5 @@ impl Args {
             )));
         }
         Ok(())
-    }
-
-    fn write_line(&self, sink: &mut Sink, message: &[u8]) -> io::Result<()> {
-        if self.hex || !self.format.is_json() {
-            return sink.write_hex(message);
-        }
-        let mut out = io::BufWriter::new(sink);
-        // The JSON formats sign a string's value, never its spelling.
-        escape::write_json_line(&mut out, &String::from_utf8_lossy(message))?;
-        out.flush()
     }
 }

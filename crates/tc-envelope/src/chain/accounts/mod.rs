@@ -318,7 +318,7 @@ impl Accounts {
         (self.links_checked += 1);
         let chain = self.known.chains.get(&account);
         let chain = chain.ok_or(ErrorKind::UnknownAccount { account })?;
-        chain.check(link, mode, &self.known, Some(&mut self.cache))
+        chain.check(link, mode, &self.known, Some(&self.cache))
     }
 
     fn has_link(&self, account: AccountId, hash: LinkHash) -> bool {

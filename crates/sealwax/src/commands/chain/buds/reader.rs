@@ -110,8 +110,7 @@ impl Reader {
     ) -> Result<T, Error> {
         self.receipts += 1;
         let unverified = receipt.as_ref().map_err(Error::clone)?.parse()?;
-        let verified =
-            unverified.verify_cached(&self.keys.lookup(Format::Buds), &mut self.cache)?;
+        let verified = unverified.verify_cached(&self.keys.lookup(Format::Buds), &self.cache)?;
         let warnings = verified.warnings().iter();
         self.findings
             .warnings
