@@ -4,10 +4,14 @@ mod bench;
 mod case;
 mod ci;
 mod conformance;
+mod cross;
+mod dist;
 mod fuzz;
 mod interop;
+mod markdown;
 mod project;
 mod protocol;
+mod python;
 mod suites;
 mod vectors;
 
@@ -29,6 +33,8 @@ enum Task {
     Interop(interop::Args),
     /// Answer the adapter protocol on standard input and output, with our libraries
     Adapter,
+    /// Build the wheel, the npm package and the inspector page in target/dist/
+    Dist(dist::Args),
     /// Measure us beside the peers
     Bench(bench::Args),
     /// Fuzz the parsers (needs cargo-fuzz)
@@ -41,6 +47,7 @@ fn main() -> ExitCode {
         Task::Conformance(args) => conformance::run(&args),
         Task::Interop(args) => interop::run(&args),
         Task::Ci(args) => ci::run(&args),
+        Task::Dist(args) => dist::run(&args),
         Task::Bench(args) => bench::run(&args),
         Task::Fuzz(args) => fuzz::run(&args),
         Task::Adapter => conformance::serve(),

@@ -31,6 +31,7 @@ pub mod draft {
     };
     pub use crate::formats::tc::read_draft as tc;
     pub use crate::formats::thread::{
-        read_registration as registration, read_transaction as transaction,
+        read_registration as registration, read_transaction as transaction, registration_reply,
     };
+    pub use crate::json::read_cbor as cbor;
 }

@@ -16,7 +16,13 @@ const LIBRARIES: [(&str, &[&str]); 8] = [
     ("sbo-wire", &["sig-core"]),
     ("tc-envelope", &["sig-core", "canon-jcs"]),
 ];
-const PROGRAMS: [&str; 2] = ["sealwax", "xtask"];
+const PROGRAMS: [&str; 5] = [
+    "sealwax",
+    "sealwax-bind",
+    "sealwax-js",
+    "sealwax-py",
+    "xtask",
+];
 
 /// It may use every library, but nothing that a front end is for.
 pub(super) const ENGINE: &str = "sealwax-core";

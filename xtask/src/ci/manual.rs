@@ -6,6 +6,7 @@ use anyhow::{Context, Result, ensure};
 use xshell::cmd;
 
 use super::Workspace;
+use crate::markdown::code_blocks;
 use crate::project;
 
 pub(super) fn run_readme(workspace: &Workspace) -> Result<()> {
@@ -48,30 +49,4 @@ fn run_page(workspace: &Workspace, page: &Path) -> Result<bool> {
         .run()
         .with_context(|| format!("a command in {} failed", page.display()))?;
     Ok(true)
-}
-
-/// The text of each fenced block that is marked with `language`.
-pub(super) fn code_blocks(markdown: &str, language: &str) -> Vec<String> {
-    let mut blocks = Vec::new();
-    let mut lines = markdown.lines();
-    while let Some(line) = lines.next() {
-        let Some(mark) = line.trim().strip_prefix("```") else {
-            continue;
-        };
-        let body = lines.by_ref().take_while(|line| line.trim() != "```");
-        let body: String = body.flat_map(|line| [line, "\n"]).collect();
-        if mark == language {
-            blocks.push(body);
-        }
-    }
-    blocks
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn only_blocks_of_the_language_are_taken() {
-        let page = "```sh\none\n```\nprose\n```console\n$ shown\n```\n```sh\ntwo\nthree\n```\n";
-        assert_eq!(super::code_blocks(page, "sh"), ["one\n", "two\nthree\n"]);
-    }
 }

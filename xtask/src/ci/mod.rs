@@ -18,7 +18,11 @@ use xshell::{Cmd, Shell};
 use crate::project;
 
 /// Workspaces of their own that build for the host.
-const SIDE_WORKSPACES: [&str; 2] = ["xtask/fuzz/Cargo.toml", "xtask/peers/Cargo.toml"];
+const SIDE_WORKSPACES: [&str; 3] = [
+    "xtask/bindgen/Cargo.toml",
+    "xtask/fuzz/Cargo.toml",
+    "xtask/peers/Cargo.toml",
+];
 
 /// Features that another crate in a user's build may turn on, and that must change nothing. The
 /// step turns on our own back ends too.
@@ -66,6 +70,8 @@ enum Step {
     Sqlite,
     /// Cortex-M and WebAssembly builds, and the firmware example
     SmallTargets,
+    /// The wheel, the npm package and the page: built, linted, installed and tested
+    Dist,
     /// Package, install, and use each library alone
     Packages,
 }
@@ -99,6 +105,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
             Step::Services => services(&workspace),
             Step::Sqlite => sqlite::check(&workspace),
             Step::SmallTargets => small_targets::check(&workspace),
+            Step::Dist => workspace.run("xtask dist --debug --check"),
             Step::Packages => packages::check(&workspace),
         }
         .with_context(|| format!("step {step:?} failed"))?;

@@ -7,8 +7,8 @@ use anyhow::{Context, Result};
 use cargo_metadata::Package;
 use xshell::{Cmd, Shell, cmd};
 
-use super::{Workspace, manual};
-use crate::project;
+use super::Workspace;
+use crate::{markdown, project};
 
 pub(super) fn check(workspace: &Workspace) -> Result<()> {
     // One build folder and profile for all, so that the libraries of others are compiled once.
@@ -17,14 +17,16 @@ pub(super) fn check(workspace: &Workspace) -> Result<()> {
     shell.set_var("CARGO_TARGET_DIR", &target);
     shell.set_var("CARGO_PROFILE_DEV_DEBUG", "0");
     // What follows builds every package, so Cargo need not.
-    let package = [
-        "package",
-        "--quiet",
-        "--workspace",
-        "--allow-dirty",
-        "--no-verify",
-    ];
-    project::cargo(&shell).args(package).run()?;
+    let package = ["package", "--quiet", "--allow-dirty", "--no-verify"];
+    let published = workspace
+        .metadata
+        .packages
+        .iter()
+        .filter(|it| it.publish.is_none());
+    project::cargo(&shell)
+        .args(package)
+        .args(published.flat_map(|it| ["-p", it.name.as_str()]))
+        .run()?;
 
     let scratch = shell.create_temp_dir()?;
     shell.change_dir(scratch.path());
@@ -81,7 +83,7 @@ fn signs_and_verifies(shell: &Shell, root: &str) -> Result<()> {
 fn use_alone(shell: &Shell, library: &Package) -> Result<()> {
     let Package { name, version, .. } = library;
     let packaged = shell.read_file(Path::new(&format!("{name}-{version}")).join("README.md"))?;
-    let examples = manual::code_blocks(&packaged, "rust");
+    let examples = markdown::code_blocks(&packaged, "rust");
     let example = examples
         .first()
         .with_context(|| format!("the README of {name} has no example"))?;

@@ -1,23 +1,19 @@
 //! The libraries on a microcontroller and in WebAssembly, and the firmware example.
 
-use std::path::{Path, PathBuf};
-
 use anyhow::{Result, ensure};
-use xshell::{Cmd, cmd};
+use xshell::cmd;
 
 use super::Workspace;
 use super::dependencies::ENGINE;
-use crate::project;
+use crate::cross::{CORTEX_M, Cross, WASM};
 
 pub(super) const FIRMWARE: &str = "xtask/firmware/Cargo.toml";
-const CORTEX_M: &str = "thumbv7em-none-eabihf";
-const WASM: &str = "wasm32-unknown-unknown";
 const FLASH_AIM: u64 = 64 << 10;
 /// The public half of the test key in the firmware: test 1 of RFC 8032.
 const FIRMWARE_KEY: &str = "d75a980182b10ab7d54bfed3c964073a0ee172f3daa62325af021a68f707511a";
 
 pub(super) fn check(workspace: &Workspace) -> Result<()> {
-    let cross = Cross::find(workspace)?;
+    let cross = Cross::find(&workspace.shell)?;
     let libraries = workspace
         .libraries()
         .filter(|library| library.name != ENGINE)
@@ -34,14 +30,12 @@ pub(super) fn check(workspace: &Workspace) -> Result<()> {
         .args(["--features", "myco-envelope/alloc,canon-cbor/alloc"])
         .args(libraries)
         .run()?;
-    let engine = cross.build("std,panic_abort");
-    engine.args(["--target", WASM, "-p", ENGINE]).run()?;
-    firmware(&cross)
+    firmware(workspace, &cross)
 }
 
 /// Links the firmware, which has no allocator, then runs it in an emulator and verifies its output.
-fn firmware(cross: &Cross) -> Result<()> {
-    let (workspace, shell) = (cross.workspace, &cross.workspace.shell);
+fn firmware(workspace: &Workspace, cross: &Cross) -> Result<()> {
+    let shell = &workspace.shell;
     workspace.run(&format!(
         "clippy --quiet --locked --manifest-path {FIRMWARE} -- -D warnings"
     ))?;
@@ -64,52 +58,4 @@ fn firmware(cross: &Cross) -> Result<()> {
         "run --quiet -- verify --strict --pubkey {FIRMWARE_KEY}"
     ));
     Ok(verify.stdin(envelope.stdout).run()?)
-}
-
-/// A compiler for the small targets: ours if rustup has added them, otherwise Debian's.
-struct Cross<'a> {
-    workspace: &'a Workspace,
-    has_targets: bool,
-    /// Our toolchain's linker and objcopy, which serve either compiler.
-    tools: PathBuf,
-    output: PathBuf,
-}
-
-impl<'a> Cross<'a> {
-    fn find(workspace: &'a Workspace) -> Result<Self> {
-        let host_libraries = cmd!(workspace.shell, "rustc --print target-libdir").read()?;
-        let host = Path::new(&host_libraries).join("..");
-        let has_targets = [CORTEX_M, WASM]
-            .iter()
-            .all(|target| host.join("..").join(target).is_dir());
-        ensure!(
-            has_targets || Path::new("/usr/bin/cargo").exists(),
-            "run `rustup target add {CORTEX_M} {WASM}`, or install Debian's rustc-web, cargo-web and rust-web-src"
-        );
-        Ok(Self {
-            workspace,
-            has_targets,
-            tools: host.join("bin"),
-            output: workspace.metadata.target_directory.join("small").into(),
-        })
-    }
-
-    /// `standard_crates` are built from source when the target's are not installed.
-    fn build(&self, standard_crates: &str) -> Cmd<'a> {
-        let shell = &self.workspace.shell;
-        let cargo = if self.has_targets {
-            project::cargo(shell)
-        } else {
-            cmd!(shell, "/usr/bin/cargo -Zbuild-std={standard_crates}")
-                .env("RUSTC", "/usr/bin/rustc")
-                .env("RUSTC_BOOTSTRAP", "1")
-        };
-        cargo
-            .args(["build", "--quiet", "--locked"])
-            .env("CARGO_TARGET_DIR", &self.output)
-            .env(
-                "CARGO_TARGET_THUMBV7EM_NONE_EABIHF_LINKER",
-                self.tools.join("rust-lld"),
-            )
-    }
 }

@@ -2,8 +2,7 @@
 
 mod node;
 mod notations;
-pub(crate) mod python;
-mod random;
+pub(crate) mod random;
 
 use std::time::Duration;
 
@@ -13,7 +12,7 @@ use fastrand::Rng;
 use crate::case::{Case, Data, Expect};
 use crate::conformance::{Adapter, Judge, Report, Subject, request, upstream};
 use crate::protocol::{Op, Status};
-use crate::{project, suites, vectors};
+use crate::{project, python, suites, vectors};
 
 /// Generous, since the first answer waits for Python to load its libraries.
 const TIMEOUT: Duration = Duration::from_secs(60);
@@ -51,7 +50,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         against_python(args)?;
     }
     if wanted(Check::Lint) {
-        python::lint()?;
+        python::lint(python::ADAPTER, ".")?;
     }
     if wanted(Check::Node) {
         node::compare_doubles(&mut Rng::with_seed(args.seed))?;

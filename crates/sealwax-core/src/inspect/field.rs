@@ -14,6 +14,8 @@ pub struct Field {
     pub(crate) span: Range<usize>,
     pub(crate) inner: Option<usize>,
     pub(crate) is_cut: bool,
+    /// Whether the signature covers it and all inside it, directly or through a hash.
+    pub(crate) is_signed: bool,
     pub(crate) fields: Vec<Field>,
 }
 
@@ -127,6 +129,7 @@ impl Field {
             span,
             inner: None,
             is_cut: false,
+            is_signed: false,
             fields: Vec::new(),
         }
     }

@@ -87,6 +87,8 @@ struct FieldJson<'a> {
     meaning: Option<&'a str>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     unfinished: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    signed: bool,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     fields: &'a [Field],
 }
@@ -133,6 +135,7 @@ fn field(from: &Field) -> FieldJson<'_> {
         value,
         meaning: from.summary.as_deref().or(from.meaning.as_deref()),
         unfinished: from.is_cut,
+        signed: from.is_signed,
         fields: &from.fields,
     }
 }

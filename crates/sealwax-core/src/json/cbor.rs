@@ -2,7 +2,7 @@
 //!
 //! What JSON lacks is an object with one member: `{"$bytes": "hex"}`, `{"$map": [[key, value]]}`
 //! for a map with a key that is not text or starts with `$`, `{"$tag": [number, value]}` and
-//! `{"$simple": number}`. The formats that use this have no floats.
+//! `{"$simple": number}`. Where the profile has floats, a number with a point or an exponent is one.
 
 use canon_cbor::{Profile, Writer};
 use canon_json::Kind;
@@ -17,24 +17,38 @@ const ARRAY: u8 = 0x80;
 const MAP: u8 = 0xa0;
 const TAG: u8 = 0xc0;
 
+/// The canonical CBOR of a value that is written as JSON.
+///
+/// # Errors
+/// If the JSON is malformed, or the profile forbids part of it.
+pub fn read_cbor(json: &[u8], profile: Profile, limits: Limits) -> Result<Vec<u8>> {
+    limits.check_size(json.len() as u64)?;
+    let text = crate::input::read_document(json)?;
+    let mut encoder = Encoder(Vec::new(), profile);
+    encoder.value(&Field::root(&super::parse(&text, limits)?))?;
+    encoder.finish(limits)
+}
+
 /// Writes maps in the order given, and sorts them at the end.
-#[derive(Default)]
-pub(crate) struct Encoder(Vec<u8>);
+pub(crate) struct Encoder(Vec<u8>, Profile);
+
+/// The formats that use it have no floats.
+impl Default for Encoder {
+    fn default() -> Self {
+        Self(Vec::new(), Profile::NoFloat)
+    }
+}
 
 impl Encoder {
     pub(crate) fn finish(self, limits: Limits) -> Result<Vec<u8>> {
-        Ok(canon_cbor::repair_with(
-            &self.0,
-            Profile::NoFloat,
-            limits.into(),
-        )?)
+        Ok(canon_cbor::repair_with(&self.0, self.1, limits.into())?)
     }
 
     pub(crate) fn leaf(
         &mut self,
         write: impl for<'w, 'b> FnOnce(&'w mut Writer<'b>) -> &'w mut Writer<'b>,
     ) -> Result<()> {
-        let mut writer = Writer::appending(&mut self.0, Profile::NoFloat);
+        let mut writer = Writer::appending(&mut self.0, self.1);
         write(&mut writer);
         Ok(writer.finish().map(drop)?)
     }
@@ -56,6 +70,13 @@ impl Encoder {
             Kind::Null => self.leaf(|it| it.null()),
             Kind::Bool => self.leaf(|it| it.bool(field.node.as_bool() == Some(true))),
             Kind::String => field.text().and_then(|text| self.leaf(|it| it.text(&text))),
+            Kind::Number
+                if self.1 != Profile::NoFloat && field.node.text().contains(['.', 'e', 'E']) =>
+            {
+                let number = field.node.as_f64().unwrap_or(f64::NAN);
+                self.leaf(|it| it.float(number))
+                    .map_err(|it| field.locate(it))
+            }
             Kind::Number => {
                 let number = field.integer::<i128>()?;
                 match (u64::try_from(number), u64::try_from(-1 - number)) {
@@ -99,7 +120,7 @@ impl Encoder {
             self.value(&value)?;
             if value.node.get("$bytes").is_some() {
                 // Sorting would also trim a bignum, and nothing is changed in silence.
-                let checked = canon_cbor::check(&self.0[start..], Profile::NoFloat);
+                let checked = canon_cbor::check(&self.0[start..], self.1);
                 checked.map_err(|error| content.locate(Finding::from(error)))?;
             }
             Ok(())

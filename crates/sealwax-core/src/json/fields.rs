@@ -132,12 +132,16 @@ impl<'a> Field<'a> {
         })
     }
 
-    /// Bytes written as hex.
+    /// Bytes written as hex, bare or as `{"$bytes": "hex"}`.
     pub(crate) fn bytes(&self) -> Result<Vec<u8>> {
-        let text = self
+        let is_alone = |_: &Node<'_, '_>| self.members().is_ok_and(|all| all.count() == 1);
+        let text = (self
             .node
-            .as_str()
-            .ok_or_else(|| self.wrong_type("a string of hex"))?;
+            .get("$bytes")
+            .filter(is_alone)
+            .unwrap_or(self.node))
+        .as_str()
+        .ok_or_else(|| self.wrong_type("a string of hex"))?;
         input::hex(&text).map_err(|_| {
             self.refuse(
                 "bad-encoding",

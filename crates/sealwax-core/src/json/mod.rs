@@ -6,6 +6,7 @@ mod fields;
 use canon_json::Document;
 
 pub(crate) use self::cbor::Encoder;
+pub use self::cbor::read_cbor;
 pub(crate) use self::fields::{Field, Object};
 use crate::finding::{Finding, Result};
 use crate::options::Limits;

@@ -113,19 +113,6 @@ struct Signed<'a> {
     warnings: Vec<Finding>,
 }
 
-/// The parameters of `thread.quick_register`.
-#[derive(Serialize)]
-struct Reply<'a> {
-    capability_profile_id: &'a str,
-    tier: u8,
-    caller_pubkey_hex: String,
-    idempotency_key_hex: String,
-    challenge_hex: String,
-    challenge_sig_hex: String,
-    chain_register_tx_bytes_hex: String,
-    chain_register_sig_hex: String,
-}
-
 pub(crate) fn run(args: &Args, limits: Limits) -> Result {
     match &args.action {
         Action::Sign(args) => sign(args, limits),
@@ -209,19 +196,13 @@ fn register(args: &RegisterArgs, limits: Limits) -> Result {
         "signing the bridge's challenge of {} bytes, and its transaction of {} bytes for the chain {chain:?}",
         sizes[0], sizes[1]
     ));
-    let [challenge_sig_hex, chain_register_sig_hex] =
-        registration.sign(&secret)?.map(|it| it.to_string());
-    output::print_json(&Reply {
-        capability_profile_id: &args.profile,
-        tier: 0,
-        caller_pubkey_hex: key.to_string(),
-        idempotency_key_hex: HEXLOWER
-            .encode(&sig_core::random_bytes::<32>().map_err(Failure::usage)?),
-        challenge_hex: HEXLOWER.encode(challenge),
-        challenge_sig_hex,
-        chain_register_tx_bytes_hex: HEXLOWER.encode(transaction),
-        chain_register_sig_hex,
-    })
+    let random = sig_core::random_bytes().map_err(Failure::usage)?;
+    output::print_json(&draft::registration_reply(
+        &registration,
+        &secret,
+        &args.profile,
+        &random,
+    )?)
 }
 
 impl Common {

@@ -84,9 +84,11 @@ fn preimage(raw: &mut Field, limits: Limits) -> Option<Part<'static>> {
     };
     let bytes = input::base64(base64.get(..length)?).ok()?;
     let mut part = cbor::item(&bytes, limits).into_owned();
-    part.fields
-        .iter_mut()
-        .for_each(|root| name_preimage(root, limits));
+    for root in &mut part.fields {
+        name_preimage(root, limits);
+        root.is_signed = true;
+    }
+    raw.is_signed = true;
     raw.summary = Some("the preimage, in base64".into());
     Some(part)
 }

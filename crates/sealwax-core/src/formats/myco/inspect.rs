@@ -10,6 +10,8 @@ use crate::inspect::read::{cbor, json};
 use crate::inspect::{Field, Inspection, Value};
 use crate::options::Options;
 
+const SIGNATURE: usize = 11;
+
 /// Whether a CBOR item has most of the fields that mark an envelope.
 pub(super) fn resembles(root: &Field) -> bool {
     let marks = root
@@ -65,6 +67,7 @@ fn envelope(root: &mut Field) {
         _ => None,
     });
     for field in &mut root.fields {
+        field.is_signed = field.name.is_some() && field.key_number() != Some(SIGNATURE);
         match field.name {
             Some("m") => {
                 let id = field.bytes().and_then(|bytes| bytes.try_into().ok());

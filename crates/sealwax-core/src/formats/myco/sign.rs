@@ -131,6 +131,12 @@ fn code_or_name<T>(
 }
 
 fn message_id(field: &Field<'_>) -> Result<MessageId> {
+    if field.node.get("$bytes").is_some() {
+        let bytes = field.bytes()?.try_into();
+        return bytes
+            .map(MessageId)
+            .map_err(|_| field.refuse("wrong-length", "wanted 16 bytes"));
+    }
     let text = field.text()?;
     text.trim().parse().or_else(|error| {
         let bytes = input::hex(&text).ok().and_then(|it| it.try_into().ok());

@@ -17,18 +17,7 @@ pub(super) fn message<'a>(bytes: &'a [u8], options: &Options) -> Inspection<'a> 
         if count > 1 {
             message.key = FieldKey::Index(index);
         }
-        let has_key_header =
-            |dialect: &&Dialect| message.member(dialect.key_header().name()).is_some();
-        let dialect = Dialect::ALL.iter().find(has_key_header).copied();
-        for field in &mut message.fields {
-            let is_known = |name| {
-                Header::from_name(name)
-                    .is_some_and(|header| dialect.is_none_or(|dialect| dialect.has(header)))
-            };
-            if field.key_text().is_some_and(|name| !is_known(name)) {
-                field.meaning = Some("unknown header, not signed".into());
-            }
-        }
+        mark_headers(message);
     }
 
     let mut hashes = Vec::new();
@@ -72,6 +61,22 @@ pub(super) fn message<'a>(bytes: &'a [u8], options: &Options) -> Inspection<'a> 
     report
 }
 
+fn mark_headers(message: &mut Field) {
+    let has_key_header = |dialect: &&Dialect| message.member(dialect.key_header().name()).is_some();
+    let dialect = Dialect::ALL.iter().find(has_key_header).copied();
+    for field in &mut message.fields {
+        let is_known = |header: &Header| dialect.is_none_or(|dialect| dialect.has(*header));
+        match field
+            .key_text()
+            .map(|name| Header::from_name(name).filter(is_known))
+        {
+            Some(None) => field.meaning = Some("unknown header, not signed".into()),
+            Some(Some(header)) => field.is_signed = header != Header::Signature,
+            None => field.is_signed = field.name == Some("payload"),
+        }
+    }
+}
+
 pub(super) fn proof<'a>(bytes: &'a [u8], options: &Options) -> Inspection<'a> {
     let mut report = Inspection::new("sbo", "SBO proof", headers::messages(bytes));
     let proof = match sbo_wire::proof::Unverified::parse_with(bytes, options.limits.into()) {
@@ -88,7 +93,8 @@ pub(super) fn proof<'a>(bytes: &'a [u8], options: &Options) -> Inspection<'a> {
     }];
     report.derive("computed_state_root", proof.computed_state_root());
     if let Some(object) = proof.claimed_object() {
-        let fields = headers::message(bytes, object.span().start, Part::MOST_FIELDS);
+        let mut fields = headers::message(bytes, object.span().start, Part::MOST_FIELDS);
+        mark_headers(&mut fields);
         rest.push(Field {
             name: Some("message"),
             ..fields

@@ -13,6 +13,10 @@ pub(super) fn message<'a>(bytes: &'a [u8], options: &Options) -> Inspection<'a> 
     for root in &mut message.fields {
         root.walk(&|field| field.meaning = meaning(field));
         for field in &mut root.fields {
+            field.is_signed = matches!(
+                field.key_text(),
+                Some("payload_type" | "payload" | "signer")
+            );
             if field.key_text() == Some("v") {
                 field.meaning = Some("not signed".into());
             }

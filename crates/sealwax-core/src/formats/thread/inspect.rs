@@ -83,6 +83,7 @@ fn parts(array: &mut Field, limits: Limits) {
             .zip(["protected", "unprotected", "payload", "signature"])
     {
         (field.key, field.name) = (FieldKey::None, Some(name));
+        field.is_signed = matches!(name, "protected" | "payload");
         match name {
             "protected" => {
                 cbor::open_map(field, limits);

@@ -2,7 +2,9 @@
 
 use cose_thread::AgentId;
 use cose_thread::ledger::{self, ChainId, Kind, Layout, Registration, Value};
-use sig_core::PublicKey;
+use data_encoding::HEXLOWER;
+use serde::Serialize;
+use sig_core::{PublicKey, Signer};
 
 use crate::finding::Result;
 use crate::input::{self, Encoding, Message};
@@ -142,4 +144,43 @@ pub fn read_registration(
         key,
         limits.max_challenge_size,
     )?)
+}
+
+/// The parameters of `thread.quick_register`.
+#[derive(Serialize)]
+struct Reply {
+    capability_profile_id: String,
+    tier: u8,
+    caller_pubkey_hex: String,
+    idempotency_key_hex: String,
+    challenge_hex: String,
+    challenge_sig_hex: String,
+    chain_register_tx_bytes_hex: String,
+    chain_register_sig_hex: String,
+}
+
+/// Signs a registration, and gives the parameters of `thread.quick_register`. `idempotency_key`
+/// should be random.
+///
+/// # Errors
+/// If `signer` has another key than the registration was read for, or fails.
+pub fn registration_reply<S: Signer>(
+    registration: &Registration,
+    signer: &S,
+    profile: &str,
+    idempotency_key: &[u8; 32],
+) -> Result<impl Serialize + use<S>> {
+    let [challenge_sig_hex, chain_register_sig_hex] =
+        registration.sign(signer)?.map(|it| it.to_string());
+    let [challenge, _] = registration.signing_bytes();
+    Ok(Reply {
+        capability_profile_id: profile.into(),
+        tier: 0,
+        caller_pubkey_hex: signer.public_key().to_string(),
+        idempotency_key_hex: HEXLOWER.encode(idempotency_key),
+        challenge_hex: HEXLOWER.encode(challenge),
+        challenge_sig_hex,
+        chain_register_tx_bytes_hex: HEXLOWER.encode(registration.transaction_bytes()),
+        chain_register_sig_hex,
+    })
 }

@@ -8,7 +8,7 @@ mod verify;
 use cose_thread::{AgentId, ErrorKind};
 use sig_core::PublicKey;
 
-pub use self::ledger::{read_registration, read_transaction};
+pub use self::ledger::{read_registration, read_transaction, registration_reply};
 pub(crate) use self::verify::Content;
 use crate::finding::{Cause, Finding, Remedy, Result, finding};
 use crate::formats::{Hint, Protocol};

@@ -1,0 +1,171 @@
+//! Keys and keyrings.
+
+use std::collections::BTreeMap;
+
+use data_encoding::HEXLOWER;
+use sealwax_core::sig_core::{self, Algorithm, PublicKey, Zeroizing};
+use sealwax_core::{
+    Bare, Entry, Export, Finding, Format, Key, KeyFile, KeyReader, Limits, read_text,
+};
+
+use crate::failure::{Failure, Result};
+use crate::options::Given;
+use crate::to_json;
+
+/// A secret key. Boxed, since a secret that is moved leaves a copy behind.
+pub struct SecretKey(pub(crate) Box<sig_core::SecretKey>);
+
+impl SecretKey {
+    /// Reads a key file, or 32 raw bytes. The options are `algorithm` for raw bytes, `device` and
+    /// `max_password_cost`.
+    pub fn read(file: &[u8], password: Option<&[u8]>, options: &str) -> Result<Self> {
+        let (algorithm, device, cost) = Given::read(options, |it| {
+            Ok((
+                it.parse::<Algorithm>("algorithm")?,
+                it.take::<String>("device")?,
+                it.take("max_password_cost")?,
+            ))
+        })?;
+        if let (Some(algorithm), true) = (algorithm, file.len() == 32) {
+            return Ok(Self(Box::new(sig_core::SecretKey::from_bytes(
+                algorithm, file,
+            )?)));
+        }
+        let limits = cost.map_or(Limits::new(), |it| Limits::new().with_max_password_cost(it));
+        let reader = KeyReader::new(Bare::Secret).with_limits(limits);
+        let keys = read(password.map_or(reader, |it| reader.with_password(it)), file)?;
+        let key = device
+            .map_or_else(|| keys.only(), |id| keys.device(&id))?
+            .as_secret()?;
+        match (key.public_key().algorithm(), algorithm) {
+            (found, Some(wanted)) if found != wanted => Err(Finding::new(
+                "wrong-key-algorithm",
+                format_args!("found a {found} key, wanted {wanted}"),
+            )
+            .into()),
+            _ => Ok(Self(Box::new(key.clone()))),
+        }
+    }
+
+    /// The public half, as text that any call here reads.
+    pub fn public_key(&self) -> String {
+        let key = self.0.public_key();
+        format!("{}:{key}", key.algorithm())
+    }
+
+    /// The secret itself, as `hex`, `pem`, `jwk` or `myco`.
+    pub fn export(&self, form: &str) -> Result<Zeroizing<String>> {
+        let form = match form {
+            "hex" => Export::Hex,
+            "pem" => Export::Pem,
+            "jwk" => Export::Jwk,
+            "myco" => Export::Myco,
+            _ => {
+                return Err(Failure::misuse(format_args!(
+                    "found the form {form:?}, wanted hex, pem, jwk or myco"
+                )));
+            }
+        };
+        Ok(form.write(&self.0)?)
+    }
+}
+
+/// One public key as JSON: its `algorithm`, `hex`, `pem`, and `names` in each protocol.
+pub fn describe_key(file: &[u8]) -> Result<String> {
+    let key = public_key(file)?;
+    let names = Format::ALL.iter().flat_map(|format| format.key_names(&key));
+    let names: BTreeMap<_, _> = names.map(|it| (it.id(), it.value().to_owned())).collect();
+    to_json(&serde_json::json!({
+        "algorithm": key.algorithm().to_string(),
+        "hex": key.to_string(),
+        "pem": key.to_pem()?,
+        "names": names,
+    }))
+}
+
+/// The keys that are trusted.
+#[derive(Default)]
+pub struct Keyring(pub(crate) sealwax_core::Keyring);
+
+impl Keyring {
+    /// Trusts all that a file holds: a keyring with its bindings, or public keys for any signer.
+    pub fn trust(&mut self, file: &[u8], options: &str) -> Result<()> {
+        let limits = Given::read(options, Given::limits)?;
+        let is_keyring = !is_raw(file)
+            && read_text(file)
+                .is_ok_and(|it| it.trim_start().starts_with('{') && !it.contains("\"kty\""))
+            && !Key::is_secret_file(file, Bare::Public);
+        if is_keyring {
+            self.0.extend(sealwax_core::Keyring::read(file, limits)?);
+            return Ok(());
+        }
+        let found = read(KeyReader::new(Bare::Public), file)?;
+        let keys: std::result::Result<Vec<_>, _> =
+            found.keys().map(|it| it.as_public().copied()).collect();
+        self.0.extend(keys?);
+        Ok(())
+    }
+
+    /// Trusts all that `other` does.
+    pub fn join(&mut self, other: &Self) {
+        self.0.extend(other.0.entries().iter().cloned());
+    }
+
+    /// Enrols one key. The options are `format`, `id` and `comment`.
+    pub fn add(&mut self, key: &[u8], options: &str) -> Result<()> {
+        let (format, id, comment): (_, Option<String>, Option<String>) =
+            Given::read(options, |it| {
+                Ok((it.parse("format")?, it.take("id")?, it.take("comment")?))
+            })?;
+        let entry = Entry::from(public_key(key)?).with_comment(comment.as_deref());
+        let entry = match (format, id) {
+            (Some(format), id) => entry.bound_to(format, id.as_deref())?,
+            (None, None) => entry,
+            (None, Some(_)) => return Err(Failure::misuse("an id needs the option format")),
+        };
+        // Checked apart, so that adding does not take longer as the keyring grows.
+        let mut checked = sealwax_core::Keyring::default();
+        checked.add([entry])?;
+        self.0.extend(checked);
+        Ok(())
+    }
+
+    /// Stops trusting a key for anything, and tells whether it was trusted.
+    pub fn remove(&mut self, key: &[u8]) -> Result<bool> {
+        Ok(self.0.remove(&public_key(key)?))
+    }
+
+    /// How many entries it has.
+    pub fn size(&self) -> usize {
+        self.0.entries().len()
+    }
+
+    /// The text of a keyring file.
+    pub fn to_json(&self) -> Result<String> {
+        Ok(self.0.to_json(Limits::new().with_max_size(usize::MAX))?)
+    }
+}
+
+pub(crate) fn public_key(file: &[u8]) -> Result<PublicKey> {
+    Ok(*read(KeyReader::new(Bare::Public), file)?
+        .only()?
+        .as_public()?)
+}
+
+/// A program holds raw keys where a person holds text, so here they are read too.
+fn read(reader: KeyReader<'_>, file: &[u8]) -> Result<KeyFile> {
+    Ok(match is_raw(file) {
+        true => reader.read(Zeroizing::new(HEXLOWER.encode(file)).as_bytes()),
+        false => reader.read(file),
+    }?)
+}
+
+/// Text of the same length is a key that was cut short, and must not pass for another. One byte
+/// repeated is a test key.
+fn is_raw(file: &[u8]) -> bool {
+    let is_text = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
+    matches!(
+        (file.len(), file),
+        (32, _) | (33, [2 | 3, ..]) | (65, [4, ..])
+    ) && (!file.iter().all(is_text) || file.iter().all(|byte| *byte == file[0]))
+}

@@ -1,0 +1,104 @@
+//! THREAD's ledger transactions, and registration.
+
+use data_encoding::HEXLOWER;
+use sealwax_core::cose_thread::ledger::{self, ChainId};
+use sealwax_core::sig_core::{PublicKey, Signature};
+use sealwax_core::{Finding, Message, Options, draft};
+use serde::Serialize;
+
+use crate::failure::{Failure, Result};
+use crate::keys::{SecretKey, public_key};
+use crate::options::Given;
+use crate::sign::wrong_length;
+use crate::to_json;
+
+pub(crate) struct Transaction {
+    pub(crate) unsigned: ledger::Unsigned,
+    bytes: Vec<u8>,
+    chain_id: String,
+}
+
+/// As `sealwax ledger sign --json` prints it.
+#[derive(Serialize)]
+struct Signed<'a> {
+    signature: String,
+    signer: String,
+    chain_id: &'a str,
+    transaction_hex: String,
+    transaction: Option<&'a ledger::Transaction>,
+    warnings: Vec<Finding>,
+}
+
+impl Transaction {
+    pub(crate) fn read(input: &[u8], key: &PublicKey, options: &str) -> Result<Self> {
+        let (chain_id, limits): (String, _) =
+            Given::read(options, |it| Ok((it.require("chain_id")?, it.limits()?)))?;
+        let bytes = draft::transaction(input, key, &Options::new().with_limits(limits))?;
+        let unsigned = ledger::Unsigned::new(&bytes, &ChainId::new(&chain_id)?, key)?;
+        Ok(Self {
+            unsigned,
+            bytes,
+            chain_id,
+        })
+    }
+
+    pub(crate) fn warnings(&self) -> Vec<Finding> {
+        self.unsigned.warnings().iter().map(Finding::from).collect()
+    }
+
+    pub(crate) fn verify(&self, signature: &Signature, key: &PublicKey) -> Result<String> {
+        let verified = ledger::verify(&self.bytes, &ChainId::new(&self.chain_id)?, signature, key)?;
+        to_json(&Signed {
+            signature: signature.to_string(),
+            signer: key.to_string(),
+            chain_id: &self.chain_id,
+            transaction_hex: HEXLOWER.encode(&self.bytes),
+            transaction: verified.transaction(),
+            warnings: self.warnings(),
+        })
+    }
+}
+
+/// Checks a transaction's signature, raw or in any notation, and gives both as JSON.
+pub fn verify_transaction(
+    input: &[u8],
+    signature: &[u8],
+    key: &[u8],
+    options: &str,
+) -> Result<String> {
+    let signature = match Signature::try_from(signature) {
+        Ok(raw) => raw,
+        Err(_) => {
+            let decoded = Message::read(signature)?;
+            decoded
+                .bytes()
+                .try_into()
+                .map_err(|_| wrong_length(decoded.bytes()))?
+        }
+    };
+    let key = public_key(key)?;
+    Transaction::read(input, &key, options)?.verify(&signature, &key)
+}
+
+/// Answers a bridge's challenge, as JSON. `random` is 32 fresh bytes.
+pub fn register(challenge: &[u8], key: &SecretKey, random: &[u8], options: &str) -> Result<String> {
+    let (chain_id, profile, limits): (String, Option<String>, _) = Given::read(options, |it| {
+        let limits = it.limits()?;
+        let limits = it
+            .take("max_challenge_size")?
+            .map_or(limits, |most| limits.with_max_challenge_size(most));
+        Ok((it.require("chain_id")?, it.take("profile")?, limits))
+    })?;
+    let (chain, options) = (ChainId::new(&chain_id)?, Options::new().with_limits(limits));
+    let registration = draft::registration(challenge, &chain, key.0.public_key(), &options)?;
+    let (profile, random) = (
+        profile.as_deref().unwrap_or("general"),
+        random.try_into().map_err(Failure::misuse)?,
+    );
+    to_json(&draft::registration_reply(
+        &registration,
+        &*key.0,
+        profile,
+        random,
+    )?)
+}

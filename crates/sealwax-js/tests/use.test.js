@@ -1,0 +1,135 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { inspect } from "node:util";
+
+import { encode } from "cborg";
+import * as sealwax from "sealwax";
+
+import { KEY, PUBLIC, STRANGER, hex, sample } from "./support.js";
+
+const READING = sealwax.sign("myco", sample("myco"), KEY);
+const OFFER = sealwax.sign("thread", sample("thread"), KEY);
+
+test("bytes and long integers come back whole", () => {
+  const x = new Map([
+    [1, Uint8Array.of(0, 255)],
+    ["big", [2n ** 64n - 1n, -(2n ** 64n), 2 ** 53 - 1]],
+    ["text", "[12345678901234567890"],
+  ]);
+  const message = sealwax.sign(
+    "myco",
+    { ...sample("myco"), message_id: new Uint8Array(16), sequence: 2n ** 53n + 1n, x },
+    KEY,
+  );
+  assert.ok(hex(message).includes(hex(encode(x))));
+  const content = sealwax.verify(message, PUBLIC);
+  assert.deepEqual([content.x, content.s], [x, 2n ** 53n + 1n]);
+  assert.deepEqual(sealwax.sign("myco", content, KEY), message);
+  assert.throws(() => sealwax.sign("myco", { ...sample("myco"), sequence: 2 ** 60 }, KEY), { code: "wrong-type" });
+});
+
+test("a JSON format keeps its members as they are, and takes no bytes", () => {
+  const payload = JSON.parse('{"a": {"$bytes": "00"}, "__proto__": {"b": 1e20}, "prev_hash": null}');
+  const sign = (payload) =>
+    sealwax.sign("tc", { ...sample("tc"), payload_type: "Note", payload }, KEY, { onWarning() {} });
+  const found = sealwax.verify(sign(payload), PUBLIC).payload;
+  assert.deepEqual(
+    [found.a, Object.getOwnPropertyDescriptor(found, "__proto__").value],
+    [payload.a, { b: 10n ** 20n }],
+  );
+  for (const a of [new Uint8Array(1), new Map([[1, 2]]), NaN, [undefined], new Set()])
+    assert.throws(() => sign({ a }), TypeError);
+  assert.throws(() => sign({ a: 2n ** 53n + 1n }), { code: "json-unsafe-integer" });
+  assert.throws(() => sealwax.canonicalJson('"\ud800"'), sealwax.SealwaxError);
+});
+
+test("a carried key is trusted only on request", () => {
+  for (const [keys, code] of [
+    [undefined, "no-key"],
+    [[], "key-mismatch"],
+    [STRANGER.publicKey, "key-mismatch"],
+    ["", "unusable-key"],
+  ]) {
+    assert.throws(() => sealwax.verify(OFFER, keys), { code });
+  }
+  assert.equal(sealwax.check(OFFER, null, { unpinned: true }).pinned, false);
+});
+
+test("an error names the option that mends it", () => {
+  assert.throws(() => sealwax.verify(OFFER, PUBLIC, { maxSize: 9 }), {
+    code: "input-too-large",
+    message: /option maxSize/,
+  });
+  assert.throws(() => sealwax.verify({ a: hex(OFFER) }, PUBLIC), { hint: /option field set to "a"/ });
+  assert.equal(sealwax.verify({ a: hex(OFFER) }, PUBLIC, { field: "a" }).document.type, "offer");
+});
+
+test("wrong calls are type errors", () => {
+  for (const call of [
+    () => sealwax.verify(OFFER, PUBLIC, { unpinned: true }),
+    () => sealwax.verify(OFFER, PUBLIC, { add: "eu" }),
+    () => sealwax.verify(OFFER, null, { unpinned: "no" }),
+    () => sealwax.verify(OFFER, KEY),
+    () => sealwax.verify(7, PUBLIC),
+    () => sealwax.verify(null, PUBLIC),
+    () => sealwax.checkBatch(hex(OFFER), PUBLIC),
+    () => new sealwax.Verifier(PUBLIC).verify(READING, new sealwax.ReplayGuard()),
+    () => sealwax.verify(READING, PUBLIC, new sealwax.ReplayGuard()),
+    () => sealwax.sign("myco", sample("myco"), KEY, { aad: "eu" }),
+    () => sealwax.sign("myco", sample("myco"), PUBLIC),
+    () => sealwax.sign(7, sample("myco"), KEY),
+  ]) {
+    assert.throws(call, TypeError, String(call));
+  }
+});
+
+test("a secret is not printed, nor taken as public", () => {
+  assert.ok(
+    !`${inspect(KEY, { showHidden: true, depth: null })} ${JSON.stringify(KEY)}`.includes(
+      KEY.export("hex").slice(0, 16),
+    ),
+  );
+  for (const form of ["pem", "jwk", "myco"]) {
+    assert.equal(new sealwax.SecretKey(KEY.export(form)).publicKey.hex, PUBLIC.hex);
+    assert.throws(() => new sealwax.Keyring(KEY.export(form)), { code: "key-not-public" });
+  }
+});
+
+test("a batch never shifts its verdicts", () => {
+  const verdicts = sealwax.checkBatch([[hex(READING), hex(READING)], READING.subarray(1), "[]", "", READING], PUBLIC);
+  assert.deepEqual(
+    verdicts.map((it) => it.valid),
+    [false, false, false, false, true],
+  );
+});
+
+test("a WebCrypto key that cannot be exported signs", async () => {
+  const pair = await crypto.subtle.generateKey("Ed25519", false, ["sign", "verify"]);
+  const key = await crypto.subtle.exportKey("jwk", pair.publicKey);
+  const unsigned = sealwax.prepareRequest("POST", "/rooms", key, { body: "{}" });
+  const headers = unsigned.attach(await crypto.subtle.sign("Ed25519", pair.privateKey, unsigned.signingBytes));
+  const verify = (body) =>
+    sealwax.verifyRequest("POST", "/rooms", headers, key, { nonces: new sealwax.NonceGuard(), body });
+  assert.equal(verify("{}").signer, new sealwax.PublicKey(key).hex);
+  assert.throws(() => verify("[]"), { code: "bad-signature" });
+  assert.throws(() => unsigned.attach(new Uint8Array(64)), { code: "bad-signature" });
+});
+
+test("a keyring keeps its bindings as JSON, and a guard its memory as bytes", () => {
+  const keyring = (id) => JSON.stringify(new sealwax.Keyring().add(PUBLIC, { format: "myco", id }));
+  assert.throws(() => sealwax.verify(READING, keyring("another")), { code: "unknown-signer" });
+  const guard = new sealwax.ReplayGuard();
+  sealwax.verify(READING, keyring("bench-07"), { guard });
+  assert.equal(
+    sealwax.check(READING, PUBLIC, { guard: new sealwax.ReplayGuard({ saved: guard.save() }) }).valid,
+    false,
+  );
+  assert.throws(() => guard.restore(guard.save().slice(0, -1)), { code: "state-damaged" });
+});
+
+test("the deepest nesting that can be allowed does not break the module", () => {
+  const deep = Uint8Array.from([...Array(1024).fill(0x81), 0]);
+  assert.deepEqual(sealwax.canonicalCbor(deep, { maxDepth: 5000 }), deep);
+  assert.equal(sealwax.inspect(deep, { maxDepth: 5000 }).error, undefined);
+  assert.equal(sealwax.inspect(deep).error.code, "cbor-too-deep");
+});
