@@ -1,4 +1,4 @@
-//! The vector format of docs/conformance.md, and the calls that build a case.
+//! The vector format of vectors/README.md, and the calls that build a case.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,30 @@
 #![doc = include_str!("../README.md")]
+//!
+//! # serde and CIDs
+//!
+//! With the `serde` feature, types have the names and values of the JSON header. A `Verified` or
+//! `OwnedVerified` is serialised, and never deserialised.
+//!
+//! | Type | Form | Reading refuses |
+//! |---|---|---|
+//! | `Receipt` | The signed form. In a binary format, only `signature` and `rawCBOR`, as byte strings | All that `Receipt::from_json` does, under the default limits. The result is unverified |
+//! | `Cid` | Its text, or in a binary format its 36 bytes | Any other spelling |
+//! | `Payload` | A map of `receiptType` and `payload` | Other members, and types outside the registry |
+//! | `Session`, `Blob` and the like | A map with the wire's keys, less those that are absent | Unknown, repeated and missing keys. Ranges are checked at signing |
+//!
+//! The feature turns on serde_json's `float_roundtrip`, without which a double could be read one
+//! bit away from the signed one.
+//!
+//! With `cid`, a `Cid` converts to and from the `cid` crate's. With `multibase`, a CID in another
+//! base is refused as always, and the error gives its right spelling.
+//!
+//! # Memory
+//!
+//! Reading a header, verifying, writing JSON, signing and the audit build no tree of values. Only
+//! `Verified::payload` and `Verified::payload_value` do, at 32 bytes or more for each item.
+//! Serialising a `Verified` to a writer allocates nothing that grows with the receipt, while
+//! `content_json`, `to_json` and the `payload_json` column hold the whole text, which can be six
+//! times its CBOR.
 #![no_std]
 #![warn(
     clippy::unwrap_used,

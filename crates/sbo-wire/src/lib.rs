@@ -1,4 +1,45 @@
 #![doc = include_str!("../README.md")]
+//!
+//! # serde
+//!
+//! | Type | Form |
+//! |---|---|
+//! | `Headers`, `Verified`, `OwnedVerified`, `Streamed` | A map from each header's name to its text, without the payload. Never deserialised |
+//! | `Id`, `Path`, `Identity` | The text. They borrow it, so from a reader, or from JSON that escapes `/`, read a `String` and `parse` it |
+//! | `Action`, `ObjectType`, `Encoding`, `HashAlgorithm`, `Header`, `Dialect` | The word on the wire |
+//! | `Relation` | A map of `rel` and `ref` |
+//! | `ContentHash` | The text, or in a binary format the 34 bytes of its multihash |
+//!
+//! # Batches and streams
+//!
+//! `verify_batch` is all or nothing. `Batch`, `BatchStream` and `BatchReader` give a verdict for
+//! each message, and end at the first that cannot be parsed.
+//!
+//! A stream holds one header block, of at most 1 MiB by default, and none of the payload. It hands
+//! out payload only under a good signature, and marks it unverified until the hash is checked.
+//! Signing a stream reads the payload twice, because the hash comes before it.
+//!
+//! A stream borrows its `Trust` if made with `new`, and owns it if made with `owning`.
+//! `claimed_headers` on a stream, and `peek_claimed_headers` on a `BatchReader`, show the headers
+//! before the payload. They are unverified, and are shown even for a message that will be refused.
+//!
+//! A `Trust` keeps each key after its first 1,024 in 34 bytes.
+//!
+//! ```rust
+//! use sbo_wire::{Error, MessageStream, Streamed, Trust};
+//!
+//! fn receive(trust: Trust, pieces: &[&[u8]], aside: &mut Vec<u8>) -> Result<Option<Streamed>, Error> {
+//!     let mut stream = MessageStream::owning(trust);
+//!     for piece in pieces {
+//!         let payload = stream.push(piece)?;
+//!         if stream.claimed_headers().is_some_and(|claimed| claimed.path().as_str() != "/art/") {
+//!             return Ok(None);
+//!         }
+//!         aside.extend(payload);
+//!     }
+//!     stream.finish().map(Some)
+//! }
+//! ```
 #![no_std]
 #![warn(
     clippy::unwrap_used,

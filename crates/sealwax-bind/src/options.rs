@@ -12,6 +12,13 @@ use serde_json::value::RawValue;
 
 use crate::failure::{Failure, Result, spelt};
 
+/// A JavaScript engine's own stack is small, and overflowing it would leave the module broken.
+const DEEPEST: usize = if cfg!(target_family = "wasm") {
+    256
+} else {
+    usize::MAX
+};
+
 /// The options of one call that have not been taken yet.
 pub(crate) struct Given<'a> {
     left: BTreeMap<String, &'a RawValue>,
@@ -114,8 +121,8 @@ impl<'a> Given<'a> {
             .take("max_size")?
             .map_or(limits, |it| limits.with_max_size(it));
         Ok(self
-            .take("max_depth")?
-            .map_or(limits, |it| limits.with_max_depth(it)))
+            .take::<usize>("max_depth")?
+            .map_or(limits, |it| limits.with_max_depth(it.min(DEEPEST))))
     }
 
     fn sbo_limits(&mut self, limits: Limits) -> Result<Limits> {

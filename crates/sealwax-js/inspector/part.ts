@@ -24,7 +24,8 @@ interface Row {
   span: Span;
 }
 
-export function show(within: HTMLElement, part: Part, state: State): void {
+export function show(within: HTMLElement, part: Part, verdict: State): void {
+  const state = verdict === "valid" && !part.hasSignature ? "unverified" : verdict;
   const rows = flatten(part);
   const list = element("ul", "fields", ...rows.map((row) => row.item));
   if (rows.length === MOST_ROWS)
@@ -117,7 +118,8 @@ function flatten({ fields, hasSignature }: Part): Row[] {
 }
 
 /** A key is quoted unless it is a plain word, so that none can pass for a number or a name of ours. */
-function label({ name, key }: Field): string {
+function label({ name, title, key }: Field): string {
+  if (title && name) return `${title} (${name})`;
   if (typeof key === "string") return /^[a-z][\w-]{0,63}$/i.test(key) ? key : JSON.stringify(shortened(key, 64));
   if (key === undefined) return name ?? "";
   return name ? `${name} (${key})` : String(key);

@@ -6,6 +6,8 @@ import type { ReadOptions } from "./verify.js";
 /** One piece of a message. The `value` of bytes is their hex. */
 export interface Field {
   name?: string;
+  /** What a terse name stands for. */
+  title?: string;
   key?: string | number | bigint;
   offset: number;
   length: number;

@@ -6,6 +6,7 @@ export type Input = Data | object;
 
 export interface Limits {
   maxSize?: number;
+  /** At most 256. */
   maxDepth?: number;
 }
 
@@ -35,7 +36,7 @@ export function data(value: Data): Uint8Array {
 
 /** @internal */
 export function document(value: Input, holdsBytes = false): Uint8Array {
-  return isData(value) || typeof value !== "object" ? data(value) : data(toJson(value, holdsBytes));
+  return data(["Object", "Map", "Array"].includes(tag(value)) ? toJson(value, holdsBytes) : (value as Data));
 }
 
 /** @internal */

@@ -107,7 +107,7 @@ test("fields and bytes highlight each other, by pointer and by keyboard, and an 
   await page.locator(".fields li", { hasText: "bench-07" }).hover();
   assert.equal(await chosenBytes(), `0168${hex("bench-07")}`);
   await page.locator(".bytes span").last().hover();
-  assert.match(await page.textContent(".fields .chosen"), /\(11\).*not signed/);
+  assert.match(await page.textContent(".fields .chosen"), /signature \(z\).*not signed/);
   await page.focus("#field");
   for (const key of ["Tab", "ArrowDown"]) await page.keyboard.press(key);
   assert.equal(await chosenBytes(), `0168${hex("bench-07")}`);
@@ -139,7 +139,7 @@ test("10 MiB are taken as a file, dropped or pasted", async () => {
   for (const kind of ["drop", "paste"]) {
     await enter("00");
     await page.locator("#message").evaluate((box, kind) => {
-      const [data, text] = [new DataTransfer(), `{"a": [${"1234567,".repeat(10 << 17)}`];
+      const [data, text] = [new DataTransfer(), `{"a": "${"1234567,".repeat(10 << 17)}`];
       data.setData("text", text);
       data.items.add(new File([text], "large.json"));
       const event = { bubbles: true, cancelable: true, dataTransfer: data, clipboardData: data };
@@ -160,6 +160,7 @@ test("it fits a phone, in light and dark", async () => {
     await page.setViewportSize({ width, height: 800 });
     await page.emulateMedia({ colorScheme });
     await load(chosen);
+    await page.click("h1");
     await page.locator(".fields li").nth(1).hover();
     assert.ok((await page.evaluate(() => document.documentElement.scrollWidth)) <= width, name);
     await page.screenshot({

@@ -128,8 +128,8 @@ test("a keyring keeps its bindings as JSON, and a guard its memory as bytes", ()
 });
 
 test("the deepest nesting that can be allowed does not break the module", () => {
-  const deep = Uint8Array.from([...Array(1024).fill(0x81), 0]);
+  const deep = Uint8Array.from([...Array(256).fill(0x81), 0]);
   assert.deepEqual(sealwax.canonicalCbor(deep, { maxDepth: 5000 }), deep);
   assert.equal(sealwax.inspect(deep, { maxDepth: 5000 }).error, undefined);
-  assert.equal(sealwax.inspect(deep).error.code, "cbor-too-deep");
+  assert.equal(sealwax.inspect(Uint8Array.of(0x81, ...deep), { maxDepth: 5000 }).error.code, "cbor-too-deep");
 });

@@ -1,4 +1,4 @@
-//! Which crate may depend on which, as docs/architecture.md lays down.
+//! Which crate may depend on which, as docs/dev/architecture.md lays down.
 
 use anyhow::{Result, ensure};
 use cargo_metadata::DependencyKind;

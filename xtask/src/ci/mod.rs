@@ -52,7 +52,7 @@ enum Step {
     Readme,
     /// The vectors are current, and our libraries pass them
     Conformance,
-    /// The commands in docs/ as written
+    /// The commands in docs/ as written, the output that they show, and every link
     Manual,
     /// rustdoc with warnings denied
     Rustdoc,

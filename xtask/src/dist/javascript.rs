@@ -13,7 +13,7 @@ use crate::project;
 const PACKAGE: &str = "crates/sealwax-js";
 const MOST_PAGE_BYTES: u64 = 1_500_000;
 /// Enough for the deepest nesting that `maxDepth` allows.
-const STACK: &str = "-Clink-arg=-zstack-size=4194304";
+const STACK: &str = "-Clink-arg=-zstack-size=2097152";
 
 pub(super) fn run(args: &Args, out: &Path) -> Result<()> {
     let shell = project::shell()?;

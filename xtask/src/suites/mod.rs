@@ -1,7 +1,7 @@
 //! The suites. Each is a folder that holds its rules, its cases and our side of the adapter protocol.
 //!
 //! A case states its verdict, its codes and its bytes. It builds them from raw parts with
-//! [`support`], never by asking the library under test. docs/conformance.md fixes what each
+//! [`support`], never by asking the library under test. vectors/README.md fixes what each
 //! suite's input, options, intermediates and message are.
 //!
 //! ```text

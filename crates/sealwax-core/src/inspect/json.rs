@@ -76,6 +76,8 @@ struct FieldJson<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     name: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    title: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     key: Option<Scalar<'a>>,
     offset: usize,
     length: usize,
@@ -124,6 +126,7 @@ fn field(from: &Field) -> FieldJson<'_> {
     };
     FieldJson {
         name: from.name.or(from.key_text()),
+        title: from.title,
         key: match &from.key {
             FieldKey::None | FieldKey::Index(_) => None,
             FieldKey::Integer(number) => Some(Scalar::Integer(*number)),

@@ -183,3 +183,47 @@ fn remembering_a_signer_changes_no_verdict() {
         }
     }
 }
+
+/// Whatever an inspection marks as signed must be what the verdict is about.
+#[test]
+fn only_signed_fields_are_marked_as_signed() {
+    use serde_json::Value;
+
+    fn unmarked(fields: &Value, found: &mut Vec<String>) {
+        for field in fields.as_array().unwrap() {
+            match (field.get("signed"), field.get("name"), field.get("fields")) {
+                (None, None, Some(inner)) => unmarked(inner, found),
+                (None, Some(name), _) => found.push(name.as_str().unwrap().into()),
+                _ => {}
+            }
+        }
+    }
+    let receipt: Value = serde_json::from_slice(&signed(Format::Buds)).unwrap();
+    let (raw, signature) = (&receipt["rawCBOR"], &receipt["signature"]);
+    let decoy =
+        format!(r#"{{"receipt_data": "oWFhAQ==", "rawCBOR": {raw}, "signature": {signature}}}"#);
+    for (bytes, wanted) in [
+        (signed(Format::Thread), &["unprotected", "signature"][..]),
+        (signed(Format::Myco), &["z"]),
+        (signed(Format::Tc), &["v", "sig"]),
+        (
+            [b"X-Note: a\n", &signed(Format::Sbo)[..]].concat(),
+            &["X-Note", "Signature", "blank line"],
+        ),
+        (decoy.into(), &["receipt_data", "signature"]),
+    ] {
+        let message = Message::read(&bytes).unwrap();
+        let inspection =
+            serde_json::to_value(sealwax_core::inspect(&message, &Options::new())).unwrap();
+        let mut found = Vec::new();
+        unmarked(&inspection["fields"], &mut found);
+        assert!(
+            found == wanted || inspection.get("error").is_some(),
+            "{found:?} in {inspection}"
+        );
+        assert!(
+            inspection.get("error").is_none() || wanted[0] == "receipt_data",
+            "{inspection}"
+        );
+    }
+}

@@ -1,6 +1,7 @@
 //! How the protocol crates store what their replay guards remember.
 //!
-//! A program meets only [`StateError`]. The rest is for a crate that has a guard of its own.
+//! A program meets only [`StateError`]. The hidden items serve our own protocol crates, and are no
+//! part of the API.
 
 #[cfg(feature = "journal")]
 mod disk;
@@ -12,6 +13,7 @@ use alloc::vec::Vec;
 
 pub use self::error::StateError;
 #[cfg(feature = "journal")]
+#[doc(hidden)]
 pub use self::journal::{Change, Journal, Journaled};
 use crate::sha256;
 
@@ -22,6 +24,7 @@ const PREFIX_SIZE: usize = MAGIC.len() + 8 + 1;
 /// Wraps `body` with its kind, the format's version and a checksum.
 ///
 /// The checksum finds damage. It does not stop someone who can write the bytes.
+#[doc(hidden)]
 pub fn seal(kind: &[u8; 8], body: &[u8]) -> Vec<u8> {
     let mut bytes = [MAGIC, kind, &[VERSION][..], body].concat();
     bytes.extend(sha256(&bytes));
@@ -32,6 +35,7 @@ pub fn seal(kind: &[u8; 8], body: &[u8]) -> Vec<u8> {
 ///
 /// # Errors
 /// `state-foreign`, `state-newer-version` or `state-damaged`.
+#[doc(hidden)]
 pub fn unseal<'a>(kind: &[u8; 8], bytes: &'a [u8]) -> Result<Reader<'a>, StateError> {
     if bytes
         .iter()
@@ -61,6 +65,7 @@ pub fn unseal<'a>(kind: &[u8; 8], bytes: &'a [u8]) -> Result<Reader<'a>, StateEr
 
 /// The unread part of a body.
 #[derive(Debug)]
+#[doc(hidden)]
 pub struct Reader<'a>(&'a [u8]);
 
 impl Reader<'_> {

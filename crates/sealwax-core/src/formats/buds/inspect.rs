@@ -10,16 +10,16 @@ use crate::options::{Limits, Options};
 pub(super) fn message<'a>(bytes: &'a [u8], options: &Options) -> Inspection<'a> {
     let limits = options.limits;
     let mut report = Inspection::new("buds", "Buds receipt", json::value(bytes, limits));
+    let signed_part = Receipt::from_json_ignoring_header(bytes, limits.into());
     for header in &mut report.message.fields {
         header.walk(&|field| field.meaning = date(field));
-        let raw = header
-            .fields
-            .iter_mut()
-            .find(|field| matches!(field.key_text(), Some("rawCBOR" | "receipt_data")));
-        report.preimage = raw.and_then(|raw| preimage(raw, limits));
+        let raws = (header.fields.iter_mut())
+            .filter(|field| matches!(field.key_text(), Some("rawCBOR" | "receipt_data")));
+        // If both are there, only the one that would be verified may be shown as signed.
+        let signed = signed_part.as_ref().ok().map(Receipt::preimage);
+        report.preimage = raws.take(2).find_map(|raw| preimage(raw, signed, limits));
     }
 
-    let signed_part = Receipt::from_json_ignoring_header(bytes, limits.into());
     if let Ok(receipt) = &signed_part {
         report.derive("cid", Cid::of_preimage(receipt.preimage()));
         report.signed.push(receipt.preimage().to_vec());
@@ -73,7 +73,7 @@ fn name_preimage(root: &mut Field, limits: Limits) {
 }
 
 /// Reads `rawCBOR` or the relay's `receipt_data`, or the whole groups of base64 that are left of it.
-fn preimage(raw: &mut Field, limits: Limits) -> Option<Part<'static>> {
+fn preimage(raw: &mut Field, signed: Option<&[u8]>, limits: Limits) -> Option<Part<'static>> {
     let Value::Text(base64) = &raw.value else {
         return None;
     };
@@ -83,6 +83,9 @@ fn preimage(raw: &mut Field, limits: Limits) -> Option<Part<'static>> {
         base64.len()
     };
     let bytes = input::base64(base64.get(..length)?).ok()?;
+    if signed.is_some_and(|signed| signed != bytes) {
+        return None;
+    }
     let mut part = cbor::item(&bytes, limits).into_owned();
     for root in &mut part.fields {
         name_preimage(root, limits);
