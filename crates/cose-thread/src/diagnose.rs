@@ -41,12 +41,13 @@ pub enum Diagnosis {
     AadNotSigned,
     /// No AAD was given, and nothing else explains the bad signature. This cannot be confirmed.
     AadPossiblyMissing,
-    /// The message is COSE, but was never meant to be THREAD.
-    #[non_exhaustive]
-    OtherProfile {
-        /// The name of its algorithm, such as `ES256`.
-        algorithm: &'static str,
-    },
+    /// The message is COSE, but was never meant to be THREAD. [`other_profile`] names its algorithm.
+    OtherProfile,
+}
+
+/// The algorithm, such as `ES256`, of COSE that was never meant to be THREAD.
+pub fn other_profile(input: &[u8]) -> Option<&'static str> {
+    profile::other(&canonical(input)?)
 }
 
 impl Diagnosis {
@@ -64,7 +65,7 @@ impl Diagnosis {
             Self::PayloadOnly => "payload-only",
             Self::AadNotSigned => "aad-not-signed",
             Self::AadPossiblyMissing => "aad-possibly-missing",
-            Self::OtherProfile { .. } => "other-cose-profile",
+            Self::OtherProfile => "other-cose-profile",
         }
     }
 }
@@ -72,12 +73,9 @@ impl Diagnosis {
 impl fmt::Display for Diagnosis {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            Self::OtherProfile { algorithm } => {
-                return write!(
-                    f,
-                    "this is COSE of another profile, signed with {algorithm}, and no THREAD \
-                     message; verify it with a general COSE library"
-                );
+            Self::OtherProfile => {
+                "this is COSE of another profile, and no THREAD message; verify it with a general \
+                 COSE library"
             }
             Self::NoTag => "the envelope has no tag; wrap the array in tag 18, the byte d2",
             Self::Tag98 => {
@@ -145,8 +143,8 @@ pub fn diagnose_within<'k>(
     limits: Limits,
 ) -> Option<Diagnosis> {
     let repaired = canonical(input)?;
-    if let Some(algorithm) = profile::other(&repaired) {
-        return Some(Diagnosis::OtherProfile { algorithm });
+    if profile::other(&repaired).is_some() {
+        return Some(Diagnosis::OtherProfile);
     }
     let parts = Parts::read(&repaired)?;
     let protected = canonical(parts.protected).unwrap_or_default();

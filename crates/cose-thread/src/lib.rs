@@ -103,7 +103,7 @@ pub use agent_id::AgentId;
 #[cfg(feature = "minicbor")]
 pub use canon_cbor::minicbor;
 pub use canon_cbor::{self, Limits};
-pub use diagnose::{Diagnosis, diagnose, diagnose_within};
+pub use diagnose::{Diagnosis, diagnose, diagnose_within, other_profile};
 #[cfg(feature = "minicbor")]
 pub use document::{Document, sign_document};
 pub use document::{

@@ -1,19 +1,10 @@
 //! What a message holds, unverified.
 
 use sealwax_core::{Finding, Format, Inspection, Message, Options};
-use serde::Serialize;
 
 use crate::failure::{Result, advise};
 use crate::options::Given;
 use crate::to_json;
-
-#[derive(Serialize)]
-struct Titled<'a> {
-    title: &'a str,
-    is_text: bool,
-    #[serde(flatten)]
-    inspection: &'a Inspection<'a>,
-}
 
 /// The inspection as JSON. A fault in the input is a member of it, and no failure.
 pub fn inspect(input: &[u8], options: &str) -> Result<String> {
@@ -25,12 +16,7 @@ pub fn inspect(input: &[u8], options: &str) -> Result<String> {
         (Ok(message), None) => sealwax_core::inspect(message, &options),
     };
     inspection.error_mut().into_iter().for_each(advise);
-    let (title, is_text) = (inspection.title(), inspection.message().is_text());
-    to_json(&Titled {
-        title,
-        is_text,
-        inspection: &inspection,
-    })
+    to_json(&inspection.in_detail())
 }
 
 /// The bytes that an inspection's offsets count, with their notation undone.

@@ -16,7 +16,7 @@ use crate::failure::{Failure, Result, spelt};
 const DEEPEST: usize = if cfg!(target_family = "wasm") {
     256
 } else {
-    usize::MAX
+    canon_cbor::Limits::DEPTH_CEILING
 };
 
 /// The options of one call that have not been taken yet.

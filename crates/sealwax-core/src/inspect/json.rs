@@ -11,32 +11,26 @@ use crate::finding::Finding;
 
 impl Serialize for Inspection<'_> {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        #[derive(Serialize)]
-        struct Json<'a> {
-            format: Option<&'static str>,
-            verified: bool,
-            #[serde(flatten)]
-            message: &'a Part<'a>,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            preimage: Option<&'a Part<'a>>,
-            derived: BTreeMap<&'static str, &'a str>,
-            signed_bytes: Vec<Scalar<'a>>,
-            #[serde(skip_serializing_if = "Option::is_none")]
-            error: Option<Fault<'a>>,
-        }
-        #[derive(Serialize)]
-        struct Fault<'a> {
-            #[serde(flatten)]
-            finding: &'a Finding,
-            #[serde(skip_serializing_if = "std::ops::Not::not")]
-            in_preimage: bool,
-        }
+        self.json(false).serialize(to)
+    }
+}
+
+impl Inspection<'_> {
+    /// Serialises as the inspection does, with more for a viewer: its `title` and `is_text`, each
+    /// field's `title`, and `signed` on the fields that the signature must cover.
+    pub fn in_detail(&self) -> impl Serialize {
+        self.json(true)
+    }
+
+    fn json(&self, in_detail: bool) -> InspectionJson<'_> {
         let in_preimage = self.is_error_in_preimage;
-        Json {
+        InspectionJson {
+            title: in_detail.then_some(&self.title),
+            is_text: in_detail.then_some(self.message.is_text),
             format: self.format,
             verified: false,
-            message: &self.message,
-            preimage: self.preimage(),
+            message: part(&self.message, in_detail),
+            preimage: self.preimage().map(|it| part(it, in_detail)),
             derived: self
                 .derived
                 .iter()
@@ -48,26 +42,67 @@ impl Serialize for Inspection<'_> {
                 in_preimage,
             }),
         }
-        .serialize(to)
     }
 }
 
-impl Serialize for Part<'_> {
-    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        #[derive(Serialize)]
-        struct Json<'a> {
-            size: usize,
-            read: usize,
-            fields: &'a [Field],
-        }
-        let (size, read, fields) = (self.bytes.len(), self.end, &*self.fields);
-        Json { size, read, fields }.serialize(to)
+#[derive(Serialize)]
+struct InspectionJson<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    title: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    is_text: Option<bool>,
+    format: Option<&'static str>,
+    verified: bool,
+    #[serde(flatten)]
+    message: PartJson<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    preimage: Option<PartJson<'a>>,
+    derived: BTreeMap<&'static str, &'a str>,
+    signed_bytes: Vec<Scalar<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<Fault<'a>>,
+}
+
+#[derive(Serialize)]
+struct Fault<'a> {
+    #[serde(flatten)]
+    finding: &'a Finding,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    in_preimage: bool,
+}
+
+#[derive(Serialize)]
+struct PartJson<'a> {
+    size: usize,
+    read: usize,
+    fields: Fields<'a>,
+}
+
+fn part<'a>(from: &'a Part<'_>, in_detail: bool) -> PartJson<'a> {
+    PartJson {
+        size: from.bytes.len(),
+        read: from.end,
+        fields: Fields {
+            fields: &from.fields,
+            in_detail,
+        },
     }
 }
 
-impl Serialize for Field {
+struct Fields<'a> {
+    fields: &'a [Field],
+    in_detail: bool,
+}
+
+impl Fields<'_> {
+    fn is_empty(&self) -> bool {
+        self.fields.is_empty()
+    }
+}
+
+impl Serialize for Fields<'_> {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        field(self).serialize(to)
+        to.collect_seq(self.fields.iter().map(|it| field(it, self.in_detail)))
     }
 }
 
@@ -91,8 +126,8 @@ struct FieldJson<'a> {
     unfinished: bool,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     signed: bool,
-    #[serde(skip_serializing_if = "<[_]>::is_empty")]
-    fields: &'a [Field],
+    #[serde(skip_serializing_if = "Fields::is_empty")]
+    fields: Fields<'a>,
 }
 
 #[derive(Serialize)]
@@ -109,7 +144,7 @@ fn hex<S: Serializer>(bytes: &[u8], to: S) -> Result<S::Ok, S::Error> {
     to.collect_str(&HEXLOWER.encode_display(bytes))
 }
 
-fn field(from: &Field) -> FieldJson<'_> {
+fn field(from: &Field, in_detail: bool) -> FieldJson<'_> {
     let (kind, value) = match &from.value {
         Value::Integer(number) => ("integer", Some(Scalar::Integer(*number))),
         Value::Number(digits) => ("number", Some(Scalar::Text(digits))),
@@ -126,7 +161,7 @@ fn field(from: &Field) -> FieldJson<'_> {
     };
     FieldJson {
         name: from.name.or(from.key_text()),
-        title: from.title,
+        title: from.title.filter(|_| in_detail),
         key: match &from.key {
             FieldKey::None | FieldKey::Index(_) => None,
             FieldKey::Integer(number) => Some(Scalar::Integer(*number)),
@@ -138,7 +173,10 @@ fn field(from: &Field) -> FieldJson<'_> {
         value,
         meaning: from.summary.as_deref().or(from.meaning.as_deref()),
         unfinished: from.is_cut,
-        signed: from.is_signed,
-        fields: &from.fields,
+        signed: in_detail && from.is_signed,
+        fields: Fields {
+            fields: &from.fields,
+            in_detail,
+        },
     }
 }

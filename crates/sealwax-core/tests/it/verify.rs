@@ -214,7 +214,8 @@ fn only_signed_fields_are_marked_as_signed() {
     ] {
         let message = Message::read(&bytes).unwrap();
         let inspection =
-            serde_json::to_value(sealwax_core::inspect(&message, &Options::new())).unwrap();
+            serde_json::to_value(sealwax_core::inspect(&message, &Options::new()).in_detail())
+                .unwrap();
         let mut found = Vec::new();
         unmarked(&inspection["fields"], &mut found);
         assert!(

@@ -253,10 +253,7 @@ fn many_lines_keep_their_order_and_stop_at_a_bad_one() {
         .exits(1)
         .says("line 1201");
     scratch.write("signed", signed.stdout);
-    let verdicts = scratch
-        .verify("--lines --json signed", "")
-        .exits(0)
-        .json_lines();
+    let verdicts = scratch.verify("--lines signed", "").exits(0).json_lines();
     let sequences = verdicts
         .iter()
         .map(|it| it["content"]["sequence"].as_u64().unwrap());

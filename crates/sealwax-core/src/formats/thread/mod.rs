@@ -70,7 +70,14 @@ impl Protocol for Thread {
     }
 
     fn hint(&self, bytes: &[u8], verifier: &Verifier) -> Hint {
-        verify::hint(bytes, verifier).map(|found| (found.id(), found.to_string()))
+        let found = verify::hint(bytes, verifier)?;
+        let algorithm = (found == cose_thread::Diagnosis::OtherProfile)
+            .then(|| cose_thread::other_profile(bytes))
+            .flatten();
+        Some((
+            found.id(),
+            algorithm.map_or(found.to_string(), |it| format!("{found} that has {it}")),
+        ))
     }
 
     fn inspect<'a>(&self, bytes: &'a [u8], options: &Options) -> Inspection<'a> {
