@@ -39,7 +39,7 @@ impl<'a> Cross<'a> {
     }
 
     /// `standard_crates` are built from source when the target's are not installed.
-    pub(crate) fn build(&self, standard_crates: &str) -> Cmd<'a> {
+    pub(crate) fn cargo(&self, action: &str, standard_crates: &str) -> Cmd<'a> {
         let shell = self.shell;
         let cargo = if self.has_targets {
             project::cargo(shell)
@@ -49,7 +49,7 @@ impl<'a> Cross<'a> {
                 .env("RUSTC_BOOTSTRAP", "1")
         };
         cargo
-            .args(["build", "--quiet", "--locked"])
+            .args([action, "--quiet", "--locked"])
             .env("CARGO_TARGET_DIR", &self.output)
             .env(
                 "CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER",

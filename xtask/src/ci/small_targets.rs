@@ -19,7 +19,7 @@ pub(super) fn check(workspace: &Workspace) -> Result<()> {
         .filter(|library| library.name != ENGINE)
         .flat_map(|library| ["-p", library.name.as_str()]);
     cross
-        .build("core,alloc")
+        .cargo("check", "core,alloc")
         .args([
             "--target",
             CORTEX_M,
@@ -42,7 +42,7 @@ fn firmware(workspace: &Workspace, cross: &Cross) -> Result<()> {
     {
         // From its own folder, where Cargo finds its target and flags.
         let _inside = shell.push_dir("xtask/firmware");
-        cross.build("core").arg("--release").run()?;
+        cross.cargo("build", "core").arg("--release").run()?;
     }
 
     let elf = cross.output.join(CORTEX_M).join("release/firmware");

@@ -94,7 +94,7 @@ fn module(shell: &Shell, is_debug: bool) -> Result<PathBuf> {
         .concat()
         .join("\x1f");
     let build = cross
-        .build("std,panic_abort")
+        .cargo("build", "std,panic_abort")
         .env("CARGO_ENCODED_RUSTFLAGS", flags);
     build
         .args(["--target", WASM, "-p", "sealwax-js", "--profile", profile])
