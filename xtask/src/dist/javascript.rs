@@ -88,7 +88,7 @@ fn module(shell: &Shell, is_debug: bool) -> Result<PathBuf> {
     let (profile, folder) = if is_debug {
         ("dev", "debug")
     } else {
-        ("release", "release")
+        ("web", "web")
     };
     let flags = [vec![STACK.to_owned()], without_local_paths()]
         .concat()
