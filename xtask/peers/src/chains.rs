@@ -64,11 +64,11 @@ fn buds() -> Result<()> {
         receipts.push(edit.with_parent(parent, root).sign(&key)?);
     }
     let replay = |length| {
-        let (mut history, mut cache) = (History::new(), KeyCache::default());
+        let (mut history, cache) = (History::new(), KeyCache::default());
         for receipt in &receipts[..length] {
             let verified = receipt
                 .parse()
-                .and_then(|it| it.verify_cached(&keyring, &mut cache));
+                .and_then(|it| it.verify_cached(&keyring, &cache));
             history
                 .insert(&verified.expect("a valid receipt"))
                 .expect("a valid link");
