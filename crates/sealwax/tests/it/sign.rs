@@ -256,7 +256,7 @@ fn many_lines_keep_their_order_and_stop_at_a_bad_one() {
     let verdicts = scratch.verify("--lines signed", "").exits(0).json_lines();
     let sequences = verdicts
         .iter()
-        .map(|it| it["content"]["sequence"].as_u64().unwrap());
+        .map(|it| it["content"]["s"].as_u64().unwrap());
     assert_eq!(Vec::from_iter(sequences), Vec::from_iter(1..=1200));
 }
 
