@@ -274,7 +274,7 @@ fn the_deepest_input_fits_the_stack_of_a_spawned_thread() {
         from_slice_with::<Value>(objects(512).as_bytes(), limits).unwrap();
         let variants = nested(r#"{"Newtype":"#, r#""Unit""#, 1024);
         from_slice_with::<Shape>(variants.as_bytes(), limits).unwrap();
-        from_slice_with::<Value>(objects(100_000).as_bytes(), limits).unwrap_err()
+        from_slice_with::<Chain>(objects(100_000).as_bytes(), limits).unwrap_err()
     };
     let thread = std::thread::Builder::new().stack_size(2 << 20).spawn(read);
     let error = thread.unwrap().join().unwrap();
