@@ -1,6 +1,204 @@
-//! Upstream's proofs, edited. Each rule has its case in the vectors.
+//! Proofs about a small tree that is hashed here, and upstream's proofs, edited.
+
+use std::collections::BTreeMap;
+
+use sbo_wire::proof::Unverified;
+use sbo_wire::sig_core::sha256;
+use sbo_wire::{Action, Draft, Header, Id, ObjectType, Path, Trust, Warning};
+use serde_json::json;
 
 use crate::proof_invariants;
+use crate::support::{ed25519, hex};
+
+/// The one sibling in every node.
+const SIBLING: &str = "other";
+
+fn hash(text: impl AsRef<[u8]>) -> String {
+    hex(&sha256(text.as_ref()))
+}
+
+/// A message about `/art/ID`, which names `dawn` as its new id if it is `moved`.
+fn message(action: Action, id: &str, is_moved: bool) -> String {
+    let (path, id) = (Path::parse("/art/").unwrap(), Id::parse(id).unwrap());
+    let mut draft = Draft::new(action, path, id, ObjectType::Object);
+    if is_moved {
+        draft = draft.with(Header::NewId, "dawn").unwrap();
+    }
+    let draft = draft.with(Header::ContentType, "text/plain").unwrap();
+    String::from_utf8(draft.sign(b"sky", &ed25519(1)).unwrap()).unwrap()
+}
+
+/// A proof about `/art/ID` whose steps go through `names`, of which an empty one is null.
+fn proof(id: &str, names: &[&str], message: Option<&str>) -> String {
+    let leaf = message.map(hash);
+    let sibling = format!("sha256:{}", hash(SIBLING));
+    let root = names
+        .iter()
+        .rev()
+        .fold(leaf.clone().unwrap_or_default(), |below, name| {
+            let mut children = BTreeMap::from([(SIBLING, sibling.clone())]);
+            children.extend((!name.is_empty()).then(|| (*name, format!("sha256:{below}"))));
+            hash(json!({"children": children}).to_string())
+        });
+    let step = |name: &&str| json!({"segment": (!name.is_empty()).then_some(name), "siblings": {SIBLING: sibling}});
+    let length = message.map(|it| format!("Object-Length: {}\n", it.len()));
+    format!(
+        "SBOQ-Version: 0.2\nPath: /art/\nId: {id}\nCreator: ada\nBlock: 7\nState-Root: {root}\nObject-Hash: {}\n\
+         Proof-Format: trie\nProof-Length: {}\n{}\n{}\n{}",
+        leaf.as_deref().unwrap_or("null"),
+        names.len(),
+        length.unwrap_or_default(),
+        json!(Vec::from_iter(names.iter().map(step))),
+        message.unwrap_or_default()
+    )
+}
+
+fn without_message(proof: &str, message: &str) -> String {
+    let length = format!("Object-Length: {}\n", message.len());
+    proof.replace(message, "").replace(&length, "")
+}
+
+/// The codes of the warnings, or of the error, under the root that the proof states.
+fn verdict(proof: &str) -> Result<Vec<&'static str>, &'static str> {
+    let root = proof.split("State-Root: ").nth(1).unwrap()[..64]
+        .parse()
+        .unwrap();
+    let verified =
+        Unverified::parse(proof.as_bytes()).and_then(|it| it.verify(&root, &mut Trust::anyone()));
+    let verified = verified.map_err(|error| error.code())?;
+    Ok(verified.warnings().iter().map(Warning::code).collect())
+}
+
+#[test]
+fn a_proof_holds_only_under_its_root_and_for_its_message() {
+    let post = message(Action::Post, "dusk", false);
+    let good = proof("dusk", &["art", "dusk"], Some(&post));
+    assert_eq!(verdict(&good), Ok(vec![]));
+    assert_eq!(verdict(&format!("{good}\n")), Ok(vec![]));
+    let parsed = Unverified::parse(good.as_bytes()).unwrap();
+    assert!(
+        good[parsed.steps_span()].starts_with("[{") && good[parsed.steps_span()].ends_with("}]")
+    );
+    let error = parsed
+        .verify(&[0; 32].into(), &mut Trust::anyone())
+        .unwrap_err();
+    assert_eq!(error.code(), "state-root-mismatch");
+
+    let forged = post.replace("sky", "sea");
+    for (bad, code) in [
+        (good.replace(&hash(SIBLING), &hash("")), "proof-mismatch"),
+        (good.replace(&post, &forged), "proof-mismatch"),
+        (
+            proof("dusk", &["art", "dusk"], Some(&forged)),
+            "hash-mismatch",
+        ),
+        (format!("{good}\n\n"), "trailing-bytes"),
+        (
+            good.replace("Object-Length: ", "Object-Length: 1"),
+            "malformed-proof",
+        ),
+        (
+            good.replace("Proof-Length: 2", "Proof-Length: 3"),
+            "malformed-proof",
+        ),
+        (good.replace("trie", "tree"), "malformed-proof"),
+        (good.replacen("sha256:", "keccak256:", 1), "malformed-proof"),
+        (
+            good.replace("Block: 7", "Block: 7\nBlock: 7"),
+            "duplicate-header",
+        ),
+    ] {
+        assert_eq!(verdict(&bad), Err(code), "{bad}");
+    }
+}
+
+#[test]
+fn the_steps_and_the_message_are_about_the_named_object() {
+    let post = message(Action::Post, "dusk", false);
+    let moved = message(Action::Transfer, "dusk", true);
+    let older = proof("dusk", &["art", "ada", "dusk"], Some(&post));
+    for (proof, wanted) in [
+        (
+            proof("dusk", &["art", "dawn"], Some(&post)),
+            Err("path-mismatch"),
+        ),
+        (
+            proof("dawn", &["art", "dawn"], Some(&post)),
+            Err("path-mismatch"),
+        ),
+        (proof("dawn", &["art", "dawn"], Some(&moved)), Ok(vec![])),
+        (
+            proof("noon", &["art", "noon"], Some(&moved)),
+            Err("path-mismatch"),
+        ),
+        (
+            proof(
+                "dawn",
+                &["art", "dawn"],
+                Some(&message(Action::Post, "dusk", true)),
+            ),
+            Err("path-mismatch"),
+        ),
+        (
+            proof("dusk", &["art", "bob", "dusk"], Some(&post)),
+            Err("path-mismatch"),
+        ),
+        (without_message(&older, &post), Err("path-mismatch")),
+        (older, Ok(vec!["creator-segment"])),
+    ] {
+        assert_eq!(verdict(&proof), wanted, "{proof}");
+    }
+}
+
+#[test]
+fn absence_needs_a_node_on_the_path_that_lacks_the_next_name() {
+    let post = message(Action::Post, "dusk", false);
+    for (id, names, message, wanted) in [
+        ("dusk", &["art", ""][..], None, Ok(vec![])),
+        ("dusk", &[""], None, Ok(vec![])),
+        (SIBLING, &["art", ""], None, Err("path-mismatch")),
+        ("dusk", &["music", ""], None, Err("path-mismatch")),
+        ("dusk", &["art", "dusk", ""], None, Err("path-mismatch")),
+        ("dusk", &["art", "noon"], None, Err("malformed-proof")),
+        ("dusk", &["", ""], None, Err("malformed-proof")),
+        ("dusk", &["art", ""], Some(&*post), Err("malformed-proof")),
+        (
+            "dusk",
+            &["art", SIBLING],
+            Some(&*post),
+            Err("malformed-proof"),
+        ),
+    ] {
+        assert_eq!(
+            verdict(&proof(id, names, message)),
+            wanted,
+            "{id} {names:?}"
+        );
+    }
+}
+
+#[test]
+fn without_a_root_a_trusted_key_must_have_signed_something() {
+    let post = message(Action::Post, "dusk", false);
+    let whole = proof("dusk", &["art", "dusk"], Some(&post));
+    let bare = without_message(&whole, &post);
+    let verdict = |proof: &str, mut trust: Trust| {
+        let verified = Unverified::parse(proof.as_bytes())
+            .unwrap()
+            .verify_unpinned(&mut trust);
+        verified
+            .map(|it| (it.object().is_some(), it.warnings()[0].code()))
+            .map_err(|it| it.code())
+    };
+    let only = |byte| Trust::only([*ed25519(byte).public_key()]);
+    assert_eq!(verdict(&whole, only(1)), Ok((true, "unpinned-state-root")));
+    assert_eq!(verdict(&whole, only(2)), Err("key-mismatch"));
+    assert_eq!(verdict(&bare, only(1)), Err("nothing-signed"));
+    assert_eq!(
+        verdict(&bare, Trust::anyone()),
+        Ok((false, "unpinned-state-root"))
+    );
+}
 
 #[test]
 fn edited_seeds_keep_the_invariants() {

@@ -1,5 +1,7 @@
 //! What a store may write, whichever call brings it, and how it restores a damaged row.
 
+use std::collections::BTreeMap;
+
 use tc_envelope::*;
 
 use crate::certificates::signup;
@@ -98,6 +100,72 @@ fn a_helper_who_waits_on_the_imports_later_links_is_still_read_to_the_end() {
     assert_eq!((stop.index(), stop.passes_as_history()), (Some(2), true));
     assert_eq!(stop.into_cause().code(), "revoked-device");
     assert_eq!(exported(&store, 10), a.links[..2]);
+}
+
+#[test]
+fn accounts_that_help_each_other_are_imported_together_and_acknowledged_once() {
+    let (a, mut b) = mutual_helpers();
+    b.add(revoke(21), 20);
+    let run = |stored: usize, is_history: bool| {
+        let (file, mut imports) = (File::new(), BTreeMap::new());
+        let mut store = file.open(&[10, 20]);
+        for account in [&a, &b] {
+            store
+                .import(&id(account.n), &account.links[..stored])
+                .unwrap();
+            let import = Import::new(&account.links);
+            imports.insert(
+                id(account.n),
+                if is_history {
+                    import.as_history()
+                } else {
+                    import
+                },
+            );
+        }
+        let mut seqnos = BTreeMap::<_, Vec<_>>::new();
+        let stops = store.import_all(&imports, |account, link| {
+            seqnos.entry(account).or_default().push(link.head().seqno())
+        });
+        for n in [10, 20] {
+            let length = file
+                .open(&[10, 20])
+                .chain(&id(n))
+                .unwrap()
+                .head()
+                .unwrap()
+                .seqno();
+            let (stored, acknowledged) = (Vec::from_iter(1..=length), &seqnos[&id(n)]);
+            assert!(stored.starts_with(acknowledged));
+            assert!(stops.contains_key(&id(n)) || stored == *acknowledged);
+        }
+        let stop = stops
+            .into_iter()
+            .next()
+            .map(|(account, it)| (account, it.index(), it.into_cause().code()));
+        (exported(&store, 10).len(), stop)
+    };
+    assert_eq!(run(0, false), (5, None));
+    assert_eq!(run(2, true), (5, None));
+    // The revocation is the helper's last link, which cannot be stored before the approvals.
+    assert_eq!(
+        run(2, false),
+        (2, Some((id(10), Some(2), "revoked-device")))
+    );
+}
+
+#[test]
+fn a_stop_names_its_certificate_and_offers_history_only_where_that_helps() {
+    let (account, file, certificates) = (three_links(), File::new(), [signup(14, 20)]);
+    let mut store = file.open(&[10]);
+    let certified = Import::new(&account.links).with_certificates(&certificates);
+    let stop = import(&mut store, 10, &certified).1.unwrap_err();
+    assert_eq!((stop.certificate(), stop.index()), (Some(kid(14)), None));
+
+    store.import(&id(10), &account.links).unwrap();
+    let links = [account.next(endorse(), 50)];
+    let stop = import(&mut store, 10, &Import::new(&links)).1.unwrap_err();
+    assert_eq!((stop.index(), stop.passes_as_history()), (Some(0), false));
 }
 
 #[test]
