@@ -104,8 +104,13 @@ fn a_helper_who_waits_on_the_imports_later_links_is_still_read_to_the_end() {
 
 #[test]
 fn accounts_that_help_each_other_are_imported_together_and_acknowledged_once() {
-    let (a, mut b) = mutual_helpers();
+    let (mut a, mut b) = (Account::new(10), Account::new(20));
+    a.add(policy(1, &[20]), 10);
+    b.add(policy(1, &[10]), 20);
+    a.approved_by(&b, 90);
+    b.approved_by(&a, 90);
     b.add(revoke(21), 20);
+    a.add(a.rotation(90), 90);
     let run = |stored: usize, is_history: bool| {
         let (file, mut imports) = (File::new(), BTreeMap::new());
         let mut store = file.open(&[10, 20]);
@@ -145,12 +150,24 @@ fn accounts_that_help_each_other_are_imported_together_and_acknowledged_once() {
             .map(|(account, it)| (account, it.index(), it.into_cause().code()));
         (exported(&store, 10).len(), stop)
     };
-    assert_eq!(run(0, false), (5, None));
-    assert_eq!(run(2, true), (5, None));
+    assert_eq!(run(0, false), (4, None));
+    assert_eq!(run(2, true), (4, None));
     // The revocation is the helper's last link, which cannot be stored before the approvals.
     assert_eq!(
         run(2, false),
         (2, Some((id(10), Some(2), "revoked-device")))
+    );
+}
+
+#[test]
+fn accounts_that_wait_on_each_other_are_imported_in_rounds() {
+    let ((a, b), file) = (mutual_helpers(), File::new());
+    let imports = BTreeMap::from([&a, &b].map(|it| (id(it.n), Import::new(&it.links))));
+    let mut store = file.open(&[10, 20]);
+    assert!(store.import_all(&imports, |_, _| ()).is_empty());
+    assert_eq!(
+        (exported(&store, 10), exported(&store, 20)),
+        (a.links, b.links)
     );
 }
 
@@ -222,6 +239,27 @@ fn a_bad_copy_of_a_stored_helper_is_a_caution_on_links_that_do_not_need_it() {
         .unwrap();
     let cautions = store.cautions(&id(10), None).unwrap();
     assert_eq!(cautions[0].code(), "helper-chain-invalid");
+}
+
+#[test]
+fn a_chain_is_judged_again_when_its_helper_is_replaced() {
+    let helper = Account::new(20);
+    let (file, mut owner) = helped_by(&helper);
+    owner.approved_by(&helper, 90);
+    let mut store = file.open(&[10, 20]);
+    store.import(&id(10), &owner.links).unwrap();
+    store.trust(id(20), &public(50)).unwrap();
+    store.chain(&id(10)).unwrap_err();
+
+    store.insert_helper(empty(20), helper.links.clone());
+    assert_eq!(store.chain(&id(10)).unwrap(), &owner.chain);
+    let stranger = Chain::new(id(20), &public(50)).unwrap();
+    store.insert_helper(stranger, helper.links.clone());
+    store.chain(&id(10)).unwrap_err();
+    assert_eq!(
+        code(store.import(&id(20), &helper.links)),
+        "unknown-account"
+    );
 }
 
 #[test]
