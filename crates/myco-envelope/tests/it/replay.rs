@@ -252,6 +252,19 @@ fn a_straggler_from_a_long_silence_is_no_restart() {
     );
 }
 
+#[test]
+fn a_clock_is_taken_to_be_set_back_only_by_more_than_a_day() {
+    expect(
+        8,
+        &[
+            (1, NOW, "first"),
+            (100, NOW + YEAR, "gap"),
+            (0, NOW + YEAR - DAY, "replay-too-old"),
+            (0, NOW + YEAR - DAY - 1, "restart"),
+        ],
+    );
+}
+
 /// A device that restarts at will, and now and then dates one message years ahead.
 #[test]
 fn wrong_dates_cost_no_rightly_dated_message_and_let_none_in_twice() {

@@ -250,6 +250,15 @@ fn a_changed_row_is_found() {
 }
 
 #[test]
+fn an_open_store_notices_that_every_link_has_gone() {
+    let file = File::holding(&three_links());
+    let mut store = file.open(&[10]);
+    store.chain(&id(10)).unwrap();
+    file.run("DELETE FROM sigchain_events");
+    assert_eq!(code(store.chain(&id(10))), "chain-truncated");
+}
+
+#[test]
 fn an_open_store_notices_that_its_head_has_gone() {
     let account = three_links();
     let file = File::holding(&account);
