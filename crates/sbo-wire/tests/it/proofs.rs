@@ -79,6 +79,9 @@ fn a_proof_holds_only_under_its_root_and_for_its_message() {
     assert!(
         good[parsed.steps_span()].starts_with("[{") && good[parsed.steps_span()].ends_with("}]")
     );
+    assert!(parsed.claimed_object().is_some());
+    let verified = parsed.verify_unpinned(&mut Trust::anyone()).unwrap();
+    assert_eq!(verified.object_hash().unwrap().to_string(), hash(&post));
     let error = parsed
         .verify(&[0; 32].into(), &mut Trust::anyone())
         .unwrap_err();

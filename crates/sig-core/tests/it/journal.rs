@@ -76,6 +76,27 @@ fn every_flipped_byte_and_every_truncation_is_refused_and_left_alone() {
 }
 
 #[test]
+fn an_impossible_header_is_refused_although_its_checksum_holds() {
+    let (_folder, path) = scratch();
+    open(&path).unwrap();
+    let size = fs::metadata(&path).unwrap().len();
+    for (numbers, is_possible) in [
+        ([0, size, size], true),
+        ([0, 0, 0], false),
+        ([0, size + 1, size], false),
+        ([u64::MAX, size, size], false),
+    ] {
+        let fields = [
+            numbers.map(u64::to_be_bytes).as_flattened(),
+            &sig_core::sha256(&[]),
+        ]
+        .concat();
+        fs::write(&path, sig_core::state::seal(Sum::KIND, &fields)).unwrap();
+        assert_eq!(open(&path).is_ok(), is_possible, "{numbers:?}");
+    }
+}
+
+#[test]
 fn a_write_that_the_header_never_took_in_is_ignored() {
     let (_folder, path) = scratch();
     add_one(&open(&path).unwrap(), 0).unwrap();

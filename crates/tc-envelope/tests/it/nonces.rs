@@ -183,6 +183,15 @@ fn any_body_keeps_the_invariants() {
     }
 }
 
+#[test]
+fn a_nonce_takes_room_for_as_long_as_it_is_fresh() {
+    let mut guard = NonceGuard::new(1, 1).with_window(10);
+    assert_eq!(accept(&mut guard, &request(1, 1, NOW), NOW), "ok");
+    let next = request(2, 2, NOW + 10);
+    assert_eq!(accept(&mut guard, &next, NOW + 10), "nonce-guard-full");
+    assert_eq!(accept(&mut guard, &next, NOW + 11), "ok");
+}
+
 #[cfg(feature = "journal")]
 mod file {
     use std::{fs, thread};
@@ -254,6 +263,20 @@ mod file {
             code(file.accept(request(1, 8, NOW - 1), NOW)),
             "stale-timestamp"
         );
+    }
+
+    #[test]
+    fn a_floor_alone_or_nonces_alone_are_kept() {
+        for (guard, wanted) in [
+            (small().not_before(NOW + 1), "stale-timestamp"),
+            (restored(small(), &one_nonce()), "replayed-nonce"),
+        ] {
+            let folder = tempfile::tempdir().unwrap();
+            let path = folder.path().join("nonces");
+            NonceFile::open(&path, guard).unwrap();
+            let file = NonceFile::open(&path, small()).unwrap();
+            assert_eq!(code(file.accept(request(1, 7, NOW), NOW)), wanted);
+        }
     }
 
     #[test]
