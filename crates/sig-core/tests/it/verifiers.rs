@@ -55,3 +55,22 @@ fn a_groups_answer_asks_its_verifier_about_any_other_message() {
         assert_eq!(plain(checked), None);
     }
 }
+
+#[cfg(feature = "alloc")]
+#[test]
+fn a_group_answers_for_its_own_message_and_signature_only() {
+    let key = *secret().public_key();
+    let messages: [&[u8]; 4] = [b"ab", b"a", b"abc", b"ba"];
+    let signatures = messages.map(|message| secret().sign(message).unwrap());
+    // One claim is good and one is bad, so that neither verdict can stand in for another pair's.
+    let claims = [0, 1].map(|signed| (&key, messages[0], signatures[signed]));
+    for checked in sig_core::verify_group(claims) {
+        for (index, message) in messages.iter().enumerate() {
+            for (signed, signature) in signatures.iter().enumerate() {
+                let in_parts = checked.verify_parts(&[&message[..1], &message[1..]], signature);
+                assert_eq!(in_parts.is_ok(), index == signed);
+                assert_eq!(checked.verify(message, signature), in_parts);
+            }
+        }
+    }
+}
