@@ -92,7 +92,8 @@ impl Trial<'_> {
             self.kind = format!("JSON {item:.16}");
             self.sealwax.write("input", &value)?;
             self.expect("canon", "canon json input", 0)?;
-            self.expect("inspect", "inspect --json input", 1)?;
+            // An array of zeros spells bytes, which are shown as plain CBOR.
+            self.expect("inspect", "inspect --json input", (item != "0").into())?;
             self.expect("verify", &format!("verify {TRUST} input"), 1)?;
             let tc = format!(
                 r#"{{"payload_type":"A","signer":{{"account_id":null}},"payload":{{"a":{value}}}}}"#
