@@ -4,14 +4,11 @@ use cose_thread::ledger::{
     self, AcceptBid, ChainId, FileAppeal, Kind, Registration, Transaction, Unsigned,
     UpdateManifest, Value,
 };
-use cose_thread::sig_core::{SecretKey, Signer, sha256};
+use cose_thread::sig_core::{Signer, sha256};
 use cose_thread::{AgentId, Error};
 
+use crate::draft::secret;
 use crate::ledger_invariants;
-
-fn secret() -> SecretKey {
-    SecretKey::ed25519(&[7; 32])
-}
 
 fn chain() -> ChainId {
     ChainId::new("test").unwrap()
