@@ -202,15 +202,24 @@ fn only_signed_fields_are_marked_as_signed() {
     let (raw, signature) = (&receipt["rawCBOR"], &receipt["signature"]);
     let decoy =
         format!(r#"{{"receipt_data": "oWFhAQ==", "rawCBOR": {raw}, "signature": {signature}}}"#);
-    for (bytes, wanted) in [
-        (signed(Format::Thread), &["unprotected", "signature"][..]),
-        (signed(Format::Myco), &["z"]),
-        (signed(Format::Tc), &["v", "sig"]),
+    for (bytes, wanted, error) in [
+        (
+            signed(Format::Thread),
+            &["unprotected", "signature"][..],
+            None,
+        ),
+        (signed(Format::Myco), &["z"], None),
+        (signed(Format::Tc), &["v", "sig"], None),
         (
             [b"X-Note: a\n", &signed(Format::Sbo)[..]].concat(),
             &["X-Note", "Signature", "blank line"],
+            None,
         ),
-        (decoy.into(), &["receipt_data", "signature"]),
+        (
+            decoy.into(),
+            &["receipt_data", "signature"],
+            Some("header-mismatch"),
+        ),
     ] {
         let message = Message::read(&bytes).unwrap();
         let inspection =
@@ -218,13 +227,7 @@ fn only_signed_fields_are_marked_as_signed() {
                 .unwrap();
         let mut found = Vec::new();
         unmarked(&inspection["fields"], &mut found);
-        assert!(
-            found == wanted || inspection.get("error").is_some(),
-            "{found:?} in {inspection}"
-        );
-        assert!(
-            inspection.get("error").is_none() || wanted[0] == "receipt_data",
-            "{inspection}"
-        );
+        assert_eq!(found, wanted, "{inspection}");
+        assert_eq!(inspection["error"]["code"].as_str(), error, "{inspection}");
     }
 }
