@@ -9,7 +9,6 @@ mod input;
 mod keys;
 mod output;
 mod pipeline;
-mod replace;
 mod sink;
 mod verdict;
 

@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 
 use data_encoding::HEXLOWER;
 use same_file::Handle;
+use sealwax_files::{Replacement, folder_of, links};
 
 use crate::failure::{Failure, Result};
 use crate::output::{print, unwritable};
-use crate::replace::{self, Replacement};
 use crate::{escape, input, keys};
 
 /// Where a command's product goes. Nothing replaces a file or reaches a terminal until
@@ -46,7 +46,7 @@ impl Sink {
             )));
         }
         // What is open already belongs to the shell, which may be appending to it.
-        let descriptor = replace::links(path).find(|link| is_descriptor(link));
+        let descriptor = links(path).find(|link| is_descriptor(link));
         match descriptor.as_deref().and_then(Path::file_name) {
             Some(number) if number == "1" => return Ok(Self::stream(io::stdout())),
             Some(number) if number == "2" => return Ok(Self::stream(io::stderr())),
@@ -152,7 +152,7 @@ fn is_same_file(path: &Path, source: Option<&Path>) -> bool {
 
 /// Whether `path` names an open file by its number, as `/dev/fd/3` does.
 fn is_descriptor(path: &Path) -> bool {
-    fs::canonicalize(replace::folder_of(path)).is_ok_and(|folder| {
+    fs::canonicalize(folder_of(path)).is_ok_and(|folder| {
         folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev"))
     })
 }

@@ -9,7 +9,6 @@ pub fn blake2b512_cut(bytes: &[u8]) -> [u8; 32] {
 }
 
 /// As [`blake2b512_cut`], of the `parts` joined together, without copying them.
-#[doc(hidden)]
 pub fn blake2b512_cut_parts(parts: &[&[u8]]) -> [u8; 32] {
     let mut hasher = blake2::Blake2b512::new();
     parts.iter().for_each(|part| hasher.update(part));

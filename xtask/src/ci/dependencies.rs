@@ -6,15 +6,22 @@ use cargo_metadata::DependencyKind;
 use super::Workspace;
 
 /// Each library, and the workspace crates that it may use.
-const LIBRARIES: [(&str, &[&str]); 8] = [
-    ("sig-core", &[]),
+const LIBRARIES: [(&str, &[&str]); 9] = [
+    ("sealwax-files", &[]),
+    ("sig-core", &["sealwax-files"]),
     ("canon-cbor", &[]),
     ("canon-jcs", &[]),
     ("cose-thread", &["sig-core", "canon-cbor"]),
-    ("myco-envelope", &["sig-core", "canon-cbor"]),
-    ("buds-receipt", &["sig-core", "canon-cbor"]),
+    (
+        "myco-envelope",
+        &["sig-core", "canon-cbor", "sealwax-files"],
+    ),
+    (
+        "buds-receipt",
+        &["sig-core", "canon-cbor", "canon-jcs", "sealwax-files"],
+    ),
     ("sbo-wire", &["sig-core"]),
-    ("tc-envelope", &["sig-core", "canon-jcs"]),
+    ("tc-envelope", &["sig-core", "canon-jcs", "sealwax-files"]),
 ];
 const PROGRAMS: [&str; 5] = [
     "sealwax",

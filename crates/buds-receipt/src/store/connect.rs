@@ -3,17 +3,23 @@
 use std::path::Path;
 use std::time::Duration;
 
-use rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE;
-use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags, TransactionBehavior};
+use rusqlite::{ErrorCode, OpenFlags};
+use sealwax_files::sqlite::{Connection, Layout, Schema};
 
 use super::Store;
 use super::error::{OrStoreError, StoreError};
-use super::peek::{self, APPLICATION_ID, Layout, SCHEMA_VERSION, layout};
 
 const RETRY_PAUSE: Duration = Duration::from_millis(10);
 const RETRIES: u32 = 500;
 
-pub(super) const SCHEMA: &str = "
+const SCHEMA: Schema = Schema {
+    application_id: i32::from_be_bytes(*b"BUDS"),
+    version: 1,
+    tables: TABLES,
+    app_table: Some("ucr_headers"),
+};
+
+pub(super) const TABLES: &str = "
     CREATE TABLE ucr_headers (
         cid TEXT NOT NULL PRIMARY KEY,
         did TEXT NOT NULL,
@@ -34,71 +40,41 @@ pub(super) const SCHEMA: &str = "
 ";
 
 pub(super) fn for_writing(path: &Path) -> Result<Store, StoreError> {
-    if path.exists() && peek::identify(path)? == Layout::App {
+    if path.exists() && SCHEMA.identify(path).or_store_error()? == Layout::App {
         return Err(StoreError::AppDatabase);
     }
-    let mut store = locked(path, OpenFlags::SQLITE_OPEN_CREATE)?
+    let opened = SCHEMA.open_writable(path, OpenFlags::SQLITE_OPEN_CREATE);
+    let (connection, found) = opened
+        .or_store_error()?
         .ok_or_else(|| StoreError::database("the file or its folder may not be written"))?;
-    match store.layout {
+    match found {
         Layout::App => return Err(StoreError::AppDatabase),
-        Layout::Empty => create(&mut store.connection)?,
+        Layout::Empty => create(&connection)?,
         Layout::Ours => {}
     }
-    store.layout = Layout::Ours;
     let setup = "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON";
-    store.connection.execute_batch(setup).or_store_error()?;
-    Ok(store)
+    connection.execute_batch(setup).or_store_error()?;
+    let layout = Layout::Ours;
+    Ok(Store { connection, layout })
 }
 
 pub(super) fn for_reading(path: &Path) -> Result<Store, StoreError> {
     // Our own files are opened as a writer opens them, where that is allowed: SQLite then recovers
     // from a crash, lets writers carry on, and removes its side files on closing.
-    if peek::identify(path)? != Layout::App
-        && let Some(store) = locked(path, OpenFlags::empty())?
+    if SCHEMA.identify(path).or_store_error()? != Layout::App
+        && let Some((connection, layout)) = SCHEMA
+            .open_writable(path, OpenFlags::empty())
+            .or_store_error()?
     {
-        store
-            .connection
-            .execute_batch("PRAGMA query_only = ON")
-            .or_store_error()?;
-        return Ok(store);
+        let setup = "PRAGMA query_only = ON";
+        connection.execute_batch(setup).or_store_error()?;
+        return Ok(Store { connection, layout });
     }
-    // A writer that opens or closes the database moves the side files that this goes by.
-    peek::read(path).or_else(|_| peek::read(path))
+    let (connection, layout) = SCHEMA.open_untouched(path).or_store_error()?;
+    Ok(Store { connection, layout })
 }
 
-/// Opens a database under SQLite's locks, unless it or its side files may not be written.
-fn locked(path: &Path, flags: OpenFlags) -> Result<Option<Store>, StoreError> {
-    let connection = peek::open(path, "", flags | OpenFlags::SQLITE_OPEN_READ_WRITE)?;
-    // The first read would leave side files as read-only as this one, and they block later writes.
-    if connection.is_readonly(MAIN_DB).or_store_error()? {
-        return Ok(None);
-    }
-    let layout = match layout(&connection) {
-        Err(error) if is_denied(&error) => return Ok(None),
-        found => found?,
-    };
-    connection
-        .set_db_config(SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, layout == Layout::App)
-        .or_store_error()?;
-    Ok(Some(Store {
-        connection,
-        layout,
-        unlocked: None,
-    }))
-}
-
-/// Whether SQLite failed for want of the right to write or create a file.
-fn is_denied(error: &StoreError) -> bool {
-    let StoreError::Database { cause } = error else {
-        return false;
-    };
-    let code = cause
-        .downcast_ref()
-        .and_then(rusqlite::Error::sqlite_error_code);
-    matches!(code, Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen))
-}
-
-fn create(connection: &mut Connection) -> Result<(), StoreError> {
+fn create(connection: &Connection) -> Result<(), StoreError> {
     // Changing the journal mode does not wait for the busy timeout.
     let mut retries = 0;
     while let Err(error) = connection.pragma_update(None, "journal_mode", "WAL") {
@@ -108,16 +84,8 @@ fn create(connection: &mut Connection) -> Result<(), StoreError> {
         }
         std::thread::sleep(RETRY_PAUSE);
     }
-    let transaction = connection
-        .transaction_with_behavior(TransactionBehavior::Immediate)
-        .or_store_error()?;
-    // Another process may have created it while this one waited.
-    if layout(&transaction)? == Layout::Empty {
-        transaction
-            .execute_batch(SCHEMA)
-            .and_then(|()| transaction.pragma_update(None, "application_id", APPLICATION_ID))
-            .and_then(|()| transaction.pragma_update(None, "user_version", SCHEMA_VERSION))
-            .or_store_error()?;
+    if let Some(transaction) = SCHEMA.create(connection).or_store_error()? {
+        transaction.commit().or_store_error()?;
     }
-    transaction.commit().or_store_error()
+    Ok(())
 }

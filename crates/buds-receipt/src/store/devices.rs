@@ -73,7 +73,7 @@ impl Store {
             })
         });
         let devices = devices.collect();
-        self.unlocked.iter().try_for_each(|file| file.check())?;
+        self.connection.check_unchanged().or_store_error()?;
         devices
     }
 }

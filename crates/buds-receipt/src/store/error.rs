@@ -2,7 +2,7 @@
 
 use std::boxed::Box;
 
-use rusqlite::ffi::SQLITE_READONLY_ROLLBACK;
+use sealwax_files::sqlite;
 
 use crate::{Cid, Error};
 
@@ -63,19 +63,25 @@ impl StoreError {
     }
 }
 
-/// Stands in for `From`, which would put rusqlite in the public API.
+/// Stands in for `From`, which would put rusqlite and `sealwax-files` in the public API.
 pub(super) trait OrStoreError<T> {
     fn or_store_error(self) -> Result<T, StoreError>;
 }
 
-impl<T> OrStoreError<T> for rusqlite::Result<T> {
+impl<T, E: Into<sqlite::Error>> OrStoreError<T> for Result<T, E> {
     fn or_store_error(self) -> Result<T, StoreError> {
-        self.map_err(|error| match error.sqlite_error_code() {
-            Some(rusqlite::ErrorCode::NotADatabase) => StoreError::ForeignDatabase,
-            _ if error.sqlite_error().map(|it| i32::from(it.extended_code)) == Some(SQLITE_READONLY_ROLLBACK) => StoreError::database(
-                "a write was cut short, and only a writer can roll its -journal file back; let the program that owns the database open it first",
-            ),
-            _ => StoreError::database(error),
+        self.map_err(|error| match error.into() {
+            sqlite::Error::NewerSchema { found, supported } => {
+                StoreError::NewerSchema { found, supported }
+            }
+            sqlite::Error::Foreign => StoreError::ForeignDatabase,
+            sqlite::Error::WriteCutShort => StoreError::Database {
+                cause: CUT_SHORT.into(),
+            },
+            sqlite::Error::Failed(cause) => StoreError::Database { cause },
         })
     }
 }
+
+const CUT_SHORT: &str = "a write was cut short, and only a writer can roll its -journal file back; \
+                         let the program that owns the database open it first";

@@ -5,11 +5,11 @@ use std::string::{String, ToString};
 use std::vec::Vec;
 
 use rusqlite::{Connection, OptionalExtension};
+use sealwax_files::sqlite::Layout;
 use sig_core::Signature;
 
 use super::ANY_STORED;
 use super::error::{OrStoreError, StoreError};
-use super::peek::Layout;
 use crate::parse::Envelope;
 use crate::{Cid, Receipt, Version, json};
 
@@ -123,7 +123,7 @@ mod tests {
             );
         };
         let db = Connection::open_in_memory().unwrap();
-        db.execute_batch(crate::store::connect::SCHEMA).unwrap();
+        db.execute_batch(crate::store::connect::TABLES).unwrap();
         uses(&db, BY_CID, "(cid=?)");
         uses(&db, BY_ROOT, "(root_cid=?)");
         let as_the_app = "DROP INDEX idx_ucr_headers_root; DROP INDEX idx_ucr_headers_parent";

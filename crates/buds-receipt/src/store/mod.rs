@@ -4,7 +4,6 @@ mod connect;
 mod devices;
 mod error;
 mod find;
-mod peek;
 mod record;
 mod row;
 mod rules;
@@ -13,12 +12,12 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::vec::Vec;
 
-use rusqlite::{Connection, Transaction, TransactionBehavior};
+use rusqlite::{Transaction, TransactionBehavior};
+use sealwax_files::sqlite::{Connection, Layout};
 
 pub use self::devices::DeviceKey;
 use self::error::OrStoreError;
 pub use self::error::StoreError;
-use self::peek::{Layout, Unlocked};
 pub use self::record::Record;
 pub use self::row::Row;
 use self::rules::{Forks, insert};
@@ -37,7 +36,6 @@ const ANY_STORED: Limits = Limits::new().with_max_depth(Limits::DEPTH_CEILING);
 pub struct Store {
     connection: Connection,
     layout: Layout,
-    unlocked: Option<Unlocked>,
 }
 
 /// What became of an accepted record.
@@ -196,13 +194,12 @@ impl Store {
             Layout::Empty => Ok(T::default()),
             Layout::Ours | Layout::App => query(&self.connection),
         };
-        self.unlocked.iter().try_for_each(Unlocked::check)?;
+        self.connection.check_unchanged().or_store_error()?;
         answer
     }
 
     fn begin(&mut self) -> Result<Transaction<'_>, StoreError> {
-        self.connection
-            .transaction_with_behavior(TransactionBehavior::Immediate)
+        Transaction::new_unchecked(&self.connection, TransactionBehavior::Immediate)
             .or_store_error()
     }
 }

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::vec::Vec;
 
-use sig_core::state::{Change, Journal, Journaled, Reader, StateError};
+use sealwax_files::journal::{Change, Journal};
+use sig_core::state::{JournalFormat, Journaled, Reader, StateError};
 
 use super::device::Stamp;
 use super::{Admission, ReplayError, ReplayGuard, id_of};
@@ -24,7 +25,7 @@ use crate::Verified;
 /// }
 /// ```
 #[derive(Debug)]
-pub struct ReplayFile(Journal<Kept>);
+pub struct ReplayFile(Journal<Kept, JournalFormat>);
 
 impl ReplayFile {
     /// Opens the file at `path`, or makes it if there is none. `guard` gives the limits, and

@@ -4,11 +4,11 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use sealwax_core::{Bare, Finding, Key, KeyFile, KeyReader, Keyring, Limits};
+use sealwax_files::Replacement;
 use sig_core::PublicKey;
 
 use super::file;
 use crate::failure::{Failure, Result};
-use crate::replace::Replacement;
 use crate::{input, output};
 
 /// `--pubkey` and `--keyring`, for the commands that verify.
@@ -57,6 +57,7 @@ pub(crate) fn edit_keyring(
     }
     let unwritable = |error| output::unwritable(path, &error);
     let mut file = Replacement::of(path).map_err(unwritable)?;
+    // Where a folder cannot be locked, the edit goes on without.
     let _turn = file.take_turn();
     let mut keyring = match path.exists() {
         true => keyring(path, limits)?,

@@ -1,21 +1,26 @@
 //! How the protocol crates store what their replay guards remember.
 //!
-//! A program meets only [`StateError`]. The hidden items serve our own protocol crates, and are no
-//! part of the API.
+//! A program that uses those guards meets only [`StateError`].
 
-#[cfg(feature = "journal")]
-mod disk;
 mod error;
 #[cfg(feature = "journal")]
 mod journal;
 
 use alloc::vec::Vec;
 
-pub use self::error::StateError;
 #[cfg(feature = "journal")]
 #[doc(hidden)]
-pub use self::journal::{Change, Journal, Journaled};
+pub use sealwax_files::journal::Change;
+
+pub use self::error::StateError;
+#[cfg(feature = "journal")]
+pub use self::journal::{JournalFormat, Journaled};
 use crate::sha256;
+
+/// This path and that of `Change` were released. Our own crates take both from `sealwax-files`.
+#[cfg(feature = "journal")]
+#[doc(hidden)]
+pub type Journal<S> = sealwax_files::journal::Journal<S, JournalFormat>;
 
 const MAGIC: &[u8; 8] = b"sealwax\0";
 const VERSION: u8 = 1;
@@ -24,7 +29,6 @@ const PREFIX_SIZE: usize = MAGIC.len() + 8 + 1;
 /// Wraps `body` with its kind, the format's version and a checksum.
 ///
 /// The checksum finds damage. It does not stop someone who can write the bytes.
-#[doc(hidden)]
 pub fn seal(kind: &[u8; 8], body: &[u8]) -> Vec<u8> {
     let mut bytes = [MAGIC, kind, &[VERSION][..], body].concat();
     bytes.extend(sha256(&bytes));
@@ -35,7 +39,6 @@ pub fn seal(kind: &[u8; 8], body: &[u8]) -> Vec<u8> {
 ///
 /// # Errors
 /// `state-foreign`, `state-newer-version` or `state-damaged`.
-#[doc(hidden)]
 pub fn unseal<'a>(kind: &[u8; 8], bytes: &'a [u8]) -> Result<Reader<'a>, StateError> {
     if bytes
         .iter()
@@ -65,7 +68,6 @@ pub fn unseal<'a>(kind: &[u8; 8], bytes: &'a [u8]) -> Result<Reader<'a>, StateEr
 
 /// The unread part of a body.
 #[derive(Debug)]
-#[doc(hidden)]
 pub struct Reader<'a>(&'a [u8]);
 
 impl Reader<'_> {

@@ -3,6 +3,7 @@
 use alloc::boxed::Box;
 
 use rusqlite::ErrorCode;
+use sealwax_files::sqlite;
 
 use crate::error::{Category, Error};
 use crate::ids::AccountId;
@@ -73,7 +74,7 @@ impl StoreError {
         }
     }
 
-    pub(super) fn sqlite_code(&self) -> Option<ErrorCode> {
+    fn sqlite_code(&self) -> Option<ErrorCode> {
         let Self::Database { cause } = self else {
             return None;
         };
@@ -95,18 +96,25 @@ impl StoreError {
     }
 }
 
-/// Stands in for `From`, which would put rusqlite in the public API.
+/// Stands in for `From`, which would put rusqlite and `sealwax-files` in the public API.
 pub(super) trait OrStoreError<T> {
     fn or_store_error(self) -> Result<T, StoreError>;
 }
 
-impl<T> OrStoreError<T> for rusqlite::Result<T> {
+impl<T, E: Into<sqlite::Error>> OrStoreError<T> for Result<T, E> {
     fn or_store_error(self) -> Result<T, StoreError> {
-        self.map_err(|error| match error.sqlite_error_code() {
-            Some(ErrorCode::NotADatabase) => StoreError::ForeignDatabase,
-            _ => StoreError::Database {
-                cause: error.into(),
+        self.map_err(|error| match error.into() {
+            sqlite::Error::NewerSchema { found, supported } => {
+                StoreError::NewerSchema { found, supported }
+            }
+            sqlite::Error::Foreign => StoreError::ForeignDatabase,
+            sqlite::Error::WriteCutShort => StoreError::Database {
+                cause: CUT_SHORT.into(),
             },
+            sqlite::Error::Failed(cause) => StoreError::Database { cause },
         })
     }
 }
+
+const CUT_SHORT: &str = "a write was cut short, and only a writer can roll its -journal file back; \
+                         open the database with write access first";

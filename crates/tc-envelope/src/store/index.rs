@@ -7,7 +7,8 @@ use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
-use rusqlite::{Connection, Transaction, TransactionBehavior, params};
+use rusqlite::{Transaction, TransactionBehavior, params};
+use sealwax_files::sqlite::Connection;
 
 use super::error::{OrStoreError, StoreError};
 use super::rows::{execute, select};

@@ -6,7 +6,6 @@ mod import;
 mod index;
 mod lookup;
 mod many;
-mod peek;
 mod reliance;
 mod restore;
 mod rows;
@@ -16,7 +15,7 @@ mod write;
 use alloc::vec::Vec;
 use std::path::Path;
 
-use rusqlite::Connection;
+use sealwax_files::sqlite::Connection;
 use sig_core::PublicKey;
 
 pub use self::error::StoreError;
@@ -56,6 +55,9 @@ impl Store {
 
     /// Opens a store for reading. All that it may write is the undoing of a transaction that a
     /// killed writer left half done.
+    ///
+    /// If the owner has turned on a write-ahead log, a store that may not be written can be read
+    /// without a lock; reads then fail once another process has changed the file.
     ///
     /// # Errors
     ///

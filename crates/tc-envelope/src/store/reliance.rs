@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use rusqlite::Connection;
+use sealwax_files::sqlite::Connection;
 
 use super::{StoreError, index};
 use crate::chain::Chain;

@@ -4,7 +4,8 @@ use alloc::borrow::Cow;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
-use rusqlite::{Connection, Params, Row, params};
+use rusqlite::{Params, Row, params};
+use sealwax_files::sqlite::Connection;
 use sig_core::{Algorithm, PublicKey};
 
 use super::error::{OrStoreError, StoreError};
@@ -49,6 +50,7 @@ pub(super) fn events_after(
             break;
         }
     }
+    db.check_unchanged().or_store_error()?;
     let mut events = Vec::with_capacity(rows.len());
     for (seqno, columns) in (after + 1..).zip(rows) {
         match event(account, seqno, columns, limits) {
@@ -178,9 +180,7 @@ pub(super) fn holds(
     let sql = "SELECT 1 FROM sigchain_events
                WHERE account_id = ? AND seqno = ? AND envelope_json = ?";
     let values = params![account.to_string(), seqno.cast_signed(), one_line(link)];
-    db.prepare_cached(sql)
-        .and_then(|mut statement| statement.exists(values))
-        .or_store_error()
+    Ok(!select(db, sql, values, |_| Ok(()))?.is_empty())
 }
 
 /// Whether the row at `head` has that hash, in its column or as that of its envelope.
@@ -301,10 +301,11 @@ pub(super) fn select<T>(
     read: impl FnMut(&Row<'_>) -> rusqlite::Result<T>,
 ) -> Result<Vec<T>, StoreError> {
     let mut statement = db.prepare_cached(sql).or_store_error()?;
-    statement
+    let rows = statement
         .query_map(values, read)
-        .and_then(Iterator::collect)
-        .or_store_error()
+        .and_then(Iterator::collect);
+    db.check_unchanged().or_store_error()?;
+    rows.or_store_error()
 }
 
 pub(super) fn execute(db: &Connection, sql: &str, values: impl Params) -> Result<(), StoreError> {

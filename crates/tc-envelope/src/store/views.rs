@@ -3,7 +3,7 @@
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
 
-use rusqlite::Connection;
+use sealwax_files::sqlite::Connection;
 use sig_core::PublicKey;
 
 use super::{StoreError, index, rows};

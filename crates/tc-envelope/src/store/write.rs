@@ -2,7 +2,8 @@
 
 use alloc::vec::Vec;
 
-use rusqlite::{Connection, Transaction, TransactionBehavior};
+use rusqlite::{Transaction, TransactionBehavior};
+use sealwax_files::sqlite::Connection;
 
 use super::error::OrStoreError;
 use super::reliance::{self, Reliance};

@@ -148,6 +148,42 @@ fn a_foreign_file_that_looks_empty_until_rolled_back_is_refused_untouched() {
 }
 
 #[test]
+#[cfg(unix)]
+fn a_read_without_a_lock_fails_once_the_file_has_changed() {
+    let (_folder, path) = scratch();
+    create(&path);
+    execute(&path, "PRAGMA journal_mode = WAL");
+    // SQLite follows no link here, so even root cannot make the log, as in a read-only folder.
+    let log = beside(&path, "-wal");
+    std::os::unix::fs::symlink("nowhere", &log).unwrap();
+    let mut store = Store::open_read_only(&path).unwrap();
+    fs::remove_file(log).unwrap();
+    store.trust(id(10), &public(10)).unwrap();
+    let head = store.chain(&id(10)).unwrap().head().unwrap();
+    let kid = tc_envelope::Kid::of(&public(10)).unwrap();
+    let mut read_in_every_way = || {
+        [
+            store.accounts().map(drop),
+            store.chain(&id(10)).map(drop),
+            store.stored_chain(&id(10)).map(drop),
+            store.cautions(&id(10), Some(head)).map(drop),
+            store.signer(&kid, None).map(drop),
+            store.check_rows(&id(10)).map(drop),
+            store.outside_keys(&id(10)).map(drop),
+            store.export(&id(10), |_| Ok(())),
+        ]
+    };
+    read_in_every_way().into_iter().for_each(Result::unwrap);
+
+    execute(&path, SPILL);
+    for answer in read_in_every_way() {
+        let error = answer.unwrap_err();
+        assert_eq!(error.code(), "store-failed");
+        assert!(error.to_string().contains("without a lock"), "{error}");
+    }
+}
+
+#[test]
 fn our_own_file_is_recovered_from_any_crash() {
     for (_folder, path) in every_state(create, "PRAGMA user_version = 1") {
         assert_eq!(count(&path), 1);

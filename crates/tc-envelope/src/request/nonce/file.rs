@@ -5,7 +5,8 @@ use std::path::Path;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::vec::Vec;
 
-use sig_core::state::{Change, Journal, Journaled, Reader, StateError};
+use sealwax_files::journal::{Change, Journal};
+use sig_core::state::{JournalFormat, Journaled, Reader, StateError};
 use sig_core::{PublicKey, Verifier};
 
 use super::{Claim, NonceGuard};
@@ -35,7 +36,7 @@ use crate::request::{Signed, Verified};
 /// ```
 #[derive(Debug)]
 pub struct NonceFile {
-    journal: Journal<Kept>,
+    journal: Journal<Kept, JournalFormat>,
     queue: Mutex<Queue>,
     written: Condvar,
 }
