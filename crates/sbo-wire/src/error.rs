@@ -185,7 +185,7 @@ pub enum ErrorKind {
     #[error("{reason}")]
     #[non_exhaustive]
     MalformedProof { reason: String },
-    /// A proof's steps, or the message inside it, are about another object than its headers say.
+    /// A proof's steps are about another object than its headers say.
     #[error("found {found}; wanted {wanted}, as the proof's Path and Id say")]
     #[non_exhaustive]
     PathMismatch { found: String, wanted: String },
@@ -201,13 +201,35 @@ pub enum ErrorKind {
     #[error("found a proof for the state root {found}; wanted {wanted}")]
     #[non_exhaustive]
     StateRootMismatch { found: String, wanted: String },
-    /// Keys were given and no state root, and the proof holds nothing that a key signed.
-    #[error("the proof holds no signed message, so only a trusted state root can vouch for it")]
+    /// Keys were given, and the proof holds nothing that a key signed. Only an absence under a trusted
+    /// state root needs no message.
+    #[error(
+        "the proof holds no signed message; when keys are given, an object needs its message, and an absence needs a trusted state root"
+    )]
     NothingSigned,
     /// A file is not upstream's `keyring.json`.
     #[error("{reason}")]
     #[non_exhaustive]
     MalformedKeyring { reason: String },
+    /// A proof's steps follow its headers only in another layout than the state's.
+    #[error(
+        "found {found}, which fit the {fits} layout; wanted the {wanted} layout. Nodes had the creator layout until 16 July 2026. A forged proof can fit the wrong one, so take the layout only from the source of the state root"
+    )]
+    #[non_exhaustive]
+    LayoutMismatch {
+        found: String,
+        fits: &'static str,
+        wanted: &'static str,
+    },
+    /// A proof of absence is about a state in the creator layout.
+    #[error(
+        "the creator layout cannot prove an absence, since another creator may hold the same id. Take the layout only from the source of the state root"
+    )]
+    AbsenceUnprovable,
+    /// A text that is parsed as a proof's layout names none.
+    #[error("found {found:?}; wanted path or creator")]
+    #[non_exhaustive]
+    UnknownLayout { found: String },
 }
 
 impl ErrorKind {
@@ -242,13 +264,17 @@ impl ErrorKind {
             Self::UnknownSigner { .. } => "unknown-signer",
             Self::BadSignature => "bad-signature",
             Self::HashMismatch { .. } => "hash-mismatch",
-            Self::UnknownField { .. } | Self::UnknownDialect { .. } => "unknown-field",
+            Self::UnknownField { .. }
+            | Self::UnknownDialect { .. }
+            | Self::UnknownLayout { .. } => "unknown-field",
             Self::ComputedHeader => "computed-header",
             Self::WrongDialect => "wrong-dialect",
             Self::UnsupportedEncoding { .. } => "unsupported-encoding",
             Self::SignerFailed(_) => "signer-failed",
             Self::MalformedProof { .. } => "malformed-proof",
-            Self::PathMismatch { .. } => "path-mismatch",
+            Self::PathMismatch { .. } | Self::LayoutMismatch { .. } | Self::AbsenceUnprovable => {
+                "path-mismatch"
+            }
             Self::ProofMismatch { .. } => "proof-mismatch",
             Self::StateRootMismatch { .. } => "state-root-mismatch",
             Self::NothingSigned => "nothing-signed",

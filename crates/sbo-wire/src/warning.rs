@@ -4,7 +4,7 @@ use alloc::string::String;
 
 use crate::header::Header;
 
-/// Something unusual in a valid message. Text quoted from it is cut short if it is long.
+/// Something unusual in a valid message. Free text quoted from it is cut short if it is long.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message explains its fields")]
@@ -38,9 +38,18 @@ pub enum Warning {
         "the state root came with the proof and nothing signs it, so anyone could have made this proof"
     )]
     UnpinnedStateRoot,
-    /// A proof has its creator between its path and its id, as nodes of 2025 wrote it.
+    /// Never given: a proof in the creator layout is refused unless the caller names that layout.
     #[error("the proof has the creator before the id, as older nodes stored objects")]
     CreatorSegment,
+    /// A proof's state holds the object elsewhere than its message says, as after a transfer.
+    #[error(
+        "the message was signed for {signed}, and the state holds it at {held}, as after a transfer; the signer chose only the first"
+    )]
+    #[non_exhaustive]
+    ObjectMoved { signed: String, held: String },
+    /// A proof that something exists holds no message.
+    #[error("the proof holds no message, so the hash may be a folder's and not an object's")]
+    MayBeFolder,
 }
 
 /// Of each kind. Anyone can add unknown headers, and would otherwise earn a warning for every few bytes.
@@ -57,6 +66,8 @@ impl Warning {
             Self::RefusedByNode { .. } => "refused-by-node",
             Self::UnpinnedStateRoot => "unpinned-state-root",
             Self::CreatorSegment => "creator-segment",
+            Self::ObjectMoved { .. } => "object-moved",
+            Self::MayBeFolder => "may-be-folder",
         }
     }
 
@@ -70,6 +81,8 @@ impl Warning {
             Self::RefusedByNode { header, .. } => header.name(),
             Self::UnpinnedStateRoot => "State-Root",
             Self::CreatorSegment => Header::Creator.name(),
+            Self::ObjectMoved { .. } => Header::Path.name(),
+            Self::MayBeFolder => "Object-Hash",
         })
     }
 

@@ -47,6 +47,7 @@ pub(crate) fn advise(finding: &mut Finding) {
             Remedy::MaxChallengeSize => ("; raise it with", "max_challenge_size", ""),
             Remedy::GivePassword => ("; give", "password", ""),
             Remedy::GiveStateRoot => ("; give it as", "state_root", ""),
+            Remedy::NameProofLayout => (";", "proof_layout", " names it"),
             Remedy::NameFormat => (";", "format", " says what it should be"),
             Remedy::NameDevice => ("; choose one with", "device", ""),
             Remedy::PublicKeyDialect => ("; set", "dialect", " to \"public-key\""),

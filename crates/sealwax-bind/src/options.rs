@@ -144,7 +144,8 @@ impl<'a> Given<'a> {
             .with_aad(self.data("aad")?.unwrap_or_default())
             .with_thread_majors(self.take::<Vec<u64>>("thread_majors")?.unwrap_or_default())
             .with_variant(self.parse("variant")?)
-            .with_state_root(self.parse("state_root")?);
+            .with_state_root(self.parse("state_root")?)
+            .with_proof_layout(self.parse("proof_layout")?.unwrap_or_default());
         Ok((options, format))
     }
 

@@ -95,6 +95,8 @@ pub enum Remedy {
     ImportKeys,
     /// Read this database as chains.
     ReadAsChain,
+    /// Name the layout of an SBO state, as the source of its root gives it.
+    NameProofLayout,
 }
 
 impl Finding {

@@ -2,7 +2,7 @@
 
 use cose_thread::ledger::Registration;
 use myco_envelope::Variant;
-use sbo_wire::proof::StateRoot;
+use sbo_wire::proof::{Layout, StateRoot};
 use sbo_wire::{Dialect, HashAlgorithm};
 use sig_core::password::CostLimit;
 
@@ -23,6 +23,7 @@ pub struct Options {
     pub(crate) dialect: Option<Dialect>,
     pub(crate) hash: HashAlgorithm,
     pub(crate) state_root: Option<StateRoot>,
+    pub(crate) proof_layout: Layout,
     pub(crate) skips_object_hash: bool,
     pub(crate) allows_near_miss: bool,
 }
@@ -134,6 +135,15 @@ impl Options {
     pub fn with_state_root(self, state_root: impl Into<Option<StateRoot>>) -> Self {
         let state_root = state_root.into();
         Self { state_root, ..self }
+    }
+
+    /// SBO: the layout of the state that proofs are about. Take it from the source of the state root.
+    #[must_use]
+    pub fn with_proof_layout(self, proof_layout: Layout) -> Self {
+        Self {
+            proof_layout,
+            ..self
+        }
     }
 
     /// SBO: whether to leave `object_hash` out of a verdict, which spares hashing each payload twice.

@@ -65,6 +65,9 @@ function update(): void {
   for (const [id, format] of Object.entries({ aad: "thread", major: "thread", variant: "myco" })) {
     byId(`${id}-option`, HTMLElement).hidden = !formats.has(format);
   }
+  // A root refuses whatever is no proof, so it stays in sight.
+  const isAboutProofs = inspection?.title === "SBO proof" || options.stateRoot !== undefined;
+  for (const id of ["root", "layout"]) byId(`${id}-option`, HTMLElement).hidden = !isAboutProofs;
   parts.replaceChildren();
   if (input === undefined || !inspection || inspection.size === 0) return;
   showParts(
@@ -81,6 +84,8 @@ function readOptions(): ReadOptions {
     aad: value("aad"),
     threadMajors: [Math.max(0, Math.floor(Number(value("major"))))],
     variant: byId("variant", HTMLSelectElement).value as Variant,
+    stateRoot: value("root").trim() || undefined,
+    proofLayout: byId("layout", HTMLSelectElement).value as ReadOptions["proofLayout"],
     field: value("field").trim() || undefined,
   };
 }

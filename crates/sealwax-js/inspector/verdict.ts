@@ -1,14 +1,25 @@
-// The verdict, in words. Only a good signature under a key that the reader gave is shown as valid.
+// The verdict, in words. Only what a key or a state root that the reader gave vouches for is shown as valid.
 
 import type { Finding, Verdict } from "../package/index.js";
 import { count, element } from "./dom.js";
 
 export type State = "valid" | "invalid" | "unverified";
 
+interface Proof {
+  path: string;
+  id: string;
+  creator?: string;
+  exists: boolean;
+}
+
 const MOST_SHOWN = 20;
 
 function stateOf(verdict: Verdict): State {
-  if (verdict.valid) return verdict.pinned ? "valid" : "unverified";
+  if (verdict.valid) {
+    // Any other proof with no message has a warning.
+    const isAbsenceUnderGivenRoot = verdict.signer === null && verdict.warnings.length === 0;
+    return verdict.pinned || isAbsenceUnderGivenRoot ? "valid" : "unverified";
+  }
   return verdict.error.code === "no-key" ? "unverified" : "invalid";
 }
 
@@ -51,13 +62,23 @@ function one(verdict: Verdict): HTMLElement {
     return card(state, heading, ...(state === "unverified" ? [ask] : finding(verdict.error)));
   }
   const key = element("code", "", verdict.signer ?? "");
-  const said = verdict.pinned
-    ? ["Signed by a key that you gave: ", key]
-    : verdict.signer === null
+  const said =
+    verdict.signer === null
       ? ["Nothing in it is signed."]
-      : [
-          "The signature fits the key that came with the message, so anyone could have made it. Give the key that you trust. It carries ",
-          key,
-        ];
-  return card(state, heading, element("p", "", ...said), ...verdict.warnings.flatMap((it) => finding(it, "Warning: ")));
+      : verdict.pinned
+        ? ["Signed by a key that you gave: ", key]
+        : [
+            "The signature fits the key that came with the message, so anyone could have made it. Give the key that you trust. It carries ",
+            key,
+          ];
+  const proof = verdict.format === "sbo" ? (verdict.content.proof as Proof | undefined) : undefined;
+  const warnings = verdict.warnings.flatMap((it) => finding(it, "Warning: "));
+  return card(state, heading, ...(proof ? [claim(proof)] : []), element("p", "", ...said), ...warnings);
+}
+
+/** A proof of absence is valid too, so the card must say which kind it is. */
+function claim({ path, id, creator, exists }: Proof): HTMLElement {
+  const by = creator === undefined ? "" : ` by ${JSON.stringify(creator)}`;
+  const where = exists ? "is in the state." : "is absent from the state.";
+  return element("p", "", "A proof that ", element("code", "", path + id), `${by} ${where}`);
 }

@@ -29,6 +29,8 @@ export interface ReadOptions extends Limits {
   variant?: Variant;
   /** SBO: accept only proofs, and only of this state, in hex. */
   stateRoot?: string;
+  /** SBO: the layout of that state, as the source of its root gives it; "path" by default. */
+  proofLayout?: "path" | "creator";
   maxHeaderSize?: number;
   maxPayloadSize?: number;
 }

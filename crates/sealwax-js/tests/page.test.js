@@ -11,7 +11,7 @@ import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 import * as sealwax from "sealwax";
 
-import { KEY, PUBLIC, STRANGER, hex, sample } from "./support.js";
+import { ALICE, KEY, PUBLIC, STRANGER, hex, proof, sample } from "./support.js";
 
 const ADDRESS = pathToFileURL(process.env.SEALWAX_PAGE).href;
 const READING = hex(sealwax.sign("myco", sample("myco"), KEY));
@@ -100,6 +100,24 @@ test("the hint leads to the variant and the AAD that make a message valid", asyn
   assert.equal((await enter(hex(sealwax.sign("thread", sample("thread"), KEY, { aad: "eu" })))).state, "invalid");
   await page.fill("#aad", "eu");
   assert.equal((await shown()).state, "valid");
+});
+
+test("a proof is judged under the root and the layout that the reader names", async () => {
+  const prove = async (name, keys) => {
+    await enter(proof(name).text, keys);
+    await page.fill("#root", proof(name).stateRoot);
+    return shown();
+  };
+  assert.match((await prove("moved", ALICE)).text, /^Valid.*object-moved/);
+  assert.match((await prove("stripped", ALICE)).text, /^Invalid.*nothing-signed/);
+  assert.match((await prove("folder", "")).text, /^Not verified.*may-be-folder/);
+  for (const keys of [ALICE, ""]) assert.match((await prove("empty", keys)).text, /^Valid.*is absent.*Nothing in it/);
+  assert.match((await prove("folder-as-creator", ALICE)).text, /^Invalid.*creator layout/);
+  await page.selectOption("#layout", "creator");
+  assert.match((await shown()).text, /^Valid.*by "sold"/);
+  await page.fill("#message", READING);
+  assert.match((await shown()).text, /not-a-proof/);
+  assert.ok(await page.isVisible("#root"));
 });
 
 test("fields and bytes highlight each other, by pointer and by keyboard, and an error marks its byte", async () => {

@@ -12,6 +12,11 @@ export const PUBLIC = KEY.publicKey;
 export const STRANGER = new SecretKey(new Uint8Array(32).fill(2));
 
 export const sample = (name) => JSON.parse(read(`samples/${name}.json`));
+export const ALICE = read("interop/sboq/alice.pub").toString();
+export function proof(name) {
+  const text = read(`interop/sboq/${name}.sboq`).toString();
+  return { text, stateRoot: /State-Root: (.*)/.exec(text)[1] };
+}
 export const hex = (bytes) => Buffer.from(bytes).toString("hex");
 export const secretOf = ({ key }) => new SecretKey(Buffer.from(key.secret, "hex"), { algorithm: key.alg });
 

@@ -5,10 +5,23 @@ import { inspect } from "node:util";
 import { encode } from "cborg";
 import * as sealwax from "sealwax";
 
-import { KEY, PUBLIC, STRANGER, hex, sample } from "./support.js";
+import { ALICE, KEY, PUBLIC, STRANGER, hex, proof, sample } from "./support.js";
 
 const READING = sealwax.sign("myco", sample("myco"), KEY);
 const OFFER = sealwax.sign("thread", sample("thread"), KEY);
+
+test("a proof is judged under the keys and the layout that the caller names", () => {
+  const check = (name, options) => {
+    const { text, stateRoot } = proof(name);
+    return sealwax.check(text, ALICE, { stateRoot, ...options });
+  };
+  assert.equal(check("moved").warnings[0].code, "object-moved");
+  assert.equal(check("stripped").error.code, "nothing-signed");
+  assert.equal(check("empty").content.proof.exists, false);
+  assert.match(check("folder-as-creator").error.message, /proofLayout/);
+  assert.equal(check("folder-as-creator", { proofLayout: "creator" }).content.proof.creator, "sold");
+  assert.throws(() => check("ok", { proofLayout: "both" }), /path or creator/);
+});
 
 test("bytes and long integers come back whole", () => {
   const x = new Map([

@@ -8,10 +8,30 @@ from decimal import Decimal
 import cbor2
 import sealwax
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
-from support import KEY, PUBLIC, STRANGER, sample
+from support import KEY, PUBLIC, STRANGER, VECTORS, sample
 
 READING = sealwax.sign("myco", sample("myco"), KEY)
 OFFER = sealwax.sign("thread", sample("thread"), KEY)
+
+
+class Proofs(unittest.TestCase):
+    def check(self, name, **options):
+        proof = (VECTORS / f"interop/sboq/{name}.sboq").read_bytes()
+        root = proof.split(b"State-Root: ")[1][:64].decode()
+        alice = (VECTORS / "interop/sboq/alice.pub").read_text()
+        return sealwax.check(proof, alice, state_root=root, **options)
+
+    def test_a_moved_object_is_valid_and_a_cut_off_message_is_not(self):
+        self.assertEqual([it["code"] for it in self.check("moved").warnings], ["object-moved"])
+        self.assertEqual(self.check("stripped").error["code"], "nothing-signed")
+        self.assertFalse(self.check("empty").content["proof"]["exists"])
+
+    def test_the_caller_names_the_layout(self):
+        self.assertIn("proof_layout", self.check("folder-as-creator").error["message"])
+        named = self.check("folder-as-creator", proof_layout="creator")
+        self.assertEqual(named.content["proof"]["creator"], "sold")
+        with self.assertRaisesRegex(TypeError, "path or creator"):
+            self.check("ok", proof_layout="both")
 
 
 class Values(unittest.TestCase):

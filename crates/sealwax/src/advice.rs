@@ -14,6 +14,7 @@ pub(crate) fn words(remedy: Remedy, finding: &Finding) -> String {
         Remedy::GiveKeys => "; give --pubkey or --keyring",
         Remedy::GivePassword => "; give --password-file",
         Remedy::GiveStateRoot => "; give it with --state-root",
+        Remedy::NameProofLayout => "; --proof-layout names it",
         Remedy::NameFormat => "; --format says what it should be",
         Remedy::NameDevice => "; `sealwax key FILE --device ID --export pem -o NEW` takes one out",
         Remedy::ReadLines => ", and use --lines",

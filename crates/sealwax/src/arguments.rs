@@ -2,6 +2,7 @@
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use myco_envelope::Variant;
+use sbo_wire::proof::Layout;
 use sealwax_core::{Encoding, Format, Limits, Message, Options};
 
 use crate::failure::{Failure, Result};
@@ -84,6 +85,11 @@ pub(crate) fn variant_parser() -> impl TypedValueParser<Value = Variant> {
         .try_map(|name| name.parse::<Variant>())
 }
 
+fn layout_parser() -> impl TypedValueParser<Value = Layout> {
+    PossibleValuesParser::new(Layout::ALL.iter().map(|layout| layout.name()))
+        .try_map(|name| name.parse::<Layout>())
+}
+
 /// How to read a message, for `verify` and `inspect`.
 #[derive(clap::Args)]
 pub(crate) struct MessageArgs {
@@ -98,6 +104,10 @@ pub(crate) struct MessageArgs {
     /// Accept this major version of THREAD; may be repeated [default: 0]
     #[arg(long, value_name = "N")]
     thread_major: Vec<u64>,
+
+    /// Layout of the state that SBO proofs are about; nodes had `creator` until 16 July 2026
+    #[arg(long, value_name = "LAYOUT", default_value_t, value_parser = layout_parser())]
+    proof_layout: Layout,
 }
 
 impl MessageArgs {
@@ -107,6 +117,7 @@ impl MessageArgs {
             .with_field(self.field.as_deref())
             .with_aad(self.aad.clone().unwrap_or_default())
             .with_thread_majors(self.thread_major.clone())
+            .with_proof_layout(self.proof_layout)
     }
 }
 

@@ -1,21 +1,24 @@
 //! `.sboq` proofs: that a node's state holds an object, or that it does not.
 //!
-//! Nothing signs a proof. It means something only against a state root that you trust.
+//! Nothing signs a proof. It means something only against a state root that you trust, and under
+//! the [`Layout`] of that state.
 
+mod layout;
 mod parse;
 mod trie;
 
 use alloc::format;
-use alloc::string::ToString;
+use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt;
 use core::str::FromStr;
 
 use data_encoding::HEXLOWER;
 
+pub use self::layout::Layout;
 use self::trie::Step;
-use crate::error::{Error, ErrorKind};
-use crate::{Action, Id, ObjectHash, Path, Trust, Warning, value};
+use crate::error::{Error, ErrorKind, excerpt};
+use crate::{Id, ObjectHash, Path, Trust, Warning, value};
 
 /// How a proof starts, and no message does.
 pub const OPENING: &[u8] = b"SBOQ-Version:";
@@ -51,6 +54,7 @@ pub struct Unverified<'a> {
     path: Path<'a>,
     id: Id<'a>,
     creator: &'a str,
+    layout: Layout,
     state_root: StateRoot,
     object_hash: Option<ObjectHash>,
     steps: Vec<Step>,
@@ -59,9 +63,20 @@ pub struct Unverified<'a> {
 }
 
 impl<'a> Unverified<'a> {
+    /// Names the layout of the state, in place of [`Layout::Path`].
+    #[must_use]
+    pub fn with_layout(self, layout: Layout) -> Self {
+        Self { layout, ..self }
+    }
+
     /// Where the line of steps is in the input.
     pub fn steps_span(&self) -> core::ops::Range<usize> {
         self.steps_span.clone()
+    }
+
+    /// The hash that the state is said to hold, or `None` for a proof of absence.
+    pub fn claimed_object_hash(&self) -> Option<ObjectHash> {
+        self.object_hash
     }
 
     /// The message inside, if there is one.
@@ -75,10 +90,11 @@ impl<'a> Unverified<'a> {
     }
 
     /// Checks that the proof leads to `state_root`, and that `trust` allows the signer of any
-    /// message inside.
+    /// message inside. If `trust` allows only some keys, a proof that an object exists must hold
+    /// its message.
     ///
     /// # Errors
-    /// `state-root-mismatch`, `path-mismatch`, `proof-mismatch`, and those of
+    /// `state-root-mismatch`, `nothing-signed`, and those of [`check_steps`](Self::check_steps) and
     /// [`verify_trusted`](crate::Unverified::verify_trusted).
     pub fn verify(&self, state_root: &StateRoot, trust: &mut Trust) -> Result<Verified<'a>, Error> {
         if self.state_root != *state_root {
@@ -87,28 +103,22 @@ impl<'a> Unverified<'a> {
                 Error::new(ErrorKind::StateRootMismatch { found, wanted }).in_named("State-Root")
             );
         }
-        let warnings = self.check_place()?;
-        mismatch(
-            "the steps lead",
-            self.computed_state_root(),
-            self.state_root,
-        )
-        .map_err(|it| it.in_named("State-Root"))?;
-        let object = self
-            .object
-            .as_ref()
-            .zip(self.object_hash)
-            .map(|(object, wanted)| {
-                mismatch("the message hashes", object.claimed_object_hash(), wanted)
-                    .map_err(|it| it.in_named("Object-Hash"))?;
-                object.verify_trusted(trust)
-            });
+        let warnings = self.check_steps()?;
+        let object = match &self.object {
+            Some(object) => Some(object.verify_trusted(trust)?),
+            // Or cutting the message off would escape the keys.
+            None if self.object_hash.is_some() && !trust.allows_anyone() => {
+                return Err(Error::new(ErrorKind::NothingSigned));
+            }
+            None => None,
+        };
         Ok(Verified {
             path: self.path,
             id: self.id,
+            creator: self.creator_in(self.layout),
             state_root: self.state_root,
             object_hash: self.object_hash,
-            object: object.transpose()?,
+            object,
             warnings,
         })
     }
@@ -117,51 +127,95 @@ impl<'a> Unverified<'a> {
     /// message inside it is then worth anything.
     ///
     /// # Errors
-    /// As [`verify`](Self::verify), and `nothing-signed` if `trust` allows only some keys and the
-    /// proof holds no message.
+    /// As [`verify`](Self::verify), and `nothing-signed` for an absence too, if `trust` allows only
+    /// some keys.
     pub fn verify_unpinned(&self, trust: &mut Trust) -> Result<Verified<'a>, Error> {
         let mut verified = self.verify(&self.state_root, trust)?;
         if verified.object.is_none() && !trust.allows_anyone() {
             return Err(Error::new(ErrorKind::NothingSigned));
         }
-        verified.warnings.push(Warning::UnpinnedStateRoot);
+        verified.warnings.insert(0, Warning::UnpinnedStateRoot);
         Ok(verified)
     }
 
-    /// Checks that the steps, and the message, are about the object that the headers name.
-    fn check_place(&self) -> Result<Vec<Warning>, Error> {
-        let refuse = |found| {
-            let wanted = format!("{}{}", self.path, self.id);
-            Err(Error::new(ErrorKind::PathMismatch { found, wanted }))
+    /// Checks only that the proof agrees with itself: its steps follow its headers, and lead from
+    /// any message to the root that it claims. **This is no verdict**, since anyone can write such a
+    /// proof. It gives the warnings that verifying would.
+    ///
+    /// # Errors
+    /// `path-mismatch` or `proof-mismatch`.
+    pub fn check_steps(&self) -> Result<Vec<Warning>, Error> {
+        self.check_place()?;
+        let computed = self.computed_state_root();
+        mismatch("the steps lead", computed, self.state_root)
+            .map_err(|it| it.in_named("State-Root"))?;
+        let Some(object_hash) = self.object_hash else {
+            return Ok(Vec::new());
         };
-        if let Some(headers) = self.object.as_ref().map(crate::Unverified::claimed_headers) {
-            let own = (headers.path(), headers.id());
-            let moved = (
-                headers.new_path().unwrap_or(own.0),
-                headers.new_id().unwrap_or(own.1),
-            );
-            let place = (self.path, self.id);
-            if own != place && !(headers.action() == Action::Transfer && moved == place) {
-                return refuse(format!("a message about {}{}", own.0, own.1));
-            }
-        }
-        let folders = || self.path.segments().map(Id::as_str);
-        let wanted = || folders().chain([self.id.as_str()]);
-        let older = folders().chain([self.creator, self.id.as_str()]);
-        match self.object_hash {
-            Some(_) if trie::leads_to(&self.steps, wanted()) => Ok(Vec::new()),
-            // Without the message, the creator could be passed off as the last part of the path.
-            Some(_) if self.object.is_some() && trie::leads_to(&self.steps, older) => {
-                Ok([Warning::CreatorSegment].into())
-            }
-            None if trie::stops_before(&self.steps, wanted()) => Ok(Vec::new()),
-            Some(_) => refuse(format!("steps to {}", trie::in_words(&self.steps))),
-            None => refuse(format!(
-                "steps to {} that show no absence",
-                trie::in_words(&self.steps)
-            )),
-        }
+        let Some(object) = &self.object else {
+            return Ok([Warning::MayBeFolder].into());
+        };
+        mismatch(
+            "the message hashes",
+            object.claimed_object_hash(),
+            object_hash,
+        )
+        .map_err(|it| it.in_named("Object-Hash"))?;
+
+        // A transfer moves an object and keeps its bytes.
+        let headers = object.claimed_headers();
+        let is_moved = (headers.path(), headers.id()) != (self.path, self.id);
+        Ok(Vec::from_iter(is_moved.then(|| Warning::ObjectMoved {
+            signed: place(headers.path(), headers.id()),
+            held: place(self.path, self.id),
+        })))
     }
+
+    /// Checks that the steps are about the object that the headers name.
+    fn check_place(&self) -> Result<(), Error> {
+        let steps = || format!("steps to {}", trie::in_words(&self.steps));
+        let found = match (self.object_hash, self.layout) {
+            (None, Layout::Creator) => return Err(Error::new(ErrorKind::AbsenceUnprovable)),
+            (None, layout) if trie::stops_before(&self.steps, self.names(layout)) => return Ok(()),
+            (None, _) => format!("{} that show no absence", steps()),
+            (Some(_), layout) if trie::leads_to(&self.steps, self.names(layout)) => return Ok(()),
+            (Some(_), _) => steps(),
+        };
+        let fits = |layout: &&Layout| trie::leads_to(&self.steps, self.names(**layout));
+        Err(Error::new(match Layout::ALL.iter().find(fits) {
+            Some(other) => ErrorKind::LayoutMismatch {
+                found,
+                fits: other.name(),
+                wanted: self.layout.name(),
+            },
+            None => ErrorKind::PathMismatch {
+                found,
+                wanted: match self.creator_in(self.layout) {
+                    Some(creator) => {
+                        format!("{} by {:?}", place(self.path, self.id), excerpt(creator))
+                    }
+                    None => place(self.path, self.id),
+                },
+            },
+        }))
+    }
+
+    /// The names from the root down to the object that the headers name.
+    fn names(&self, layout: Layout) -> impl Iterator<Item = &str> {
+        let folders = self.path.segments().map(Id::as_str);
+        folders
+            .chain(self.creator_in(layout))
+            .chain([self.id.as_str()])
+    }
+
+    fn creator_in(&self, layout: Layout) -> Option<&'a str> {
+        (layout == Layout::Creator).then_some(self.creator)
+    }
+}
+
+/// Never cut short, since two places may differ only at their ends.
+fn place(path: Path<'_>, id: Id<'_>) -> String {
+    format!("{path}{id}")
 }
 
 fn mismatch<T: PartialEq + ToString>(what: &'static str, found: T, wanted: T) -> Result<(), Error> {
@@ -176,11 +230,12 @@ fn mismatch<T: PartialEq + ToString>(what: &'static str, found: T, wanted: T) ->
     }))
 }
 
-/// What a proof shows. Its `Creator` and `Block` are covered by no hash, and so are not here.
+/// What a proof shows. Its `Block` is covered by no hash, and so is not here.
 #[derive(Clone, Debug)]
 pub struct Verified<'a> {
     path: Path<'a>,
     id: Id<'a>,
+    creator: Option<&'a str>,
     state_root: StateRoot,
     object_hash: Option<ObjectHash>,
     object: Option<crate::Verified<'a>>,
@@ -198,18 +253,24 @@ impl<'a> Verified<'a> {
         self.id
     }
 
+    /// The creator under which the state keeps the object. Only [`Layout::Creator`] proves one.
+    pub fn creator(&self) -> Option<&'a str> {
+        self.creator
+    }
+
     /// The state that the proof is about.
     pub fn state_root(&self) -> StateRoot {
         self.state_root
     }
 
     /// The hash that the state holds there, or `None` if this **proves that it holds nothing**.
-    /// Without the message, the hash may be that of a collection's contents.
+    /// Without the message, the hash may be a folder's, and a warning says so.
     pub fn object_hash(&self) -> Option<ObjectHash> {
         self.object_hash
     }
 
-    /// The message with that hash, if the proof holds it. It has warnings of its own.
+    /// The message with that hash, if the proof holds it. It has warnings of its own. If the
+    /// object was moved, its path and id are not the proof's.
     pub fn object(&self) -> Option<&crate::Verified<'a>> {
         self.object.as_ref()
     }

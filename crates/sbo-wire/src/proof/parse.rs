@@ -3,7 +3,7 @@
 use alloc::format;
 use alloc::string::String;
 
-use super::{Unverified, trie};
+use super::{Layout, Unverified, trie};
 use crate::error::{Error, ErrorKind, excerpt};
 use crate::lines::{self, Line};
 use crate::{Id, Limits, Path, value};
@@ -68,6 +68,7 @@ impl<'a> Unverified<'a> {
             path: headers.required("Path", Path::parse)?,
             id: headers.required("Id", Id::parse)?,
             creator: headers.required("Creator", Ok)?,
+            layout: Layout::default(),
             state_root: headers.required("State-Root", str::parse)?,
             object_hash,
             steps,

@@ -68,6 +68,10 @@ pub(super) fn read(json: &[u8], is_absence: bool) -> Result<Vec<Step>, String> {
 }
 
 pub(super) fn root(steps: &[Step], leaf: Option<ObjectHash>) -> [u8; 32] {
+    // The empty state has no node to hash, and its root is zeros.
+    if matches!(steps, [Step { segment: None, siblings }] if siblings.is_empty()) {
+        return [0; 32];
+    }
     let leaf = leaf.map(|hash| *hash.as_bytes()).unwrap_or_default();
     steps.iter().rev().fold(leaf, |below, step| {
         let siblings = step

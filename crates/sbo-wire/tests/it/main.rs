@@ -11,6 +11,8 @@ mod node;
 mod owned;
 #[cfg(all(feature = "proof", feature = "keyring"))]
 mod proof_invariants;
+#[cfg(feature = "proof")]
+mod proof_states;
 #[cfg(all(feature = "proof", feature = "keyring"))]
 mod proofs;
 mod rules;

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use sbo_wire::proof::Unverified;
-use sbo_wire::sig_core::sha256;
-use sbo_wire::{Action, Draft, Header, Id, ObjectType, Path, Trust, Warning};
+use data_encoding::HEXLOWER;
+use sbo_wire::proof::{Layout, Unverified};
+use sbo_wire::sig_core::{Algorithm, PublicKey, sha256};
+use sbo_wire::{Action, Draft, ErrorKind, Header, Id, ObjectType, Path, Trust, Warning};
 use serde_json::json;
 
 use crate::proof_invariants;
@@ -17,13 +18,10 @@ fn hash(text: impl AsRef<[u8]>) -> String {
     hex(&sha256(text.as_ref()))
 }
 
-/// A message about `/art/ID`, which names `dawn` as its new id if it is `moved`.
-fn message(action: Action, id: &str, is_moved: bool) -> String {
-    let (path, id) = (Path::parse("/art/").unwrap(), Id::parse(id).unwrap());
-    let mut draft = Draft::new(action, path, id, ObjectType::Object);
-    if is_moved {
-        draft = draft.with(Header::NewId, "dawn").unwrap();
-    }
+/// A post to `/art/dusk`.
+fn post() -> String {
+    let (path, id) = (Path::parse("/art/").unwrap(), Id::parse("dusk").unwrap());
+    let draft = Draft::new(Action::Post, path, id, ObjectType::Object);
     let draft = draft.with(Header::ContentType, "text/plain").unwrap();
     String::from_utf8(draft.sign(b"sky", &ed25519(1)).unwrap()).unwrap()
 }
@@ -58,20 +56,26 @@ fn without_message(proof: &str, message: &str) -> String {
     proof.replace(message, "").replace(&length, "")
 }
 
+type Codes = Result<Vec<&'static str>, &'static str>;
+
 /// The codes of the warnings, or of the error, under the root that the proof states.
-fn verdict(proof: &str) -> Result<Vec<&'static str>, &'static str> {
+fn verdict_under(proof: &str, layout: Layout, mut trust: Trust) -> Codes {
     let root = proof.split("State-Root: ").nth(1).unwrap()[..64]
         .parse()
         .unwrap();
-    let verified =
-        Unverified::parse(proof.as_bytes()).and_then(|it| it.verify(&root, &mut Trust::anyone()));
+    let verified = Unverified::parse(proof.as_bytes())
+        .and_then(|it| it.with_layout(layout).verify(&root, &mut trust));
     let verified = verified.map_err(|error| error.code())?;
     Ok(verified.warnings().iter().map(Warning::code).collect())
 }
 
+fn verdict(proof: &str) -> Codes {
+    verdict_under(proof, Layout::Path, Trust::anyone())
+}
+
 #[test]
 fn a_proof_holds_only_under_its_root_and_for_its_message() {
-    let post = message(Action::Post, "dusk", false);
+    let post = post();
     let good = proof("dusk", &["art", "dusk"], Some(&post));
     assert_eq!(verdict(&good), Ok(vec![]));
     assert_eq!(verdict(&format!("{good}\n")), Ok(vec![]));
@@ -116,46 +120,94 @@ fn a_proof_holds_only_under_its_root_and_for_its_message() {
 }
 
 #[test]
-fn the_steps_and_the_message_are_about_the_named_object() {
-    let post = message(Action::Post, "dusk", false);
-    let moved = message(Action::Transfer, "dusk", true);
-    let older = proof("dusk", &["art", "ada", "dusk"], Some(&post));
-    for (proof, wanted) in [
-        (
-            proof("dusk", &["art", "dawn"], Some(&post)),
-            Err("path-mismatch"),
-        ),
-        (
-            proof("dawn", &["art", "dawn"], Some(&post)),
-            Err("path-mismatch"),
-        ),
-        (proof("dawn", &["art", "dawn"], Some(&moved)), Ok(vec![])),
-        (
-            proof("noon", &["art", "noon"], Some(&moved)),
-            Err("path-mismatch"),
-        ),
-        (
-            proof(
-                "dawn",
-                &["art", "dawn"],
-                Some(&message(Action::Post, "dusk", true)),
-            ),
-            Err("path-mismatch"),
-        ),
-        (
-            proof("dusk", &["art", "bob", "dusk"], Some(&post)),
-            Err("path-mismatch"),
-        ),
-        (without_message(&older, &post), Err("path-mismatch")),
-        (older, Ok(vec!["creator-segment"])),
+fn the_steps_follow_the_headers_in_the_named_layout() {
+    let post = post();
+    let refused = || Err("path-mismatch");
+    for (names, in_path, in_creator) in [
+        (&["art", "dusk"][..], Ok(vec![]), refused()),
+        (&["art", "ada", "dusk"], refused(), Ok(vec![])),
+        (&["art", "bob", "dusk"], refused(), refused()),
+        (&["art", "dawn"], refused(), refused()),
     ] {
-        assert_eq!(verdict(&proof), wanted, "{proof}");
+        let proof = proof("dusk", names, Some(&post));
+        assert_eq!(verdict(&proof), in_path, "{names:?}");
+        assert_eq!(
+            verdict_under(&proof, Layout::Creator, Trust::anyone()),
+            in_creator,
+            "{names:?}"
+        );
+    }
+}
+
+#[test]
+fn the_released_calls_take_the_path_layout() {
+    let proof = proof("dusk", &["art", "ada", "dusk"], Some(&post()));
+    let parsed = Unverified::parse(proof.as_bytes()).unwrap();
+    let (root, anyone) = (parsed.computed_state_root(), &mut Trust::anyone());
+    for refused in [parsed.verify(&root, anyone), parsed.verify_unpinned(anyone)] {
+        assert!(matches!(
+            refused.unwrap_err().kind(),
+            ErrorKind::LayoutMismatch {
+                fits: "creator",
+                ..
+            }
+        ));
+    }
+    let named = parsed.with_layout("creator".parse().unwrap());
+    assert_eq!(named.verify(&root, anyone).unwrap().creator(), Some("ada"));
+}
+
+#[test]
+fn a_transfer_leaves_the_first_message_in_the_new_place() {
+    let proof = proof("dawn", &["art", "dawn"], Some(&post()));
+    let parsed = Unverified::parse(proof.as_bytes()).unwrap();
+    let verified = parsed
+        .verify(&parsed.computed_state_root(), &mut Trust::anyone())
+        .unwrap();
+    assert_eq!(
+        (
+            verified.id().as_str(),
+            verified.object().unwrap().id().as_str()
+        ),
+        ("dawn", "dusk")
+    );
+    let [Warning::ObjectMoved { signed, held, .. }] = verified.warnings() else {
+        panic!("{:?}", verified.warnings());
+    };
+    assert_eq!((&**signed, &**held), ("/art/dusk", "/art/dawn"));
+}
+
+#[test]
+fn proofs_from_upstreams_trie_get_their_verdicts() {
+    let alice =
+        HEXLOWER.decode(b"a5f49cd922d9fc7116a6466e539cad1f7bd483e3a27dd11a65097110d1c63843");
+    let alice = PublicKey::from_bytes(Algorithm::Ed25519, &alice.unwrap()).unwrap();
+    for (name, with_no_keys, under_alice) in [
+        ("ok", Ok(vec![]), Ok(vec![])),
+        ("moved", Ok(vec!["object-moved"]), Ok(vec!["object-moved"])),
+        (
+            "folder-as-creator",
+            Err("path-mismatch"),
+            Err("path-mismatch"),
+        ),
+        ("stripped", Ok(vec!["may-be-folder"]), Err("nothing-signed")),
+        ("folder", Ok(vec!["may-be-folder"]), Err("nothing-signed")),
+        ("empty", Ok(vec![]), Ok(vec![])),
+    ] {
+        let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../vectors/interop/sboq");
+        let proof = std::fs::read_to_string(format!("{folder}/{name}.sboq")).unwrap();
+        assert_eq!(verdict(&proof), with_no_keys, "{name}");
+        assert_eq!(
+            verdict_under(&proof, Layout::Path, Trust::only([alice])),
+            under_alice,
+            "{name}"
+        );
     }
 }
 
 #[test]
 fn absence_needs_a_node_on_the_path_that_lacks_the_next_name() {
-    let post = message(Action::Post, "dusk", false);
+    let post = post();
     for (id, names, message, wanted) in [
         ("dusk", &["art", ""][..], None, Ok(vec![])),
         ("dusk", &[""], None, Ok(vec![])),
@@ -182,7 +234,7 @@ fn absence_needs_a_node_on_the_path_that_lacks_the_next_name() {
 
 #[test]
 fn without_a_root_a_trusted_key_must_have_signed_something() {
-    let post = message(Action::Post, "dusk", false);
+    let post = post();
     let whole = proof("dusk", &["art", "dusk"], Some(&post));
     let bare = without_message(&whole, &post);
     let verdict = |proof: &str, mut trust: Trust| {

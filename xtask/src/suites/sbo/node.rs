@@ -17,15 +17,16 @@ pub(in crate::suites) const SUITE: Suite = Suite {
         ("sbo-node.defaults", "Creator defaults to the signer's key, and Owner to the creator."),
         ("sbo-node.form", "A proof is its headers, a blank line, one line of steps, any message, and perhaps one more line feed."),
         ("sbo-node.steps", "From the object hash up, each step's hash is the SHA-256 of its children as compact sorted JSON, and the last is State-Root."),
-        ("sbo-node.place", "The segments are the parts of Path and then Id, and any message is about that object. The creator may come before Id, with a warning."),
-        ("sbo-node.absence", "A proof of absence follows the path to a node that lacks its next part."),
-        ("sbo-node.object", "A message in a proof has the object hash, and is valid."),
+        ("sbo-node.place", "The segments are the parts of Path and then Id. Creator comes before Id if, and only if, the verifier names the creator layout."),
+        ("sbo-node.moved", "A message about another place than the proof's is valid, with a warning."),
+        ("sbo-node.absence", "A proof of absence follows the path to a node that lacks its next part. The empty state's root is zeros. The creator layout proves no absence."),
+        ("sbo-node.object", "A message in a proof has the object hash, and is valid. When keys are given, a proof that an object exists holds its message; otherwise one without it has a warning."),
         ("sbo-node.root", "State-Root is the verifier's. With none there is a warning, and any keys that are given must have signed a message in the proof."),
         ("sbo-node.keyring", "Upstream's keyring.json has version 1, and an object of keys by alias."),
     ],
     groups: || vec![("objects", objects()), ("proofs", proofs()), ("keyrings", keyrings())],
-    // Only a signer is warned.
-    beyond_vectors: &["refused-by-node"],
+    // Only a signer is warned of the first, and nobody of the second.
+    beyond_vectors: &["refused-by-node", "creator-segment"],
     write: crate::suites::support::unsupported,
     verify,
 };
@@ -46,7 +47,12 @@ fn verify(request: &Request) -> Outcome {
                 .result("owner", message.owner_or_creator().to_string())
         }
         _ => {
-            let proof = proof::Unverified::parse(request.data())?;
+            let layout = request
+                .option::<String>("proof_layout")?
+                .map(|it| it.parse())
+                .transpose()?;
+            let proof =
+                proof::Unverified::parse(request.data())?.with_layout(layout.unwrap_or_default());
             let proven = match request.option::<String>("state_root")? {
                 Some(root) => proof.verify(&root.parse::<StateRoot>()?, trust),
                 None => proof.verify_unpinned(trust),
@@ -157,17 +163,26 @@ fn proofs() -> Vec<Case> {
     let good = Proof::of(Message::post().text());
     let (bare, absent) = (Proof { object: None, ..good.clone() }, Proof::absence("noon", &[(Some("art"), "sys"), (None, "dusk")]));
     let older = Proof { steps: vec![(Some("art"), "sys"), (Some("ada"), "bob"), (Some("dusk"), "dawn")], ..good.clone() };
+    let one_step = Proof::absence("noon", &[(None, "sys")]);
+    let empty_state = one_step.text().replace(&one_step.root(), &"0".repeat(64)).replace(&format!(r#""sys":"sha256:{}""#, hex([9; 32])), "");
     let valid = |name, rule, proof: &Proof| proof.pinned(Case::valid(name, rule)).result("exists", proof.leaf.is_some());
     let refused = |name, rule, code, proof: &Proof| proof.pinned(Case::invalid(name, rule, code));
     let edited = |name, rule, code, from: &str, to| refused(name, rule, code, &good).message(good.text().replacen(from, to, 1));
     let misplaced = |name, rule, proof: Proof| refused(name, rule, "path-mismatch", &proof);
     vec![
         valid("with-message", "sbo-node.form sbo-node.steps sbo-node.object", &good).pinned(&ed25519(1)),
-        valid("without-message", "sbo-node.form", &bare),
+        valid("without-message", "sbo-node.form sbo-node.object", &bare).warns("may-be-folder"),
         valid("one-more-line-feed", "sbo-node.form", &good).message(good.text() + "\n"),
         valid("absent-object", "sbo-node.absence", &absent),
-        valid("absent-collection", "sbo-node.absence", &Proof::absence("noon", &[(None, "sys")])),
-        valid("creator-segment", "sbo-node.place", &older).warns("creator-segment"),
+        valid("absent-collection", "sbo-node.absence", &one_step),
+        valid("absent-under-keys", "sbo-node.absence", &absent).pinned(&ed25519(1)),
+        valid("empty-state", "sbo-node.absence", &absent).option("state_root", "0".repeat(64)).message(empty_state),
+        valid("creator-layout", "sbo-node.place", &older).option("proof_layout", "creator"),
+        valid("message-about-another", "sbo-node.moved", &Proof::of(Message::post().set("ID", "noon").text())).warns("object-moved"),
+        misplaced("creator-segment", "sbo-node.place", older.clone()).note("The creator could be a folder."),
+        misplaced("path-proof-in-creator-layout", "sbo-node.place", good.clone()).option("proof_layout", "creator"),
+        misplaced("absent-in-creator-layout", "sbo-node.absence", absent.clone()).option("proof_layout", "creator"),
+        refused("message-cut-off", "sbo-node.object", "nothing-signed", &bare).pinned(&ed25519(1)),
         Case::valid("no-state-root", "sbo-node.root").message(good.text()).warns("unpinned-state-root"),
         Case::invalid("nothing-signed", "sbo-node.root", "nothing-signed").pinned(&ed25519(1)).message(absent.text()),
         refused("other-state", "sbo-node.root", "state-root-mismatch", &good).option("state_root", absent.root()),
@@ -180,7 +195,6 @@ fn proofs() -> Vec<Case> {
         edited("sibling-renamed", "sbo-node.steps", "proof-mismatch", "\"dawn\"", "\"noon\""),
         refused("null-segment-inside", "sbo-node.steps", "malformed-proof", &Proof::absence("noon", &[(None, "sys"), (None, "dusk")])),
         misplaced("id-edited", "sbo-node.place", Proof { id: "noon", ..bare.clone() }).note("Upstream accepts it."),
-        misplaced("message-about-another", "sbo-node.place", Proof::of(Message::post().set("ID", "noon").text())),
         misplaced("creator-segment-without-message", "sbo-node.place", Proof { object: None, ..older }),
         misplaced("steps-stop-early", "sbo-node.place", Proof { steps: vec![(Some("art"), "sys")], ..bare }),
         misplaced("absent-but-a-sibling", "sbo-node.absence", Proof { id: "dusk", ..absent }),

@@ -79,7 +79,7 @@ fn mark_headers(message: &mut Field) {
 
 pub(super) fn proof<'a>(bytes: &'a [u8], options: &Options) -> Inspection<'a> {
     let mut report = Inspection::new("sbo", "SBO proof", headers::messages(bytes));
-    let proof = match sbo_wire::proof::Unverified::parse_with(bytes, options.limits.into()) {
+    let proof = match super::proof::parse(bytes, options) {
         Ok(proof) => proof,
         Err(error) => {
             report.refuse(error);
@@ -92,6 +92,11 @@ pub(super) fn proof<'a>(bytes: &'a [u8], options: &Options) -> Inspection<'a> {
         ..Field::new(Value::Line(steps), proof.steps_span())
     }];
     report.derive("computed_state_root", proof.computed_state_root());
+    match proof.check_steps().as_deref() {
+        Ok([]) => report.derive("steps_check", "matches"),
+        Ok([warning, ..]) => report.derive("steps_check", format_args!("matches, but {warning}")),
+        Err(error) => report.derive("steps_check", format_args!("differs: {error}")),
+    }
     if let Some(object) = proof.claimed_object() {
         let mut fields = headers::message(bytes, object.span().start, Part::MOST_FIELDS);
         mark_headers(&mut fields);

@@ -104,6 +104,9 @@ impl From<sbo_wire::Error> for Finding {
             ErrorKind::HeaderTooLarge { .. } => finding.because(Remedy::MaxHeaderSize),
             ErrorKind::PayloadTooLarge { .. } => finding.because(Remedy::MaxPayloadSize),
             ErrorKind::NothingSigned => finding.because(Remedy::GiveStateRoot),
+            ErrorKind::LayoutMismatch { .. } | ErrorKind::AbsenceUnprovable => {
+                finding.because(Remedy::NameProofLayout)
+            }
             ErrorKind::WrongDialect => finding.because(Remedy::PublicKeyDialect),
             ErrorKind::UnknownField { name, .. } => finding.suggesting(
                 name,

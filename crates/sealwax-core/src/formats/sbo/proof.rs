@@ -2,12 +2,13 @@
 
 use std::fmt;
 
+use sbo_wire::ErrorKind;
 use sbo_wire::proof::{self, OPENING};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::batch::trust;
 use super::verify::{Content, refusal};
-use crate::finding::{Finding, Result};
+use crate::finding::{Finding, Result, finding, quoted};
 use crate::formats::{self, Verified};
 use crate::options::Options;
 use crate::verify::Verifier;
@@ -23,16 +24,28 @@ pub(crate) fn check_wanted(opening: &[u8], options: &Options) -> Result<()> {
     }
 }
 
+pub(super) fn parse<'a>(
+    bytes: &'a [u8],
+    options: &Options,
+) -> Result<proof::Unverified<'a>, sbo_wire::Error> {
+    let proof = proof::Unverified::parse_with(bytes, options.limits.into())?;
+    Ok(proof.with_layout(options.proof_layout))
+}
+
 pub(super) fn verify<'a>(bytes: &'a [u8], verifier: &Verifier) -> Result<Verified<'a>> {
     let options = &verifier.options;
-    let proven =
-        proof::Unverified::parse_with(bytes, options.limits.into()).and_then(
-            |proof| match &options.state_root {
-                Some(root) => proof.verify(root, &mut trust(verifier)),
-                None => proof.verify_unpinned(&mut trust(verifier)),
-            },
-        );
-    let proven = proven.map_err(|error| refusal(error, OPENING, options))?;
+    let proof = parse(bytes, options).map_err(|error| refusal(error, OPENING, options))?;
+    let proven = match &options.state_root {
+        Some(root) => proof.verify(root, &mut trust(verifier)),
+        None => proof.verify_unpinned(&mut trust(verifier)),
+    };
+    let proven = proven.map_err(|error| match error.kind() {
+        // A state root would not mend this one.
+        ErrorKind::NothingSigned if proof.claimed_object_hash().is_some() => {
+            finding!(error).adding("get a proof that holds the message")
+        }
+        _ => refusal(error, OPENING, options),
+    })?;
     let inner = proven.object().into_iter().flat_map(|it| it.warnings());
     let warnings = proven
         .warnings()
@@ -56,6 +69,9 @@ impl Serialize for Proven<'_> {
         let (proof, mut object) = (&self.0, to.serialize_map(None)?);
         object.serialize_entry("path", &proof.path())?;
         object.serialize_entry("id", &proof.id())?;
+        if let Some(creator) = proof.creator() {
+            object.serialize_entry("creator", creator)?;
+        }
         object.serialize_entry("state_root", &proof.state_root().to_string())?;
         object.serialize_entry("exists", &proof.object_hash().is_some())?;
         object.serialize_entry("object_hash", &proof.object_hash().map(|it| it.to_string()))?;
@@ -67,7 +83,13 @@ impl fmt::Display for Proven<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (proof, root) = (&self.0, self.0.state_root());
         write!(f, "proof that {}{} ", proof.path(), proof.id())?;
+        if let Some(creator) = proof.creator() {
+            write!(f, "by {} ", quoted(creator))?;
+        }
         match proof.object_hash() {
+            Some(hash) if proof.object().is_none() => {
+                write!(f, "has the hash {hash} in the state {root}")
+            }
             Some(hash) => write!(f, "is the object {hash} in the state {root}"),
             None => write!(f, "is absent from the state {root}"),
         }

@@ -3,6 +3,7 @@
 mod buds;
 mod myco;
 mod sbo;
+mod sbo_proofs;
 mod tc;
 mod thread;
 

@@ -77,7 +77,14 @@ fn proofs_get_their_verdict() {
             }
             continue;
         }
-        let content = pinned.exits(0).json()["content"].take();
+        // With no message, the hash may be a folder's.
+        let status = i32::from(name.ends_with("no_object"));
+        let verdict = pinned.exits(status).json();
+        let content = &verdict["content"];
+        assert_eq!(
+            verdict["warnings"][0]["code"] == "may-be-folder",
+            status == 1
+        );
         assert_eq!(content["proof"]["exists"], name != "non_existence");
         assert_eq!(
             unpinned.exits(0).json()["warnings"][0]["code"],
@@ -92,7 +99,7 @@ fn proofs_get_their_verdict() {
         scratch.verify("", &proof).exits(1);
         if content["headers"].is_object() {
             assert!(
-                memchr::memmem::find(&proof, &sign_again(&scratch, &content)).is_some(),
+                memchr::memmem::find(&proof, &sign_again(&scratch, content)).is_some(),
                 "{name}"
             );
         }
