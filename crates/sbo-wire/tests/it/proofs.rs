@@ -154,7 +154,11 @@ fn the_released_calls_take_the_path_layout() {
         ));
     }
     let named = parsed.with_layout("creator".parse().unwrap());
-    assert_eq!(named.verify(&root, anyone).unwrap().creator(), Some("ada"));
+    let verified = named.verify(&root, anyone).unwrap();
+    assert_eq!(verified.creator(), Some("ada"));
+    // Released programs may name this warning, but a layout that was asked for earns none.
+    assert_eq!(Warning::CreatorSegment.code(), "creator-segment");
+    assert_eq!(verified.warnings(), []);
 }
 
 #[test]
