@@ -8,10 +8,10 @@ use std::process::Command;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::support::{hex, unhex};
+use crate::support::{PUBLIC, hex, unhex};
 
-/// JSON members whose text is for people.
-const WORDING: [&str; 3] = ["message", "hint", "meaning"];
+/// JSON members whose text is for people, or is advice.
+const WORDING: [&str; 4] = ["message", "hint", "field", "meaning"];
 
 macro_rules! tables {
     ($($table:ident),*) => {
@@ -26,7 +26,9 @@ macro_rules! tables {
     };
 }
 
-tables!(keys, sign, verify, inspect, canon, request, stores, manual);
+tables!(
+    keys, sign, verify, inspect, canon, request, stores, enrol, ledger, manual
+);
 
 #[test]
 fn every_flag_is_still_accepted() {
@@ -234,7 +236,10 @@ fn copy(from: &Path, to: &Path) {
         if entry.path().is_dir() {
             copy(&entry.path(), &to);
         } else {
-            fs::write(to, fs::read(entry.path()).unwrap()).unwrap();
+            fs::write(&to, fs::read(entry.path()).unwrap()).unwrap();
+            // Otherwise the umask would decide whether a key draws a warning.
+            #[cfg(unix)]
+            fs::set_permissions(to, std::os::unix::fs::PermissionsExt::from_mode(0o600)).unwrap();
         }
     }
 }
@@ -289,7 +294,9 @@ fn flags(binary: &Path, subcommand: &[&str]) -> Vec<String> {
         ) {
             (Some((_, values)), _) => values.trim_end_matches(']'),
             (_, "<UUID>") => "550e8400-e29b-41d4-a716-446655440001",
-            (_, "<SEQNO:HASH>") => "1:AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA",
+            (_, "<MAJOR.MINOR>") => "1.0",
+            (_, "<HEX>") => PUBLIC,
+            (_, "<[UUID=]SEQNO:HASH>") => "1:AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA",
             (_, "VALUE>") => "Name:value",
             (_, word) if word.ends_with('>') => "1",
             _ => "",
