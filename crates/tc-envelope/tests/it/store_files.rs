@@ -198,10 +198,29 @@ fn our_own_file_is_recovered_from_any_crash() {
     assert_eq!((count(&copy), snapshot(&folder).len()), (1, 1));
 }
 
-/// Root is not bound by the modes, and then takes the path of any other reader.
 #[test]
 #[cfg(unix)]
 fn what_may_not_be_written_is_read_and_can_be_written_later() {
+    let reader = std::thread::spawn(|| {
+        // Modes bind root only without its capabilities, which each thread has for itself.
+        #[cfg(target_os = "linux")]
+        {
+            use rustix::thread::{CapabilitySet, CapabilitySets, set_capabilities};
+            let none = CapabilitySet::empty();
+            let sets = CapabilitySets {
+                effective: none,
+                permitted: none,
+                inheritable: none,
+            };
+            set_capabilities(None, sets).unwrap();
+        }
+        read_what_may_not_be_written();
+    });
+    reader.join().unwrap();
+}
+
+#[cfg(unix)]
+fn read_what_may_not_be_written() {
     use std::os::unix::fs::PermissionsExt;
     let set_mode = |path: &Path, mode| fs::set_permissions(path, PermissionsExt::from_mode(mode));
     for (file_mode, folder_mode) in [(0o444, 0o555), (0o444, 0o755), (0o644, 0o555)] {
@@ -215,6 +234,7 @@ fn what_may_not_be_written_is_read_and_can_be_written_later() {
                 .for_each(|file| set_mode(file, file_mode).unwrap());
             set_mode(folder.path(), folder_mode).unwrap();
             let is_bound = fs::File::options().write(true).open(&path).is_err();
+            assert_eq!(is_bound, file_mode == 0o444, "modes do not bind this user");
             match is_hot {
                 false => assert_eq!(count(&path), 1),
                 true => assert!(Store::open_read_only(&path).is_err() || !is_bound),
