@@ -12,6 +12,7 @@ const OTHER_CODES = {
   "sbo/not-in-keyring": "key-mismatch",
   "tc/unknown-kid": "key-mismatch",
   "thread/empty-payload-as-input": "empty-input",
+  "sbo/batch-empty": "empty-input",
 };
 
 const messages = ["thread", "myco", "buds", "sbo", "tc", "cross"]
@@ -41,9 +42,7 @@ test("messages get their verdicts", () => {
   for (const it of verified) {
     const found = verdicts(it);
     const error = found.find((verdict) => !verdict.valid)?.error.code;
-    assert.equal(error === undefined, it.error === undefined, it.id);
-    // A message that is no message may be refused sooner, as text in no notation.
-    if (!["bad-encoding", "bad-text-encoding", "empty-input"].includes(error)) assert.equal(error, it.error, it.id);
+    assert.equal(error, it.error, it.id);
     const warned = found.flatMap((verdict) => verdict.warnings.map(({ code }) => code));
     if (!error) assert.deepEqual(new Set(warned), new Set(it.warnings), it.id);
   }

@@ -13,6 +13,7 @@ OTHER_CODES = {
     ("sbo", "not-in-keyring"): "key-mismatch",
     ("tc", "unknown-kid"): "key-mismatch",
     ("thread", "empty-payload-as-input"): "empty-input",
+    ("sbo", "batch-empty"): "empty-input",
 }
 
 
@@ -59,10 +60,7 @@ class Vectors(unittest.TestCase):
             with self.subTest(format=format, name=case["name"]):
                 found = verdicts(format, case, options)
                 error = next((it.error["code"] for it in found if not it), None)
-                self.assertEqual(error is None, code is None, found)
-                # A message that is no message may be refused sooner, as text in no notation.
-                if error not in ("bad-encoding", "bad-text-encoding", "empty-input"):
-                    self.assertEqual(error, code)
+                self.assertEqual(error, code, found)
                 if code is None:
                     warned = {it["code"] for verdict in found for it in verdict.warnings}
                     self.assertEqual(warned, set(case.get("warnings", [])))
