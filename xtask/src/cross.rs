@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use xshell::{Cmd, Shell, cmd};
 
-use crate::project;
+use crate::{cache, project};
 
 pub(crate) const CORTEX_M: &str = "thumbv7em-none-eabihf";
 pub(crate) const WASM: &str = "wasm32-unknown-unknown";
@@ -34,7 +34,7 @@ impl<'a> Cross<'a> {
             shell,
             has_targets,
             tools: host.join("bin"),
-            output: project::root().join("target/small"),
+            output: cache::folders()?.target.clone(),
         })
     }
 
@@ -50,7 +50,6 @@ impl<'a> Cross<'a> {
         };
         cargo
             .args([action, "--quiet", "--locked"])
-            .env("CARGO_TARGET_DIR", &self.output)
             .env(
                 "CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER",
                 self.tools.join("rust-lld"),

@@ -1,6 +1,7 @@
 //! Project tasks: run `cargo xtask --help`.
 
 mod bench;
+mod cache;
 mod case;
 mod ci;
 mod conformance;
@@ -12,6 +13,7 @@ mod markdown;
 mod project;
 mod protocol;
 mod python;
+mod release;
 mod suites;
 mod vectors;
 
@@ -23,7 +25,7 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
-    /// Run all that CI runs
+    /// Run the checks that CI runs; with --all, the slow rehearsals too
     Ci(ci::Args),
     /// Write vectors/, and check that it covers every rule and every code
     Vectors(vectors::Args),

@@ -7,6 +7,8 @@ use anyhow::{Context, Result};
 use serde::de::DeserializeOwned;
 use xshell::{Cmd, Shell};
 
+use crate::cache;
+
 /// The top folder of the repository.
 pub(crate) fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -14,16 +16,26 @@ pub(crate) fn root() -> &'static Path {
         .expect("xtask is a folder of the workspace")
 }
 
-/// A shell in the top folder.
+/// A shell in the top folder, in which every workspace builds in the same place.
 pub(crate) fn shell() -> Result<Shell> {
     let shell = Shell::new()?;
     shell.change_dir(root());
+    let folders = cache::folders()?;
+    shell.set_var("CARGO_TARGET_DIR", &folders.target);
+    shell.set_var("CARGO_BUILD_BUILD_DIR", &folders.build);
     Ok(shell)
 }
 
 /// The Cargo that started us.
 pub(crate) fn cargo(shell: &Shell) -> Cmd<'_> {
     shell.cmd(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
+}
+
+/// Gives our Cargo settings to every project under `folder`, and returns the path of the copy.
+pub(crate) fn share_profile(shell: &Shell, folder: &Path) -> Result<PathBuf> {
+    let [ours, copy] = [root(), folder].map(|it| it.join(".cargo/config.toml"));
+    shell.write_file(&copy, read(&ours)?)?;
+    Ok(copy)
 }
 
 pub(crate) fn read(path: &Path) -> Result<String> {

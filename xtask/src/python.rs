@@ -1,14 +1,16 @@
-//! The virtual environment for our Python tools, which lives under target/.
+//! The virtual environment for our Python tools, which lives in the build folder.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use xshell::{Shell, cmd};
 
-use crate::project;
+use crate::{cache, project};
 
 pub(crate) const ADAPTER: &str = "xtask/adapter";
+const PEERS: &str = "xtask/adapter/requirements.txt";
+const LINTERS: &str = "xtask/adapter/requirements-lint.txt";
+const BUILDER: &str = "crates/sealwax-py/requirements.txt";
 
 /// The shell command that starts the adapter, once its libraries are installed.
 pub(crate) fn adapter_command() -> Result<String> {
@@ -19,37 +21,49 @@ pub(crate) fn adapter_command() -> Result<String> {
 
 /// An interpreter that has the libraries of other people that we are compared with.
 pub(crate) fn with_peers() -> Result<PathBuf> {
-    install("xtask/adapter/requirements.txt")
+    install(PEERS)
+}
+
+/// An interpreter that has maturin beside it.
+pub(crate) fn with_maturin() -> Result<PathBuf> {
+    install(BUILDER)
 }
 
 /// Runs ruff on `folder`, and `mypy --strict` on `source` within it.
 pub(crate) fn lint(folder: &str, source: &str) -> Result<()> {
     with_peers()?;
-    let python = install("xtask/adapter/requirements-lint.txt")?;
+    let python = install(LINTERS)?;
     let shell = project::shell()?;
     shell.change_dir(folder);
     shell.set_var("RUFF_NO_CACHE", "true");
-    shell.set_var("MYPY_CACHE_DIR", project::root().join("target/mypy"));
+    shell.set_var("MYPY_CACHE_DIR", cache::folders()?.build.join("mypy"));
     cmd!(shell, "{python} -m ruff format --check .").run()?;
     cmd!(shell, "{python} -m ruff check .").run()?;
     Ok(cmd!(shell, "{python} -m mypy --strict {source}").run()?)
 }
 
 /// Installs what the file `requirements` lists, unless that is done, and gives the interpreter.
-pub(crate) fn install(requirements: &str) -> Result<PathBuf> {
-    let venv = project::root().join("target/venv");
-    let (shell, python) = (project::shell()?, interpreter(&venv));
-    if !python.exists() {
-        cmd!(shell, "python3 -m venv {venv}").run()?;
+fn install(requirements: &str) -> Result<PathBuf> {
+    let shell = project::shell()?;
+    // A new environment whenever a list changes, so that a package that was dropped is gone.
+    let mut inputs = cmd!(
+        shell,
+        "python3 -c 'import sys; print(sys.executable, sys.version)'"
+    )
+    .read()?;
+    for list in [PEERS, LINTERS, BUILDER] {
+        inputs += &shell.read_file(list)?;
     }
-    let list = project::root().join(requirements);
-    let (wanted, stamp) = (
-        project::read(&list)?,
+    let venv = cache::kept("venv", &inputs, |folder| {
+        Ok(cmd!(shell, "python3 -m venv {folder}").run()?)
+    })?;
+    let (python, stamp) = (
+        interpreter(&venv),
         venv.join(requirements.replace('/', "-")),
     );
-    if fs::read_to_string(&stamp).ok().as_ref() != Some(&wanted) {
-        pip(&shell, &python).arg("-r").arg(list).run()?;
-        fs::write(stamp, wanted)?;
+    if !stamp.exists() {
+        pip(&shell, &python).args(["-r", requirements]).run()?;
+        shell.write_file(stamp, "")?;
     }
     Ok(python)
 }

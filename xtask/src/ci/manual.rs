@@ -34,7 +34,8 @@ pub(super) fn run_pages(workspace: &Workspace) -> Result<()> {
     let broken = broken.collect::<Result<Vec<_>>>()?.concat();
     ensure!(broken.is_empty(), "broken links:\n{}", broken.join("\n"));
 
-    workspace.run("build --quiet -p sealwax")?;
+    // The pages are run as in a plain checkout, which has its programs in target/.
+    workspace.run("build --quiet -p sealwax --target-dir target")?;
     for page in pages
         .into_iter()
         .filter(|page| *page != Path::new("README.md"))
@@ -54,10 +55,12 @@ fn run_page(workspace: &Workspace, page: &Path) -> Result<bool> {
     let mut path: Vec<PathBuf> =
         std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).collect();
     if !WITHOUT_COMMAND.iter().any(|it| page == Path::new(it)) {
-        path.insert(0, workspace.metadata.target_directory.join("debug").into());
+        path.insert(0, project::root().join("target/debug"));
     }
     let checkout = || cmd!(shell, "git status --porcelain").quiet().read();
     let (before, scratch) = (checkout()?, shell.create_temp_dir()?);
+    // A project that a page makes is built like ours, and so finds its dependencies built.
+    project::share_profile(shell, scratch.path())?;
     // `-u` refuses any variable that the page did not set. `mktemp` heeds TMPDIR, so all is cleared away.
     let ran = cmd!(
         shell,

@@ -8,31 +8,29 @@ use cargo_metadata::Package;
 use xshell::{Cmd, Shell, cmd};
 
 use super::Workspace;
-use crate::{markdown, project};
+use crate::{cache, markdown, project};
 
 pub(super) fn check(workspace: &Workspace) -> Result<()> {
-    // One build folder and profile for all, so that the libraries of others are compiled once.
     let shell = project::shell()?;
-    let target = workspace.metadata.target_directory.join("outside");
-    shell.set_var("CARGO_TARGET_DIR", &target);
-    shell.set_var("CARGO_PROFILE_DEV_DEBUG", "0");
+    let target = &cache::folders()?.target;
     // What follows builds every package, so Cargo need not.
     let package = ["package", "--quiet", "--allow-dirty", "--no-verify"];
-    let published = workspace
-        .metadata
-        .packages
-        .iter()
-        .filter(|it| it.publish.is_none());
     project::cargo(&shell)
         .args(package)
-        .args(published.flat_map(|it| ["-p", it.name.as_str()]))
+        .args(
+            workspace
+                .published()
+                .flat_map(|it| ["-p", it.name.as_str()]),
+        )
         .run()?;
 
     let scratch = shell.create_temp_dir()?;
     shell.change_dir(scratch.path());
+    let config = project::share_profile(&shell, scratch.path())?;
     let repository = format!("file://{}", project::root().display());
     let from_git = install(&shell, "from-git").args(["--locked", "--git", &repository, "sealwax"]);
-    from_git.run()?;
+    // From git, Cargo reads no settings of the current folder unless it is told to.
+    from_git.arg("--config").arg(&config).run()?;
     signs_and_verifies(&shell, "from-git")?;
 
     let unpack = |package: &Package| -> Result<PathBuf> {
@@ -42,16 +40,14 @@ pub(super) fn check(workspace: &Workspace) -> Result<()> {
         Ok(scratch.path().join(name))
     };
     // The unpacked crates stand in for the registry.
-    let mut patches = String::from("[patch.crates-io]\n");
+    let mut patches = project::read(&config)? + "[patch.crates-io]\n";
     for library in workspace.libraries() {
         patches += &format!("{} = {{ path = {:?} }}\n", library.name, unpack(library)?);
     }
-    shell.write_file(".cargo/config.toml", patches)?;
+    shell.write_file(&config, patches)?;
 
     let command = workspace
-        .metadata
-        .packages
-        .iter()
+        .published()
         .find(|package| package.name == "sealwax");
     let command = unpack(command.context("the workspace has no sealwax package")?)?;
     install(&shell, "from-packages")

@@ -36,9 +36,6 @@ pub(super) fn check(workspace: &Workspace) -> Result<()> {
 /// Links the firmware, which has no allocator, then runs it in an emulator and verifies its output.
 fn firmware(workspace: &Workspace, cross: &Cross) -> Result<()> {
     let shell = &workspace.shell;
-    workspace.run(&format!(
-        "clippy --quiet --locked --manifest-path {FIRMWARE} -- -D warnings"
-    ))?;
     {
         // From its own folder, where Cargo finds its target and flags.
         let _inside = shell.push_dir("xtask/firmware");

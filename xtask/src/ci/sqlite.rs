@@ -6,6 +6,8 @@ use super::Workspace;
 use crate::project;
 
 const STORES: [&str; 2] = ["buds-receipt", "tc-envelope"];
+/// The newest at our last release. Asking for the newest of all would let CI fail with no commit.
+const SQLX: &str = "0.9.1";
 
 pub(super) fn check(workspace: &Workspace) -> Result<()> {
     let packages = workspace.metadata.packages.iter();
@@ -24,18 +26,11 @@ pub(super) fn check(workspace: &Workspace) -> Result<()> {
         cargo.env("LIBSQLITE3_SYS_USE_PKG_CONFIG", "1")
     })?;
 
-    // Two versions of libsqlite3-sys fail in the resolver, so nothing need be built. A bare `*`
-    // would let it settle for an old sqlx.
-    let about = workspace.cargo("info --quiet --color never sqlx").read()?;
-    let current = about
-        .lines()
-        .find_map(|line| line.strip_prefix("version: "));
-    let current = current.and_then(|it| it.split([' ', ')']).rfind(|word| !word.is_empty()));
-    let current = current.context("`cargo info sqlx` names no version")?;
+    // Two versions of libsqlite3-sys fail in the resolver, so nothing need be built.
     let sqlx = format!(
-        "sqlx = {{ version = \"={current}\", default-features = false, features = [\"sqlite\"] }}"
+        "sqlx = {{ version = \"={SQLX}\", default-features = false, features = [\"sqlite\"] }}"
     );
-    let lock = in_project(workspace, &sqlx, "generate-lockfile --quiet", |cargo| cargo)?;
+    let lock = in_project(workspace, &sqlx, "update --quiet --workspace", |it| it)?;
     for name in ["sqlx-sqlite", "rusqlite"] {
         ensure!(
             lock.contains(&format!("name = \"{name}\"")),
@@ -58,7 +53,7 @@ fn in_project(
     });
     let manifest = format!(
         "[workspace]\n[package]\nname = \"user\"\nedition = \"2024\"\n\
-         [profile.dev]\ndebug = false\n[dependencies]\n{}{dependency}\n",
+         [dependencies]\n{}{dependency}\n",
         stores.concat()
     );
     let shell = &workspace.shell;
@@ -66,6 +61,8 @@ fn in_project(
     let file = |name: &str| folder.path().join(name);
     shell.write_file(file("Cargo.toml"), manifest)?;
     shell.write_file(file("src/lib.rs"), "")?;
+    // Whatever `dependency` allows stays at our locked version.
+    shell.copy_file("Cargo.lock", folder.path())?;
     let cargo = workspace.cargo(words).arg("--manifest-path");
     prepare(cargo.arg(file("Cargo.toml"))).run()?;
     project::read(&file("Cargo.lock"))

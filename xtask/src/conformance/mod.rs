@@ -8,7 +8,7 @@ mod report;
 pub(crate) mod upstream;
 
 use std::io::{self, BufRead, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
@@ -42,13 +42,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
-    if let Some(folder) = &args.corpus {
-        ensure!(
-            folder.is_dir(),
-            "the corpus {} is not a folder",
-            folder.display()
-        );
-    }
+    args.corpus.as_deref().map_or(Ok(()), find_corpus)?;
     let subject = match &args.against {
         Some(command) => Subject::Adapter(Adapter::new(command, args.timeout)),
         None => Subject::Ours,
@@ -81,6 +75,24 @@ pub(crate) fn run(args: &Args) -> Result<()> {
             .with_context(|| format!("cannot write {}", path.display()))?;
     }
     report.verdict()
+}
+
+/// Puts only the public test files in `folder` to our libraries.
+pub(crate) fn run_corpus(folder: &Path) -> Result<()> {
+    find_corpus(folder)?;
+    let (mut judge, mut report) = (Judge::new(Subject::Ours, false), Report::default());
+    for name in suites::ALL.iter().map(|suite| suite.name) {
+        let cases = corpus::cases(folder, name)?;
+        report.add(name, "corpus", judge.run(name, &cases));
+    }
+    report.print();
+    report.verdict()
+}
+
+fn find_corpus(folder: &Path) -> Result<()> {
+    let name = folder.display();
+    ensure!(folder.is_dir(), "the corpus {name} is not a folder");
+    Ok(())
 }
 
 /// Serves our libraries as an adapter, for other runners and as a model of the protocol.

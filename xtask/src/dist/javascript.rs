@@ -1,14 +1,17 @@
-//! The npm package and the inspector page. They are built in a copy under target/, which keeps
-//! node_modules and the generated glue out of the checkout.
+//! The npm package and the inspector page. They are built in a copy in the build folder, which
+//! keeps node_modules and the generated glue out of the checkout.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use xshell::{Shell, cmd};
 
-use super::{Args, built, copy_folder, readme_example, remove_old, without_local_paths};
+use super::{
+    Args, RELEASED_FILES, built, copy_folder, readme_example, releases_of, remove_old,
+    without_local_paths,
+};
 use crate::cross::{Cross, WASM};
-use crate::project;
+use crate::{cache, project};
 
 const PACKAGE: &str = "crates/sealwax-js";
 const MOST_PAGE_BYTES: u64 = 1_500_000;
@@ -17,18 +20,9 @@ const STACK: &str = "-Clink-arg=-zstack-size=2097152";
 
 pub(super) fn run(args: &Args, out: &Path) -> Result<()> {
     let shell = project::shell()?;
-    let copy = project::root().join("target/js");
+    let copy = with_tools(&shell)?;
     lay_out(&shell, &copy, &module(&shell, args.debug)?)?;
     shell.change_dir(&copy);
-    let lock = shell.read_file("package-lock.json")?;
-    if shell.read_file("node_modules/.installed").ok().as_ref() != Some(&lock) {
-        cmd!(
-            shell,
-            "npm ci --silent --no-audit --no-fund --ignore-scripts"
-        )
-        .run()?;
-        shell.write_file("node_modules/.installed", lock)?;
-    }
     cmd!(shell, "npm run --silent build").run()?;
     remove_old(out, "tgz")?;
     cmd!(shell, "npm pack --silent --pack-destination {out}").run()?;
@@ -56,7 +50,13 @@ pub(super) fn run(args: &Args, out: &Path) -> Result<()> {
     )
     .run()?;
     // The tests' own tools, at their locked versions.
-    for tool in ["playwright-core", "cborg", "@noble"] {
+    for tool in [
+        "playwright-core",
+        "cborg",
+        "@noble",
+        "@types/node",
+        "undici-types",
+    ] {
         copy_folder(
             &shell,
             &copy.join("node_modules").join(tool),
@@ -70,17 +70,65 @@ pub(super) fn run(args: &Args, out: &Path) -> Result<()> {
         project::root().join("target/screenshots"),
     );
     if args.check {
-        let example = readme_example(PACKAGE, "js")?;
-        shell.write_file("example.js", example)?;
-        cmd!(shell, "node example.js").run()?;
-        let tsc = copy.join("node_modules/.bin/tsc");
-        cmd!(shell, "{tsc} --noEmit --strict --allowJs --checkJs --module nodenext --target es2022 example.js").run()?;
+        shell.set_var("SEALWAX_RELEASED", project::root().join(RELEASED_FILES));
+        shell.write_file(
+            "example.js",
+            readme_example(&project::root().join(PACKAGE), "js")?,
+        )?;
+        run_typed(&shell, &copy, "example.js")?;
+        run_typed(&shell, &copy, "released.js")?;
         cmd!(shell, "node --test --test-reporter=spec").run()?;
+        for release in releases_of(PACKAGE)? {
+            run_released(&shell, &copy, &release)?;
+        }
     }
     if args.bench {
         cmd!(shell, "node bench.js").run()?;
     }
     Ok(())
+}
+
+/// The folder for the copy, with node_modules as the lock file has it.
+fn with_tools(shell: &Shell) -> Result<PathBuf> {
+    let files = ["package.json", "package-lock.json"].map(|name| Path::new(PACKAGE).join(name));
+    let mut inputs = cmd!(shell, "node --version").read()?;
+    for file in &files {
+        inputs += &shell.read_file(file)?;
+    }
+    cache::kept("js", &inputs, |folder| {
+        files
+            .iter()
+            .try_for_each(|file| shell.copy_file(file, folder))?;
+        let _inside = shell.push_dir(folder);
+        Ok(cmd!(
+            shell,
+            "npm ci --silent --no-audit --no-fund --ignore-scripts"
+        )
+        .run()?)
+    })
+}
+
+fn run_typed(shell: &Shell, copy: &Path, program: &str) -> Result<()> {
+    cmd!(shell, "node {program}").run()?;
+    let tsc = copy.join("node_modules/.bin/tsc");
+    let strictly =
+        "--noEmit --strict --allowJs --checkJs --module nodenext --target es2022".split(' ');
+    Ok(cmd!(shell, "{tsc} {strictly...} {program}").run()?)
+}
+
+/// Runs a release's own example and tests of use on today's package, which is installed in the
+/// shell's folder.
+fn run_released(shell: &Shell, copy: &Path, release: &Path) -> Result<()> {
+    let package = release.join(PACKAGE);
+    let folder = shell
+        .current_dir()
+        .join(release.file_name().unwrap_or_default());
+    copy_folder(shell, &package.join("tests"), &folder)?;
+    let _inside = shell.push_dir(folder);
+    let _vectors = shell.push_env("SEALWAX_VECTORS", release.join("vectors"));
+    shell.write_file("example.js", readme_example(&package, "js")?)?;
+    run_typed(shell, copy, "example.js")?;
+    Ok(cmd!(shell, "node --test --test-reporter=spec use.test.js").run()?)
 }
 
 fn module(shell: &Shell, is_debug: bool) -> Result<PathBuf> {
@@ -103,11 +151,10 @@ fn module(shell: &Shell, is_debug: bool) -> Result<PathBuf> {
 }
 
 fn lay_out(shell: &Shell, copy: &Path, module: &Path) -> Result<()> {
-    shell.create_dir(copy)?;
     for old in shell
         .read_dir(copy)?
         .iter()
-        .filter(|it| !it.ends_with("node_modules"))
+        .filter(|it| !it.ends_with("node_modules") && !it.ends_with(cache::STAMP))
     {
         shell.remove_path(old)?;
     }
@@ -116,8 +163,7 @@ fn lay_out(shell: &Shell, copy: &Path, module: &Path) -> Result<()> {
     for licence in ["LICENSE-APACHE", "LICENSE-MIT"] {
         shell.copy_file(licence, copy)?;
     }
-    let bindgen =
-        "run --quiet --locked --manifest-path xtask/bindgen/Cargo.toml --target-dir target";
+    let bindgen = "run --quiet --locked --manifest-path xtask/bindgen/Cargo.toml";
     Ok(project::cargo(shell)
         .args(bindgen.split(' '))
         .arg(module)

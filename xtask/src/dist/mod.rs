@@ -8,7 +8,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use xshell::Shell;
 
-use crate::{markdown, project};
+use crate::{markdown, project, release};
+
+/// What the released command and packages wrote, for each package's `tests/released` to open.
+const RELEASED_FILES: &str = "crates/sealwax/tests/released/files";
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -84,12 +87,21 @@ fn remove_old(folder: &Path, extension: &str) -> Result<()> {
         .try_for_each(std::fs::remove_file)?)
 }
 
-/// Every block of `language` in a package's README, joined.
-fn readme_example(package: &str, language: &str) -> Result<String> {
-    let readme = project::read(&project::root().join(package).join("README.md"))?;
-    let blocks = markdown::code_blocks(&readme, language);
-    anyhow::ensure!(!blocks.is_empty(), "the README of {package} has no example");
+/// Every block of `language` in the README of the package in `folder`, joined.
+fn readme_example(folder: &Path, language: &str) -> Result<String> {
+    let readme = folder.join("README.md");
+    let blocks = markdown::code_blocks(&project::read(&readme)?, language);
+    anyhow::ensure!(!blocks.is_empty(), "{} has no example", readme.display());
     Ok(blocks.concat())
+}
+
+/// The source of each release that had `package`.
+fn releases_of(package: &str) -> Result<Vec<PathBuf>> {
+    let sources = release::RELEASES.into_iter().map(release::source);
+    let mut sources = sources.collect::<Result<Vec<_>>>()?;
+    sources.retain(|source| source.join(package).is_dir());
+    anyhow::ensure!(!sources.is_empty(), "no release has {package}");
+    Ok(sources)
 }
 
 fn copy_folder(shell: &Shell, from: &Path, to: &Path) -> Result<()> {

@@ -3,16 +3,19 @@
 use std::path::Path;
 
 use anyhow::Result;
-use xshell::cmd;
+use xshell::{Shell, cmd};
 
-use super::{Args, built, copy_folder, readme_example, remove_old, without_local_paths};
-use crate::{project, python};
+use super::{
+    Args, RELEASED_FILES, built, copy_folder, readme_example, releases_of, remove_old,
+    without_local_paths,
+};
+use crate::{cache, project, python};
 
 const PACKAGE: &str = "crates/sealwax-py";
 
 pub(super) fn run(args: &Args, out: &Path) -> Result<()> {
     let shell = project::shell()?;
-    let python = python::install(&format!("{PACKAGE}/requirements.txt"))?;
+    let python = python::with_maturin()?;
     remove_old(out, "whl")?;
     let maturin = python.with_file_name("maturin");
     let build = cmd!(
@@ -51,14 +54,39 @@ pub(super) fn run(args: &Args, out: &Path) -> Result<()> {
     shell.set_var("SEALWAX_VECTORS", project::root().join("vectors"));
     if args.check {
         python::lint(PACKAGE, "python")?;
-        shell.write_file("example.py", readme_example(PACKAGE, "python")?)?;
-        cmd!(shell, "{python} -W error example.py").run()?;
-        cmd!(shell, "{python} -m mypy --strict example.py").run()?;
+        shell.set_var("MYPY_CACHE_DIR", cache::folders()?.build.join("mypy"));
+        shell.set_var("SEALWAX_RELEASED", project::root().join(RELEASED_FILES));
+        shell.write_file(
+            "example.py",
+            readme_example(&project::root().join(PACKAGE), "python")?,
+        )?;
+        run_typed(&shell, &python, &["example.py", "released.py"])?;
         cmd!(shell, "{python} -m mypy.stubtest sealwax._native").run()?;
         cmd!(shell, "{python} -m unittest").run()?;
+        for release in releases_of(PACKAGE)? {
+            run_released(&shell, &python, &release)?;
+        }
     }
     if args.bench {
         cmd!(shell, "{python} bench.py").run()?;
     }
     Ok(())
+}
+
+fn run_typed(shell: &Shell, python: &Path, programs: &[&str]) -> Result<()> {
+    for program in programs {
+        cmd!(shell, "{python} -W error {program}").run()?;
+    }
+    Ok(cmd!(shell, "{python} -m mypy --strict {programs...}").run()?)
+}
+
+/// Runs a release's own example and tests of use on today's package.
+fn run_released(shell: &Shell, python: &Path, release: &Path) -> Result<()> {
+    let (package, folder) = (release.join(PACKAGE), shell.create_temp_dir()?);
+    copy_folder(shell, &package.join("tests"), folder.path())?;
+    let _inside = shell.push_dir(folder.path());
+    let _vectors = shell.push_env("SEALWAX_VECTORS", release.join("vectors"));
+    shell.write_file("example.py", readme_example(&package, "python")?)?;
+    run_typed(shell, python, &["example.py"])?;
+    Ok(cmd!(shell, "{python} -m unittest test_use").run()?)
 }

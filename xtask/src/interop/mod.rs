@@ -34,8 +34,6 @@ pub(crate) struct Args {
 enum Check {
     /// The Python adapter, on the valid vectors and on random messages
     Python,
-    /// ruff and mypy, on the Python adapter's source
-    Lint,
     /// Node, on a million doubles
     Node,
     /// xxd, hexdump, od, Python and Node, on how they write bytes
@@ -48,9 +46,6 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let wanted = |peer| args.only.is_empty() || args.only.contains(&peer);
     if wanted(Check::Python) {
         against_python(args)?;
-    }
-    if wanted(Check::Lint) {
-        python::lint(python::ADAPTER, ".")?;
     }
     if wanted(Check::Node) {
         node::compare_doubles(&mut Rng::with_seed(args.seed))?;
