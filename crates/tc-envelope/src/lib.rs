@@ -90,7 +90,9 @@ pub use payload::{
 };
 pub use sign::Unsigned;
 #[cfg(feature = "sqlite")]
-pub use store::{Import, ImportError, Status, Store, StoreError, Stored};
+pub use store::{
+    ChainCopy, Import, ImportError, Outcome, Status, Store, StoreError, Stored, Submission,
+};
 pub use verify::{OwnedVerified, Verified};
 pub use warning::Warning;
 pub use {canon_json, sig_core};

@@ -80,6 +80,17 @@ impl<'a> Link<'a> {
         payload.get("helper_head")?.parse().ok()
     }
 
+    /// The helpers that it lists, if this is a policy.
+    #[cfg(feature = "sqlite")]
+    pub(crate) fn claimed_policy_helpers(&self) -> alloc::vec::Vec<AccountId> {
+        match self.index.payload() {
+            Ok(Payload::RecoveryPolicySet(policy)) => {
+                policy.helpers().iter().map(|it| it.account_id()).collect()
+            }
+            _ => alloc::vec::Vec::new(),
+        }
+    }
+
     /// A chain gives no warnings, so it refuses text that differs from what was signed.
     pub(crate) fn check_exact(&self) -> Result<(), Error> {
         Ok(self.index.0.require_exact()?)

@@ -50,6 +50,11 @@ pub(crate) trait Protocol: Sync {
         Err(no_ids(id))
     }
 
+    /// The one spelling of `id`, if an id names an account, which has only one first root key.
+    fn rooted_account(&self, _id: &str) -> Option<String> {
+        None
+    }
+
     /// The digest by which messages name a key, padded with zeros.
     fn key_digest(&self, _key: &[u8; 32]) -> Option<[u8; 32]> {
         None

@@ -1,6 +1,6 @@
 //! The keys that are trusted, for every format, and the ways to find one.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::OnceLock;
 
 use sig_core::{KeyLookup, PublicKey, Verifier};
@@ -36,7 +36,8 @@ impl Keyring {
     /// Enrols those of `entries` that are new.
     ///
     /// # Errors
-    /// `weak-key` if a new one has small order, and then none is added.
+    /// `weak-key` if a new one has small order, and `conflicting-root` if it gives an account a
+    /// second first root. Then none is added.
     pub fn add(&mut self, entries: impl IntoIterator<Item = Entry>) -> Result<()> {
         #[expect(clippy::mutable_key_type, reason = "the parsed key is not hashed")]
         let known: HashSet<_> = self.entries.iter().collect();
@@ -45,6 +46,7 @@ impl Keyring {
             .filter(|it| !known.contains(it))
             .collect();
         weakness(&new).map_or(Ok(()), Err)?;
+        check_roots(&self.entries, &new)?;
         self.extend(new);
         Ok(())
     }
@@ -221,6 +223,26 @@ impl KeyLookup<str> for Lookup<'_> {
     fn keys(&self, id: &str) -> impl Iterator<Item = impl Verifier> {
         self.0.keys(self.1, Some(id))
     }
+}
+
+fn check_roots(known: &[Entry], new: &[Entry]) -> Result<()> {
+    let account = |entry: &Entry| entry.format()?.protocol().rooted_account(entry.id()?);
+    let mut roots: HashMap<_, _> = known
+        .iter()
+        .filter_map(|it| Some((account(it)?, it)))
+        .collect();
+    for (account, entry) in new.iter().filter_map(|it| Some((account(it)?, it))) {
+        let first = roots.entry(account.clone()).or_insert(entry);
+        if first.raw_key() != entry.raw_key() {
+            let (first, second) = (first.key(), entry.key());
+            let message = format!(
+                "account {account} has the first root key {first}, and cannot also have {second}; \
+                 whoever holds a first root can write the whole account, so ask its owner which is right"
+            );
+            return Err(Finding::new("conflicting-root", message));
+        }
+    }
+    Ok(())
 }
 
 fn weakness(entries: &[Entry]) -> Option<Finding> {

@@ -1,13 +1,9 @@
 //! What a chain's rules let pass, and whoever relies on it should know.
 
-use alloc::collections::BTreeMap;
-use alloc::string::{String, ToString};
-use alloc::vec::Vec;
+use alloc::string::String;
 use core::fmt;
 
-use super::{Approval, Chain, Device, Directory};
-use crate::error::{Error, ErrorKind};
-use crate::ids::{AccountId, Head, Kid};
+use crate::ids::{AccountId, Kid};
 
 /// A reason to doubt a chain that is valid.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -73,6 +69,35 @@ pub enum Caution {
         /// The device.
         device: Kid,
     },
+    /// An approval's helper may have been taken over: their own root rests on a doubtful rotation.
+    #[error(
+        "link {seqno} is an approval by helper {helper}, whose root rests on the doubtful rotation \
+         in link {helper_rotation} of their own chain; whoever gained by that may have signed it{}",
+        UsedBy(*.rotated_at)
+    )]
+    #[non_exhaustive]
+    HelperRootDoubtful {
+        /// The approval's link.
+        seqno: u64,
+        /// The helper.
+        helper: AccountId,
+        /// The first doubtful rotation on the helper's chain.
+        helper_rotation: u64,
+        /// The rotation that counted the approval, if one has.
+        rotated_at: Option<u64>,
+    },
+    /// All that a store knows of a helper came with their approval. It is given only then.
+    #[error(
+        "link {seqno} is an approval by helper {helper}, whose chain came with it and was not \
+         known before; the approver alone vouches that it has not been cut short of a revocation"
+    )]
+    #[non_exhaustive]
+    HelperUnconfirmed {
+        /// The approval's link.
+        seqno: u64,
+        /// The helper.
+        helper: AccountId,
+    },
 }
 
 impl Caution {
@@ -84,6 +109,8 @@ impl Caution {
             Self::HelperHeadMovedBack { .. } => "helper-head-moved-back",
             Self::WeakKey { .. } => "weak-key",
             Self::CertificatesNotListed { .. } => "certificates-not-listed",
+            Self::HelperRootDoubtful { .. } => "helper-root-doubtful",
+            Self::HelperUnconfirmed { .. } => "helper-chain-unconfirmed",
         }
     }
 
@@ -92,9 +119,13 @@ impl Caution {
         match *self {
             Self::DeviceSinceRevoked {
                 seqno, rotated_at, ..
+            }
+            | Self::HelperRootDoubtful {
+                seqno, rotated_at, ..
             } => rotated_at.unwrap_or(seqno),
             Self::HelperChainInvalid { seqno, .. }
             | Self::HelperHeadMovedBack { seqno, .. }
+            | Self::HelperUnconfirmed { seqno, .. }
             | Self::WeakKey { seqno, .. }
             | Self::CertificatesNotListed { seqno, .. } => seqno,
         }
@@ -108,95 +139,5 @@ impl fmt::Display for UsedBy {
         self.0
             .iter()
             .try_for_each(|seqno| write!(f, ", and the rotation in link {seqno} relies on it"))
-    }
-}
-
-impl Chain {
-    /// What is doubtful about the chain, in the order of its links. `directory` should have each
-    /// helper's chain up to date. Links up to a `remembered` head were judged when they were
-    /// seen, and draw no caution about devices that have been revoked since.
-    ///
-    /// # Errors
-    ///
-    /// Those of [`check_head`](Self::check_head).
-    pub fn cautions(
-        &self,
-        remembered: Option<Head>,
-        directory: &impl Directory,
-    ) -> Result<Vec<Caution>, Error> {
-        self.cautions_given(remembered, directory, BTreeMap::new())
-    }
-
-    /// `faults` says why some helpers' chains end early in `directory`.
-    pub(crate) fn cautions_given(
-        &self,
-        remembered: Option<Head>,
-        directory: &impl Directory,
-        mut faults: BTreeMap<AccountId, String>,
-    ) -> Result<Vec<Caution>, Error> {
-        remembered.iter().try_for_each(|it| self.check_head(it))?;
-        let judged = remembered.map_or(0, |head| head.seqno());
-        let mut cautions = self.cautions.clone();
-        let unlisted = self.devices().filter(|device| self.is_unlisted(device));
-        cautions.extend(unlisted.map(|device| Caution::CertificatesNotListed {
-            seqno: 1,
-            account: self.account,
-            device: device.kid(),
-        }));
-
-        let mut last_use = BTreeMap::new();
-        for approval in self.approval_history() {
-            let &Approval {
-                seqno,
-                helper,
-                device: kid,
-                ..
-            } = approval;
-            let rotated_at = self.recovery.counted_at(seqno);
-            let last = rotated_at.unwrap_or(seqno);
-            let is_since_revoked = if helper == self.account {
-                // Here the order is known, and only a rotation can come after the revocation.
-                let revoked_at = self.device(&kid).and_then(Device::revoked_at);
-                revoked_at.is_some_and(|revoked_at| revoked_at < last)
-            } else {
-                last_use.insert(helper, last);
-                let chain = directory.helper_chain(&helper);
-                let Some((chain, device)) = chain.and_then(|it| Some((it, it.device(&kid)?)))
-                else {
-                    let unknown = || ErrorKind::UnknownHelperChain { helper }.to_string();
-                    faults.entry(helper).or_insert_with(unknown);
-                    continue;
-                };
-                if chain.is_unlisted(device) {
-                    cautions.push(Caution::CertificatesNotListed {
-                        seqno: last,
-                        account: helper,
-                        device: kid,
-                    });
-                }
-                !device.is_active()
-            };
-            if is_since_revoked && last > judged {
-                cautions.push(Caution::DeviceSinceRevoked {
-                    seqno,
-                    helper,
-                    device: kid,
-                    rotated_at,
-                });
-            }
-        }
-        cautions.extend(faults.into_iter().filter_map(|(helper, cause)| {
-            Some(Caution::HelperChainInvalid {
-                seqno: *last_use.get(&helper)?,
-                helper,
-                cause,
-            })
-        }));
-        cautions.sort_by_key(Caution::seqno);
-        Ok(cautions)
-    }
-
-    fn is_unlisted(&self, device: &Device) -> bool {
-        device.added_at.is_none() && self.head().is_some() && self.listed.is_none()
     }
 }

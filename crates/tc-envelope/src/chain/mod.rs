@@ -5,6 +5,7 @@ mod accounts;
 mod caution;
 mod certified;
 mod directory;
+mod doubt;
 mod prototype;
 mod recovery;
 mod rules;
@@ -18,14 +19,14 @@ use sig_core::{KeyCache, PublicKey, Signer};
 
 pub use self::account_key::{AccountKey, Role};
 pub use self::accounts::Accounts;
-#[cfg(feature = "sqlite")]
-pub(crate) use self::accounts::{Source, helpers_of};
 pub use self::caution::Caution;
 pub use self::directory::Directory;
 pub use self::prototype::PrototypeChain;
 use self::recovery::Recovery;
 pub(crate) use self::rules::Mode;
 pub use self::state::{Approval, Device};
+#[cfg(feature = "sqlite")]
+pub(crate) use self::{accounts::Source, rules::Step};
 use crate::error::{Error, ErrorKind};
 use crate::ids::{AccountId, Head, Kid, LinkHash};
 use crate::json::quoted_or_null;
@@ -266,6 +267,11 @@ impl Chain {
     #[cfg(feature = "sqlite")]
     pub(crate) fn emptied(&self) -> Self {
         Self::empty(self.account, *self.root_at(0)).with_limits(self.limits)
+    }
+
+    /// The rotation that counted `approval`, if one has.
+    pub(crate) fn counted_at(&self, approval: &Approval) -> Option<u64> {
+        self.recovery.counted_at(approval.seqno)
     }
 
     pub(crate) fn length(&self) -> u64 {

@@ -18,12 +18,9 @@ use crate::payload::{
 };
 
 /// Whether a link is offered now or was accepted in the past.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Mode {
     Append,
-    /// An append whose helper cannot be replayed to its end yet. The caller checks the rest later.
-    #[cfg(feature = "sqlite")]
-    AppendSoFar,
     Replay,
 }
 
@@ -297,7 +294,7 @@ impl Chain {
         Ok(())
     }
 
-    pub(super) fn commit(&mut self, step: Step) -> Head {
+    pub(crate) fn commit(&mut self, step: Step) -> Head {
         let Step { hash, change, .. } = step;
         self.listed = self.listed.take().or(step.listed);
         self.cautions.extend(step.cautions.into_iter().flatten());

@@ -423,6 +423,13 @@ pub enum ErrorKind {
         /// The helper.
         helper: AccountId,
     },
+    /// A link relies on a helper whose own links were refused in the same write.
+    #[error("the link relies on helper {helper}, whose own chain was refused")]
+    #[non_exhaustive]
+    HelperRefused {
+        /// The helper.
+        helper: AccountId,
+    },
     /// A helper's chain is new to the store, and lacks what a stored approval relies on.
     #[error(
         "link {seqno} of account {account} is a stored approval by device {device} at link {head} \
@@ -520,6 +527,7 @@ impl ErrorKind {
             Self::UnlistedCertificate { .. } => "unlisted-certificate",
             Self::MissingCertificate { .. } => "missing-certificate",
             Self::HelperNotStored { .. } => "helper-not-stored",
+            Self::HelperRefused { .. } => "helper-refused",
             Self::ApprovalStranded { .. } => "approval-stranded",
             Self::AmbiguousSigner { .. } => "ambiguous-signer",
         }

@@ -1,11 +1,12 @@
 //! Why a database could not be used.
 
 use alloc::boxed::Box;
+use alloc::string::ToString;
 
 use rusqlite::ErrorCode;
 use sealwax_files::sqlite;
 
-use crate::error::{Category, Error};
+use crate::error::{Category, Error, ErrorKind};
 use crate::ids::AccountId;
 
 /// Why a [`Store`](crate::Store) could not do what was asked.
@@ -81,6 +82,35 @@ impl StoreError {
         cause.downcast_ref::<rusqlite::Error>()?.sqlite_error_code()
     }
 
+    /// The rule that is broken, if one is.
+    pub(super) fn kind(&self) -> Option<&ErrorKind> {
+        match self {
+            Self::Refused(error) => Some(error.kind()),
+            _ => None,
+        }
+    }
+
+    /// The same fault for another account to report. A database's own error is kept as text.
+    pub(super) fn again(&self) -> Self {
+        match *self {
+            Self::Refused(ref error) => Self::Refused(error.clone()),
+            Self::NewerSchema { found, supported } => Self::NewerSchema { found, supported },
+            Self::ForeignDatabase => Self::ForeignDatabase,
+            Self::DamagedRow {
+                account,
+                seqno,
+                fault,
+            } => Self::DamagedRow {
+                account,
+                seqno,
+                fault,
+            },
+            Self::Database { ref cause } => Self::Database {
+                cause: cause.to_string().into(),
+            },
+        }
+    }
+
     /// Whether a chain is at fault, and not the database that holds it.
     pub fn is_verdict(&self) -> bool {
         matches!(self, Self::Refused(_) | Self::DamagedRow { .. })
@@ -93,6 +123,16 @@ impl StoreError {
             Self::DamagedRow { account, seqno, .. } => Some((account, seqno)),
             _ => None,
         }
+    }
+}
+
+/// Parts a verdict on a chain, which is given, from a failure of the database, which is passed on.
+pub(super) fn verdict<T>(
+    result: Result<T, StoreError>,
+) -> Result<Result<T, StoreError>, StoreError> {
+    match result {
+        Err(failure) if !failure.is_verdict() => Err(failure),
+        verdict => Ok(verdict),
     }
 }
 

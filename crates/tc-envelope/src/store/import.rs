@@ -1,9 +1,8 @@
-//! Storing many links, and saying what became of each.
+//! What became of each link of a write, and the imports that are short forms of one.
 
-use alloc::collections::BTreeSet;
-use alloc::vec::Vec;
+use alloc::collections::BTreeMap;
 
-use super::write::Writer;
+use super::submission::{ChainCopy, Kind, Part, Submission};
 use super::{Store, StoreError};
 use crate::certificate::Certificate;
 use crate::chain::Mode;
@@ -13,10 +12,10 @@ use crate::ids::{AccountId, Head, Kid};
 /// One account's certificates and links, for [`Store::import_with`].
 #[derive(Clone, Debug)]
 pub struct Import<'a, L> {
-    pub(super) certificates: &'a [Certificate],
-    pub(super) links: &'a [L],
-    pub(super) is_history: bool,
-    pub(super) remembered: Option<Head>,
+    certificates: &'a [Certificate],
+    links: &'a [L],
+    is_history: bool,
+    remembered: Option<Head>,
 }
 
 impl<'a, L: AsRef<[u8]>> Import<'a, L> {
@@ -50,6 +49,16 @@ impl<'a, L: AsRef<[u8]>> Import<'a, L> {
     pub fn with_head(mut self, remembered: Head) -> Self {
         self.remembered = Some(remembered);
         self
+    }
+
+    fn add_to(&self, mut submission: Submission, account: AccountId) -> Submission {
+        submission
+            .heads
+            .extend(self.remembered.map(|head| (account, head)));
+        submission.with_part(Part {
+            copy: ChainCopy::new(account, self.certificates, self.links),
+            mode: self.is_history.then_some(Mode::Replay),
+        })
     }
 }
 
@@ -88,21 +97,29 @@ pub enum Status {
     Restored,
 }
 
-/// Why an import stopped, and at what.
+/// Why an account's write stopped, and at what.
 #[derive(Debug, thiserror::Error)]
 #[error("{cause}")]
 pub struct ImportError {
-    cause: StoreError,
-    item: Option<Item>,
+    pub(super) cause: StoreError,
+    pub(super) item: Option<Item>,
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Item {
+pub(super) enum Item {
     Certificate(Kid),
     Link { index: usize, is_history: bool },
 }
 
 impl ImportError {
+    pub(super) fn of_link(cause: StoreError, index: usize) -> Self {
+        let is_history = false;
+        Self {
+            cause,
+            item: Some(Item::Link { index, is_history }),
+        }
+    }
+
     /// What went wrong.
     pub fn into_cause(self) -> StoreError {
         self.cause
@@ -116,7 +133,7 @@ impl ImportError {
         }
     }
 
-    /// Which of the import's links was refused, if one was, counted from 0.
+    /// Which of the links that were given for the account was refused, if one was, counted from 0.
     pub fn index(&self) -> Option<usize> {
         match self.item? {
             Item::Link { index, .. } => Some(index),
@@ -142,96 +159,101 @@ impl From<Error> for ImportError {
     }
 }
 
-/// How an import's links are shared out among transactions.
-#[derive(Clone, Copy)]
-pub(super) enum Batches {
-    One,
-    /// They double up to 256 links, so that the first is soon acknowledged.
-    Growing,
-}
-
 impl Store {
-    pub(super) fn run_import(
+    /// Stores links in one transaction, as [`import_with`](Self::import_with) judges them. Those
+    /// already stored are skipped, so an import can be run again. Returns how many were added.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`append`](Self::append). The links before a refused one are stored.
+    pub fn import(
         &mut self,
-        account: AccountId,
+        account: &AccountId,
+        links: &[impl AsRef<[u8]>],
+    ) -> Result<usize, StoreError> {
+        let mut submission = Import::new(links).add_to(Submission::import(), *account);
+        submission.kind = Kind::Import { in_batches: false };
+        let mut added = 0;
+        self.submit_one(&submission, |it| {
+            added += usize::from(it.status == Status::Added)
+        })
+        .map_err(ImportError::into_cause)?;
+        Ok(added)
+    }
+
+    /// Stores an account's certificates and links, and gives each link to `acknowledge` once it is
+    /// on disk. Transactions grow from one link to 256.
+    ///
+    /// An account with no stored link is taken as history, by the rules of
+    /// [`Chain::replay`](crate::Chain::replay). Links that extend one are judged as appends, unless
+    /// [`Import::as_history`] says otherwise. [`submit`](Self::submit) gives the cautions too.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`append`](Self::append). The links before a refused one are stored if they can
+    /// stand without it. New certificates that link 1 does not list cannot, since they may be what
+    /// is wrong.
+    pub fn import_with(
+        &mut self,
+        account: &AccountId,
         import: &Import<'_, impl AsRef<[u8]>>,
-        batches: Batches,
+        acknowledge: impl FnMut(Stored),
+    ) -> Result<(), ImportError> {
+        self.submit_one(&import.add_to(Submission::import(), *account), acknowledge)
+    }
+
+    /// [`import_with`](Self::import_with) for several accounts, such as those of another database,
+    /// who may have helped each other. Gives each account that stopped, and why.
+    ///
+    /// A revocation anywhere in `imports` counts against every link that is judged as an append. A
+    /// refusal stops its own account and the links that rely on it. A remembered head that is
+    /// missed stops them all.
+    #[must_use = "an account may have been refused"]
+    pub fn import_all<L: AsRef<[u8]>>(
+        &mut self,
+        imports: &BTreeMap<AccountId, Import<'_, L>>,
+        acknowledge: impl FnMut(AccountId, Stored),
+    ) -> BTreeMap<AccountId, ImportError> {
+        let add = |all, (account, import): (&_, &Import<'_, L>)| import.add_to(all, *account);
+        let submission = imports.iter().fold(Submission::import(), add);
+        let all_for = |cause: &StoreError| -> BTreeMap<_, _> {
+            imports
+                .keys()
+                .map(|it| (*it, cause.again().into()))
+                .collect()
+        };
+        match self.submit_without_cautions(&submission, acknowledge) {
+            Ok(outcome) => {
+                let missed = outcome.refusals.first().filter(|_| outcome.misses_head);
+                let mut stopped = missed.map(|it| all_for(&it.1.cause)).unwrap_or_default();
+                stopped.extend(outcome.refusals);
+                stopped
+            }
+            Err(failure) => {
+                let mut stopped = all_for(&failure);
+                stopped.extend(imports.keys().next().map(|it| (*it, failure.into())));
+                stopped
+            }
+        }
+    }
+
+    pub(super) fn submit_one(
+        &mut self,
+        submission: &Submission,
         mut acknowledge: impl FnMut(Stored),
     ) -> Result<(), ImportError> {
-        let (restored, outcome) = self.restore(account, import);
-        if let Err(fault) = outcome {
-            for head in restored {
-                acknowledge(Stored::new(head, Status::Restored));
-            }
-            return Err(fault.into());
-        }
-        let restored: BTreeSet<_> = restored.iter().map(Head::seqno).collect();
-
-        let mut writer = self.lock(account)?;
-        // Decided once and under the lock: the import's own first batch makes no account held.
-        let mode = match import.is_history || writer.chain()?.head().is_none() {
-            true => Mode::Replay,
-            false => Mode::Append,
-        };
-        let mut is_certifying = false;
-        for certificate in import.certificates {
-            is_certifying |= writer.admit(certificate, mode).map_err(|cause| {
-                let item = Some(Item::Certificate(certificate.claimed_kid()));
-                ImportError { cause, item }
-            })?;
-        }
-        // Certificates are final once link 1 is stored, and any later link may show one wrong.
-        let may_commit = |writer: &Writer<'_>| {
-            writer.may_commit()
-                && writer.chain().is_ok_and(|chain| {
-                    (!is_certifying || chain.listed_certificates().is_some())
-                        && import
-                            .remembered
-                            .is_none_or(|it| chain.check_head(&it).is_ok())
-                })
-        };
-        let mut commit = |writer: Writer<'_>, batch: &mut Vec<Stored>| {
-            writer.commit()?;
-            for mut stored in batch.drain(..) {
-                if restored.contains(&stored.head.seqno()) {
-                    stored.status = Status::Restored;
-                }
+        let subject = submission.parts.last().map(|part| part.copy.account);
+        let mut outcome = self.submit_without_cautions(submission, |account, stored| {
+            if Some(account) == subject {
                 acknowledge(stored);
             }
-            Ok::<(), StoreError>(())
-        };
-
-        let (mut batch, mut size) = (Vec::new(), 1);
-        for (index, link) in import.links.iter().map(AsRef::as_ref).enumerate() {
-            if matches!(batches, Batches::Growing) && batch.len() >= size && may_commit(&writer) {
-                commit(writer, &mut batch)?;
-                writer = self.lock(account)?;
-                size = (size * 2).min(256);
-            }
-            match writer.offer(link, mode) {
-                Ok(stored) => batch.push(stored),
-                Err(cause) if cause.is_verdict() => {
-                    let is_history = mode == Mode::Append && writer.would_replay(link).is_ok();
-                    if may_commit(&writer) {
-                        commit(writer, &mut batch)?;
-                    }
-                    let item = Some(Item::Link { index, is_history });
-                    return Err(ImportError { cause, item });
-                }
-                Err(failure) => return Err(failure.into()),
-            }
-            if let Err((seqno, cause)) = writer.confirm(index + 1 == import.links.len()) {
-                let back = batch.iter().rev().position(|it| it.head.seqno() == seqno);
-                let item = back.filter(|_| cause.is_verdict()).map(|back| Item::Link {
-                    index: index - back,
-                    is_history: true,
-                });
-                return Err(ImportError { cause, item });
-            }
-        }
-        if let Some(remembered) = &import.remembered {
-            writer.chain()?.check_head(remembered)?;
-        }
-        Ok(commit(writer, &mut batch)?)
+        })?;
+        outcome
+            .refusals
+            .sort_by_key(|(account, _)| Some(*account) == subject);
+        outcome
+            .refusals
+            .pop()
+            .map_or(Ok(()), |(_, refusal)| Err(refusal))
     }
 }

@@ -1,17 +1,23 @@
 //! Chains in SQLite, in the `sigchain_events` table.
 
+mod cautions;
 mod connect;
 mod error;
+mod gather;
 mod import;
 mod index;
+mod judge;
 mod lookup;
-mod many;
+mod plan;
 mod reliance;
 mod restore;
 mod rows;
+mod submission;
+mod view;
 mod views;
 mod write;
 
+use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 use std::path::Path;
 
@@ -19,12 +25,12 @@ use sealwax_files::sqlite::Connection;
 use sig_core::PublicKey;
 
 pub use self::error::StoreError;
-use self::import::Batches;
 pub use self::import::{Import, ImportError, Status, Stored};
+pub use self::submission::{ChainCopy, Outcome, Submission};
 use self::views::Views;
 use crate::certificate::Certificate;
-use crate::chain::{Caution, Chain, Mode, check_follows};
-use crate::error::Error;
+use crate::chain::{Caution, Chain, check_follows};
+use crate::error::{Error, ErrorKind};
 use crate::ids::{AccountId, Head};
 use crate::limits::Limits;
 use crate::link::Link;
@@ -37,6 +43,8 @@ use crate::link::Link;
 ///
 /// Whatever it acknowledges verifies afterwards from the file alone, given the roots and the
 /// chains of any helpers that have no link in it. A write that would break that is refused.
+///
+/// Every write is judged by [`submit`](Self::submit), which also gives its cautions.
 #[derive(Debug)]
 pub struct Store {
     connection: Connection,
@@ -100,8 +108,23 @@ impl Store {
         chain: Chain,
         links: impl IntoIterator<Item = impl Into<Vec<u8>>>,
     ) {
-        let links = links.into_iter().map(Into::into).collect();
-        self.views.supply(chain, links);
+        let copy = ChainCopy::new(chain.account(), &[], links.into_iter().map(Into::into));
+        self.views.supply(chain, copy);
+    }
+
+    /// Adds your own copy of a trusted account's chain to the evidence. Unlike
+    /// [`insert_helper`](Self::insert_helper), it takes any number of copies, and the account can
+    /// still be written to. A revocation in any copy counts, and no link is stored that differs
+    /// from one.
+    ///
+    /// The longest copy is stored when an appended policy lists the account as a helper, or when
+    /// the database holds a part of it and an approval needs more.
+    ///
+    /// # Errors
+    ///
+    /// `unknown-account` if it is not trusted, and those of [`Chain::replay_certificate`].
+    pub fn insert_copy(&mut self, copy: ChainCopy) -> Result<(), Error> {
+        self.views.add_copy(copy)
     }
 
     /// Offers a key to delegations that have no `device_pubkey`. One that is used is stored
@@ -118,7 +141,7 @@ impl Store {
     /// `chain-truncated` or `chain-forked` if the head read earlier has gone.
     pub fn chain(&mut self, account: &AccountId) -> Result<&Chain, StoreError> {
         self.views.refresh(&self.connection)?;
-        self.views.widest().chain(&self.connection, *account)
+        self.views.best_informed().chain(&self.connection, *account)
     }
 
     /// As [`chain`](Self::chain), but a supplied helper counts only if the database has no link
@@ -139,7 +162,7 @@ impl Store {
     /// Those of [`chain`](Self::chain), up to that head, and of [`Chain::check_head`].
     pub fn check_head(&mut self, account: &AccountId, remembered: &Head) -> Result<(), StoreError> {
         self.views.refresh(&self.connection)?;
-        let (accounts, mut rows) = self.views.widest().over(&self.connection);
+        let (accounts, mut rows) = self.views.best_informed().over(&self.connection);
         accounts.reach(*account, *remembered, &mut rows)
     }
 
@@ -168,9 +191,9 @@ impl Store {
         account: &AccountId,
         certificate: &Certificate,
     ) -> Result<(), StoreError> {
-        let mut writer = self.lock(*account)?;
-        writer.admit(certificate, Mode::Append)?;
-        writer.commit()
+        let copy = ChainCopy::new(*account, core::slice::from_ref(certificate), [[0; 0]; 0]);
+        self.submit_one(&Submission::of_new(copy, true), drop)
+            .map_err(ImportError::into_cause)
     }
 
     /// Stores a link that is offered now, by the rules of [`Chain::append`]. It is on disk when
@@ -183,10 +206,7 @@ impl Store {
     /// [`offer`](Self::offer) tells apart. `helper-not-stored`, `approval-stranded` and
     /// `missing-certificate` refuse what the database alone could not bear out.
     pub fn append(&mut self, account: &AccountId, link: &[u8]) -> Result<Head, StoreError> {
-        let mut writer = self.lock(*account)?;
-        let link = writer.chain()?.parse(link)?;
-        let head = writer.add(&link, Mode::Append)?;
-        writer.commit().map(|()| head)
+        Ok(self.store_link(*account, link, false)?.head())
     }
 
     /// As [`append`](Self::append), but a link that is stored already is [`Status::Present`], so
@@ -196,48 +216,21 @@ impl Store {
     ///
     /// As [`append`](Self::append).
     pub fn offer(&mut self, account: &AccountId, link: &[u8]) -> Result<Stored, StoreError> {
-        let mut writer = self.lock(*account)?;
-        let stored = writer.offer(link, Mode::Append)?;
-        writer.commit().map(|()| stored)
+        self.store_link(*account, link, true)
     }
 
-    /// Stores links in one transaction, as [`import_with`](Self::import_with) judges them. Those
-    /// already stored are skipped, so an import can be run again. Returns how many were added.
-    ///
-    /// # Errors
-    ///
-    /// Those of [`append`](Self::append). The links before a refused one are stored.
-    pub fn import(
+    fn store_link(
         &mut self,
-        account: &AccountId,
-        links: &[impl AsRef<[u8]>],
-    ) -> Result<usize, StoreError> {
-        let mut added = 0;
-        let count = |stored: Stored| added += usize::from(stored.status() == Status::Added);
-        self.run_import(*account, &Import::new(links), Batches::One, count)
+        account: AccountId,
+        link: &[u8],
+        may_repeat: bool,
+    ) -> Result<Stored, StoreError> {
+        let submission = Submission::of_new(ChainCopy::new(account, &[], [link]), may_repeat);
+        let mut stored = None;
+        self.submit_one(&submission, |link| stored = Some(link))
             .map_err(ImportError::into_cause)?;
-        Ok(added)
-    }
-
-    /// Stores an account's certificates and links, and gives each link to `acknowledge` once it is
-    /// on disk. Transactions grow from one link to 256.
-    ///
-    /// An account with no stored link is taken as history, by the rules of [`Chain::replay`].
-    /// Links that extend one are judged as appends, unless [`Import::as_history`] says otherwise.
-    /// A damaged row is restored if the other rows show that the import has the same link.
-    ///
-    /// # Errors
-    ///
-    /// Those of [`append`](Self::append). The links before a refused one are stored if they can
-    /// stand without it. New certificates that link 1 does not list cannot, since they may be what
-    /// is wrong.
-    pub fn import_with(
-        &mut self,
-        account: &AccountId,
-        import: &Import<'_, impl AsRef<[u8]>>,
-        acknowledge: impl FnMut(Stored),
-    ) -> Result<(), ImportError> {
-        self.run_import(*account, import, Batches::Growing, acknowledge)
+        // A link that is not refused is acknowledged.
+        Ok(stored.ok_or(Error::from(ErrorKind::UnknownAccount { account }))?)
     }
 
     /// The accounts that have a row. Nothing is verified.
@@ -247,6 +240,34 @@ impl Store {
     /// When the database fails.
     pub fn accounts(&self) -> Result<Vec<AccountId>, StoreError> {
         rows::accounts(&self.connection)
+    }
+
+    /// The account whose link was stored first. Nothing is verified.
+    ///
+    /// # Errors
+    ///
+    /// When the database fails.
+    pub fn first_account(&self) -> Result<Option<AccountId>, StoreError> {
+        rows::first_account(&self.connection)
+    }
+
+    /// The other accounts that any stored policy of `account` lists, and those that theirs list in
+    /// turn. Nothing is verified.
+    ///
+    /// # Errors
+    ///
+    /// When the database fails.
+    pub fn helpers(&self, account: &AccountId) -> Result<BTreeSet<AccountId>, StoreError> {
+        let (mut helpers, mut unread) = (BTreeSet::new(), Vec::from([*account]));
+        while let Some(helped) = unread.pop() {
+            let listed = rows::listed_helpers(&self.connection, helped, self.views.limits)?;
+            unread.extend(
+                listed
+                    .into_iter()
+                    .filter(|it| it != account && helpers.insert(*it)),
+            );
+        }
+        Ok(helpers)
     }
 
     /// Visits the account's certificates and then its links, each as one line of JSON. They are

@@ -24,7 +24,7 @@ pub(super) fn on(db: &Connection, helper: AccountId) -> Result<Vec<Reliance>, St
 /// Link `seqno` of `account` verifies only if its helper's chain has `device` active at `head`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Reliance {
-    account: AccountId,
+    pub(super) account: AccountId,
     seqno: u64,
     device: Kid,
     head: LinkHash,
@@ -44,17 +44,16 @@ impl Reliance {
         Some((link.claimed_helper()?, reliance))
     }
 
-    pub(super) fn is_met_by(&self, helper: &Chain) -> bool {
-        let seqno = helper.seqno(&self.head);
-        seqno.is_some_and(|seqno| helper.device_at(self.device, seqno).is_ok())
-    }
-
-    pub(super) fn refusal(self) -> Error {
-        Error::from(ErrorKind::ApprovalStranded {
+    /// The number of the link of `helper` that the approval needs.
+    pub(super) fn met_at(&self, helper: &Chain) -> Result<u64, Error> {
+        let stranded = ErrorKind::ApprovalStranded {
             account: self.account,
             seqno: self.seqno,
             device: self.device,
             head: self.head,
-        })
+        };
+        let seqno = helper.seqno(&self.head);
+        let seqno = seqno.filter(|&seqno| helper.device_at(self.device, seqno).is_ok());
+        Ok(seqno.ok_or(stranded)?)
     }
 }

@@ -6,57 +6,56 @@
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
+use super::error::OrStoreError;
+use super::gather::Offer;
 use super::write::Writer;
-use super::{Import, Store, StoreError, rows};
-use crate::ids::{AccountId, Head, LinkHash};
+use super::{StoreError, index, rows};
+use crate::ids::{Head, LinkHash};
 use crate::link::Link;
 
-impl Store {
-    /// Gives the links that were restored, and whether the stored chain verifies after that.
+impl Writer<'_> {
+    /// Gives the links that were restored. Unless the offer is shown to be of the stored chain, it
+    /// fails with that chain's `first_fault`, and changes no row.
     pub(super) fn restore(
         &mut self,
-        account: AccountId,
-        copy: &Import<'_, impl AsRef<[u8]>>,
-    ) -> (Vec<Head>, Result<(), StoreError>) {
-        let fault = match self.stored_chain(&account) {
-            Err(fault) if fault.is_verdict() => fault,
-            read => return (Vec::new(), read.map(drop)),
-        };
-        match self
-            .lock_unread(account)
-            .and_then(|it| it.restore(copy, fault))
-        {
-            Ok(restored) => (restored, self.stored_chain(&account).map(drop)),
-            Err(fault) => (Vec::new(), Err(fault)),
-        }
-    }
-}
-
-impl Writer<'_> {
-    /// Fails with `first_fault` if the copy is not shown to be of the stored chain.
-    fn restore(
-        mut self,
-        copy: &Import<'_, impl AsRef<[u8]>>,
+        offer: &Offer,
         first_fault: StoreError,
     ) -> Result<Vec<Head>, StoreError> {
-        let (db, account, limits) = (self.db, self.account, self.views.limits);
+        self.db
+            .execute_batch("SAVEPOINT restore")
+            .or_store_error()?;
+        let restored = self.rewrite(offer, first_fault);
+        match restored {
+            Ok(_) => self.views.begin_merged(offer.account),
+            Err(_) => {
+                self.views.forget(offer.account);
+                self.db
+                    .execute_batch("ROLLBACK TO restore")
+                    .or_store_error()?;
+            }
+        }
+        restored
+    }
+
+    fn rewrite(&mut self, offer: &Offer, first_fault: StoreError) -> Result<Vec<Head>, StoreError> {
+        let (db, account, limits) = (self.db, offer.account, self.views.limits);
+        let copies = || offer.copies.iter().map(|(copy, _)| copy);
         // Rows that were read before may have been restored by another writer.
         self.views.stored.accounts.unqueue(account);
         // How far the stored chain must verify, for the rows written so far to be borne out.
         let mut proof = 0;
-        let root = *self.chain()?.first_root();
-        if self.chain()?.head().is_none() && first_fault.link().is_none() {
-            (proof, self.is_dirty, self.has_certified) = (1, true, true);
-            for certificate in copy
-                .certificates
-                .iter()
-                .filter(|it| it.verify(&root).is_ok())
-            {
+        let root = *self.chain(account)?.first_root();
+        if self.chain(account)?.head().is_none() && first_fault.link().is_none() {
+            proof = 1;
+            self.runs_ahead(account);
+            let certificates = copies().flat_map(|copy| copy.certificates.iter());
+            for certificate in certificates.filter(|it| it.verify(&root).is_ok()) {
                 rows::write_certificate(db, rows::RESTORE_CERTIFICATE, account, certificate)?;
             }
+            index::fill_in_kids(db)?;
         }
         let parse = |link| Link::parse(link, limits).ok();
-        let links = copy.links.iter().map(AsRef::as_ref);
+        let links = copies().flat_map(|copy| copy.links.iter().map(Vec::as_slice));
         let by_prev_hash: BTreeMap<Option<LinkHash>, &[u8]> = links
             .filter_map(|link| Some((parse(link)?.index.prev_hash().ok()?, link)))
             .collect();
@@ -66,7 +65,7 @@ impl Writer<'_> {
             if !fault.is_verdict() {
                 return Err(fault);
             }
-            let chain = self.chain()?;
+            let chain = self.chain(account)?;
             let seqno = chain.length() + 1;
             let link = by_prev_hash.get(&chain.head().map(|head| head.hash()));
             let Some((text, link)) = link.and_then(|&link| Some((link, parse(link)?))) else {
@@ -83,7 +82,7 @@ impl Writer<'_> {
             drop(link);
             proof = seqno + u64::from(!rows::remembers(db, account, head, limits)?);
             let link = Link::parse(text, limits)?;
-            self.is_dirty = true;
+            self.runs_ahead(account);
             let accounts = &mut self.views.stored.accounts;
             rows::write_event(
                 db,
@@ -96,10 +95,9 @@ impl Writer<'_> {
             accounts.unqueue(account);
             restored.push(head);
         }
-        if self.chain()?.length() < proof {
+        if self.chain(account)?.length() < proof {
             return Err(first_fault);
         }
-        self.views.merged.accounts.unqueue(account);
-        self.commit().map(|()| restored)
+        Ok(restored)
     }
 }

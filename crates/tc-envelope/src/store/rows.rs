@@ -137,10 +137,11 @@ pub(super) fn outside_keys(
     Ok(keys.flatten().collect())
 }
 
-/// Whether the account has a link.
-pub(super) fn has_begun(db: &Connection, account: AccountId) -> Result<bool, StoreError> {
-    let sql = "SELECT 1 FROM sigchain_events WHERE account_id = ? LIMIT 1";
-    Ok(!select(db, sql, [account.to_string()], |_| Ok(()))?.is_empty())
+/// The number of the account's last stored link, or 0.
+pub(super) fn length(db: &Connection, account: AccountId) -> Result<u64, StoreError> {
+    let sql = "SELECT coalesce(max(seqno), 0) FROM sigchain_events WHERE account_id = ?";
+    let mut lengths: Vec<i64> = select(db, sql, [account.to_string()], |row| row.get(0))?;
+    Ok(lengths.pop().map_or(0, i64::cast_unsigned))
 }
 
 /// A number that changes whenever another connection commits.
@@ -201,7 +202,10 @@ pub(super) fn remembers(
 }
 
 pub(super) const INSERT: &str = "INSERT INTO sigchain_events VALUES (?, ?, ?, ?, ?, ?)";
-pub(super) const REPLACE: &str = "REPLACE INTO sigchain_events VALUES (?, ?, ?, ?, ?, ?)";
+/// The row keeps its place in the table, which says what account came first.
+pub(super) const REPLACE: &str = "INSERT INTO sigchain_events VALUES (?1, ?2, ?3, ?4, ?5, ?6)
+     ON CONFLICT DO UPDATE
+     SET event_type = ?3, canonical_bytes_hash = ?4, envelope_json = ?5, device_pubkey = ?6";
 
 /// Writes a row with [`INSERT`] or [`REPLACE`]. `keys` has any key that a delegation leaves out.
 pub(super) fn write_event(
@@ -285,6 +289,28 @@ pub(super) fn accounts(db: &Connection) -> Result<Vec<AccountId>, StoreError> {
         .into_iter()
         .map(parse)
         .collect()
+}
+
+/// The account whose link was stored first, unless that row is damaged.
+pub(super) fn first_account(db: &Connection) -> Result<Option<AccountId>, StoreError> {
+    let sql = "SELECT account_id FROM sigchain_events ORDER BY rowid LIMIT 1";
+    let mut first: Vec<String> = select(db, sql, [], |row| row.get(0))?;
+    Ok(first.pop().and_then(|text| text.parse().ok()))
+}
+
+/// The helpers that any policy of the account lists. Nothing is verified.
+pub(super) fn listed_helpers(
+    db: &Connection,
+    account: AccountId,
+    limits: Limits,
+) -> Result<Vec<AccountId>, StoreError> {
+    let sql = "SELECT CAST(envelope_json AS BLOB) FROM sigchain_events
+               WHERE account_id = ? AND event_type = 'RecoveryPolicySet'";
+    let policies: Vec<Vec<u8>> = select(db, sql, [account.to_string()], |row| row.get(0))?;
+    let policies = policies.iter().flat_map(|text| Link::parse(text, limits));
+    Ok(policies
+        .flat_map(|it| it.claimed_policy_helpers())
+        .collect())
 }
 
 fn one_line<'a>(link: &'a Link<'_>) -> Cow<'a, str> {

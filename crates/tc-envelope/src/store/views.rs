@@ -1,50 +1,68 @@
-//! The chains in memory, and how the rows and the supplied helpers feed them.
+//! The chains in memory, and how the rows and the other copies feed them.
 
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
+use core::mem;
 
 use sealwax_files::sqlite::Connection;
 use sig_core::PublicKey;
 
-use super::{StoreError, index, rows};
-use crate::certificate::Certificate;
-use crate::chain::{Accounts, Caution, Chain, Source, helpers_of};
-use crate::error::{Category, Error, ErrorKind};
+use super::view::{View, is_admitted};
+use super::{ChainCopy, StoreError, index, rows};
+use crate::chain::{Caution, Chain};
+use crate::error::{Error, ErrorKind};
 use crate::ids::{AccountId, Head, Kid};
 use crate::limits::Limits;
 
-/// Two readings of the same accounts, which differ only once a helper is supplied. Each is
-/// replayed no further than it is asked for.
+/// Two readings of the same accounts, which differ only where there is a copy beside the rows.
+/// Each is replayed no further than it is asked for.
 #[derive(Debug, Default)]
 pub(super) struct Views {
-    /// What a later reader will find: a supplied helper counts only if it has no stored link.
+    /// What a later reader will find: the caller's copies count only if there is no stored link.
     pub(super) stored: View,
-    /// All that is known: each supplied helper, and then any later links that are stored.
+    /// All that is known: the caller's copies, the rows, and the chains of the current write.
     pub(super) merged: View,
-    /// The empty chain of each account that lives in this database.
+    /// The empty chain of each account that may be written to.
     trusted: BTreeMap<AccountId, Chain>,
     /// Those accounts, by the kid of each first root that has been named for them.
     by_root: BTreeMap<Kid, BTreeSet<AccountId>>,
     supplied: BTreeMap<AccountId, Supplied>,
+    submitted: BTreeMap<AccountId, Submitted>,
     pub(super) limits: Limits,
-    /// The version of the data in which the supplied helpers were last looked for.
+    /// The version of the data in which the supplied accounts were last looked for.
     looked_at: Option<i64>,
-    /// Whether a chain has been begun again, on which other chains may have relied.
-    is_shaken: bool,
+    /// Whether a chain has been begun again, so that those who relied on it must be too.
+    has_stale_approvals: bool,
     has_tried_indexing: bool,
 }
 
+/// The caller's own copies of an account.
 #[derive(Debug)]
 struct Supplied {
-    chain: Chain,
-    links: Vec<Vec<u8>>,
-    /// Whether the database has a link of this account, once that has been asked.
+    /// What the first copy's links follow.
+    start: Chain,
+    copies: Vec<ChainCopy>,
+    /// Whether the database has a link of this account, or is about to, once that has been asked.
     is_held: Option<bool>,
+}
+
+/// What the current write has of an account.
+#[derive(Debug, Default)]
+struct Submitted {
+    evidence: Vec<ChainCopy>,
+    offered: Vec<ChainCopy>,
+    is_new: bool,
+}
+
+impl Submitted {
+    fn copies(&self) -> impl Iterator<Item = &ChainCopy> {
+        self.evidence.iter().chain(&self.offered)
+    }
 }
 
 impl Views {
     pub(super) fn index_once(&mut self, db: &Connection) {
-        if !core::mem::replace(&mut self.has_tried_indexing, true) {
+        if !mem::replace(&mut self.has_tried_indexing, true) {
             index::add_if_missing(db);
         }
     }
@@ -75,21 +93,92 @@ impl Views {
         Ok(())
     }
 
-    pub(super) fn supply(&mut self, chain: Chain, links: Vec<Vec<u8>>) {
-        let (account, is_held) = (chain.account(), None);
-        self.remove(account);
-        let supplied = Supplied {
-            chain,
-            links,
-            is_held,
-        };
-        self.supplied.insert(account, supplied);
-        self.looked_at = None;
+    /// Replaces all that is known of an account with one copy, which is kept elsewhere.
+    pub(super) fn supply(&mut self, start: Chain, copy: ChainCopy) {
+        self.remove(copy.account);
+        self.supply_more(start, copy);
+    }
+
+    /// Adds a copy of a trusted account.
+    pub(super) fn add_copy(&mut self, copy: ChainCopy) -> Result<(), Error> {
+        let account = copy.account;
+        let start = self.trusted.get(&account).cloned();
+        let mut start = start.ok_or(ErrorKind::UnknownAccount { account })?;
+        (copy.certificates.iter()).try_for_each(|it| start.replay_certificate(it))?;
+        self.has_stale_approvals = true;
+        self.supply_more(start, copy);
+        Ok(())
+    }
+
+    fn supply_more(&mut self, start: Chain, copy: ChainCopy) {
+        let supplied = self.supplied.entry(copy.account).or_insert(Supplied {
+            start,
+            copies: Vec::new(),
+            is_held: None,
+        });
+        supplied.copies.push(copy);
+        (supplied.is_held, self.looked_at) = (None, None);
     }
 
     fn remove(&mut self, account: AccountId) {
-        self.is_shaken |=
-            self.trusted.remove(&account).is_some() || self.supplied.remove(&account).is_some();
+        self.has_stale_approvals |= self.trusted.remove(&account).is_some();
+        self.has_stale_approvals |= self.supplied.remove(&account).is_some();
+    }
+
+    /// Puts the chains of a write in view, until [`end_write`](Self::end_write).
+    pub(super) fn begin_write(
+        &mut self,
+        db: &Connection,
+        evidence: Vec<ChainCopy>,
+        offered: Vec<ChainCopy>,
+    ) -> Result<(), StoreError> {
+        for copy in evidence {
+            self.submitted
+                .entry(copy.account)
+                .or_default()
+                .evidence
+                .push(copy);
+        }
+        for copy in offered {
+            self.submitted
+                .entry(copy.account)
+                .or_default()
+                .offered
+                .push(copy);
+        }
+        let is_known = |it: &_| self.trusted.contains_key(it) || self.supplied.contains_key(it);
+        self.submitted.retain(|account, _| is_known(account));
+        for (account, submitted) in &mut self.submitted {
+            submitted.is_new = rows::length(db, *account)? == 0;
+            if self.supplied.contains_key(account) {
+                self.looked_at = None;
+            }
+        }
+        for account in Vec::from_iter(self.submitted.keys().copied()) {
+            self.show_submitted(account);
+        }
+        self.refresh(db)
+    }
+
+    /// Takes the chains of a write out of view, and all that was read from them.
+    pub(super) fn end_write(&mut self) {
+        let mut was_read = false;
+        for (account, submitted) in mem::take(&mut self.submitted) {
+            let merged = &mut self.merged.accounts;
+            if submitted.is_new || !submitted.copies().all(|_| merged.withdraw_copy(account)) {
+                was_read |= merged.verified_head(&account).is_some();
+                self.begin_merged(account);
+            }
+            match self.supplied.contains_key(&account) {
+                true => self.looked_at = None,
+                false => _ = self.merged.may_be_ahead.remove(&account),
+            }
+        }
+        if was_read {
+            for account in self.merged.accounts.helped() {
+                self.begin_merged(account);
+            }
+        }
     }
 
     pub(super) fn insert_key(&mut self, key: &PublicKey) {
@@ -101,31 +190,67 @@ impl Views {
         self.trusted.contains_key(&account)
     }
 
-    /// The empty chain of an account that lives in this database.
-    pub(super) fn start_of(&self, account: AccountId) -> Option<Chain> {
-        self.trusted.get(&account).cloned()
+    pub(super) fn is_supplied(&self, account: AccountId) -> bool {
+        self.supplied.contains_key(&account)
+    }
+
+    /// Whether the current write has links to store for the account.
+    pub(super) fn is_offered(&self, account: AccountId) -> bool {
+        let submitted = self.submitted.get(&account);
+        submitted.is_some_and(|it| !it.offered.is_empty()) && self.is_trusted(account)
+    }
+
+    /// Whether more is known of the account than its rows and what is offered.
+    pub(super) fn has_other_copy(&self, account: AccountId) -> bool {
+        let submitted = self.submitted.get(&account);
+        self.is_supplied(account) || submitted.is_some_and(|it| !it.evidence.is_empty())
+    }
+
+    /// How many links the caller's own copies of an account claim.
+    pub(super) fn supplied_length(&self, account: AccountId) -> u64 {
+        self.supplied.get(&account).map_or(0, |supplied| {
+            let longest = supplied.copies.iter().map(|it| it.links.len()).max();
+            supplied.start.length() + longest.unwrap_or(0) as u64
+        })
+    }
+
+    /// The longest of the caller's copies of an account that may be written to.
+    pub(super) fn longest_copy(&self, account: AccountId) -> Option<&ChainCopy> {
+        let supplied = self
+            .supplied
+            .get(&account)
+            .filter(|_| self.is_trusted(account))?;
+        supplied
+            .copies
+            .iter()
+            .rev()
+            .max_by_key(|copy| copy.links.len())
     }
 
     pub(super) fn rooted_at(&self, kid: &Kid) -> impl Iterator<Item = AccountId> {
         self.by_root.get(kid).into_iter().flatten().copied()
     }
 
-    /// Whether the two views can differ.
     pub(super) fn has_supplied(&self) -> bool {
         !self.supplied.is_empty()
     }
 
-    pub(super) fn widest(&mut self) -> &mut View {
-        match self.supplied.is_empty() {
-            true => &mut self.stored,
-            false => &mut self.merged,
+    fn views_differ(&self) -> bool {
+        self.has_supplied() || !self.submitted.is_empty()
+    }
+
+    /// The view that has all the evidence. While they agree, only one need be replayed.
+    pub(super) fn best_informed(&mut self) -> &mut View {
+        match self.views_differ() {
+            true => &mut self.merged,
+            false => &mut self.stored,
         }
     }
 
     /// Has the account read afresh, since what is in memory may not be what is in the file.
     pub(super) fn forget(&mut self, account: AccountId) {
         self.begin(account);
-        self.is_shaken = true;
+        self.has_stale_approvals = true;
     }
 
     /// Takes in changes to the helpers: those supplied, and those that another writer has stored.
@@ -137,15 +262,9 @@ impl Views {
                 self.looked_at = version;
             }
         }
-        if core::mem::take(&mut self.is_shaken) {
-            let was_helped = |account: &AccountId| {
-                [&self.stored, &self.merged].iter().any(|view| {
-                    let chain = view.accounts.chain(*account);
-                    chain.is_ok_and(|chain| chain.approval_history().next().is_some())
-                })
-            };
-            let accounts = self.trusted.keys().chain(self.supplied.keys());
-            for account in accounts.copied().filter(was_helped).collect::<Vec<_>>() {
+        if mem::take(&mut self.has_stale_approvals) {
+            let helped = [&self.stored, &self.merged].map(|view| view.accounts.helped());
+            for account in BTreeSet::from_iter(helped.concat()) {
                 self.begin(account);
             }
         }
@@ -154,11 +273,11 @@ impl Views {
 
     fn look_for_supplied(&mut self, db: &Connection) -> Result<(), StoreError> {
         for account in self.supplied.keys().copied().collect::<Vec<_>>() {
-            let is_held = rows::has_begun(db, account)?;
+            let is_held = self.is_offered(account) || rows::length(db, account)? > 0;
             let supplied = self.supplied.get_mut(&account);
             let was_held = supplied.and_then(|it| it.is_held.replace(is_held));
             if was_held != Some(is_held) {
-                self.is_shaken |= was_held.is_some();
+                self.has_stale_approvals |= was_held.is_some();
                 self.begin(account);
                 for key in rows::outside_keys(db, account)? {
                     self.insert_key(&key);
@@ -169,15 +288,38 @@ impl Views {
     }
 
     fn begin(&mut self, account: AccountId) {
-        if let Some(start) = self.trusted.get(&account) {
-            self.stored.begin_here(start.clone());
-            self.merged.begin_here(start.clone());
-        } else if let Some(supplied) = self.supplied.get(&account) {
-            self.merged.begin_elsewhere(supplied);
-            match supplied.is_held {
-                Some(true) => self.stored.begin_here(supplied.chain.emptied()),
-                _ => self.stored.begin_elsewhere(supplied),
+        match (self.supplied.get(&account), self.trusted.get(&account)) {
+            (Some(it), _) if it.is_held == Some(true) => self.stored.begin(it.start.emptied(), &[]),
+            (Some(it), _) => self.stored.begin(it.start.clone(), &it.copies),
+            (None, Some(start)) => self.stored.begin(start.clone(), &[]),
+            (None, None) => {}
+        }
+        self.begin_merged(account);
+    }
+
+    pub(super) fn begin_merged(&mut self, account: AccountId) {
+        match (self.supplied.get(&account), self.trusted.get(&account)) {
+            (Some(it), _) => self.merged.begin(it.start.clone(), &it.copies),
+            (None, Some(start)) => self.merged.begin(start.clone(), &[]),
+            (None, None) => {}
+        }
+        self.show_submitted(account);
+    }
+
+    fn show_submitted(&mut self, account: AccountId) {
+        let Some(submitted) = self.submitted.get(&account) else {
+            return;
+        };
+        for copy in submitted.copies() {
+            if let Ok(chain) = self.merged.accounts.chain_mut(account) {
+                for certificate in copy.certificates.iter() {
+                    // A bad one is refused where it is offered, and any link that needs it fails.
+                    if submitted.is_new && !is_admitted(chain, certificate) {
+                        _ = chain.replay_certificate(certificate);
+                    }
+                }
             }
+            self.merged.add_copy(copy);
         }
     }
 
@@ -188,132 +330,21 @@ impl Views {
         remembered: Option<Head>,
     ) -> Result<Vec<Caution>, StoreError> {
         // Stored links are not judged by a copy of their own account, nor spoilt by a helper's.
-        let is_merged = !self.supplied.is_empty();
-        let from_merged = is_merged
-            && !self.supplied.contains_key(&account)
-            && self.merged.chain(db, account).is_ok();
-        let helpers = helpers_of(match from_merged {
+        let has_copy = self.is_supplied(account) || self.submitted.contains_key(&account);
+        let is_merged = self.views_differ();
+        let from_merged = is_merged && !has_copy && self.merged.chain(db, account).is_ok();
+        let chain = match from_merged {
             true => self.merged.chain(db, account)?,
             false => self.stored.chain(db, account)?,
-        });
-        let (accounts, mut rows) = self.widest().over(db);
-        let faults = accounts.finish(helpers, &mut rows)?;
+        };
+        let approvals = chain.approvals_by_others().cloned().collect();
+        let (accounts, mut rows) = self.best_informed().over(db);
+        let faults = accounts.read_helpers(approvals, &mut rows)?;
         let [subject, helpers] = [from_merged, is_merged].map(|is_merged| match is_merged {
             true => &self.merged.accounts,
             false => &self.stored.accounts,
         });
         let chain = subject.chain(account)?;
-        Ok(chain.cautions_given(remembered, helpers.directory(), faults)?)
-    }
-}
-
-#[derive(Debug, Default)]
-pub(super) struct View {
-    pub(super) accounts: Accounts,
-    /// The accounts whose chains start from a supplied copy, and not from the rows.
-    elsewhere: BTreeSet<AccountId>,
-}
-
-impl View {
-    /// The chain, verified to its end.
-    pub(super) fn chain(
-        &mut self,
-        db: &Connection,
-        account: AccountId,
-    ) -> Result<&Chain, StoreError> {
-        let (accounts, mut rows) = self.over(db);
-        accounts.advance(account, None, &mut rows)?;
-        Ok(self.accounts.chain(account)?)
-    }
-
-    pub(super) fn over<'a>(&'a mut self, db: &'a Connection) -> (&'a mut Accounts, Rows<'a>) {
-        let elsewhere = &self.elsewhere;
-        (&mut self.accounts, Rows { db, elsewhere })
-    }
-
-    fn begin_here(&mut self, start: Chain) {
-        self.elsewhere.remove(&start.account());
-        self.accounts.insert(start, Vec::<Vec<u8>>::new());
-    }
-
-    fn begin_elsewhere(&mut self, Supplied { chain, links, .. }: &Supplied) {
-        self.elsewhere.insert(chain.account());
-        self.accounts.insert(chain.clone(), links.clone());
-    }
-}
-
-pub(super) fn is_admitted(chain: &Chain, certificate: &Certificate) -> bool {
-    chain
-        .device(&certificate.claimed_kid())
-        .is_some_and(|device| device.added_at().is_none())
-}
-
-/// The database as the source of every account's history.
-pub(super) struct Rows<'a> {
-    db: &'a Connection,
-    elsewhere: &'a BTreeSet<AccountId>,
-}
-
-impl Rows<'_> {
-    /// Detects rows that disagree with the links already verified, or that have been removed.
-    fn check_head(&self, chain: &Chain, remembered: Head) -> Result<(), StoreError> {
-        let account = chain.account();
-        let fault = match rows::last_up_to(self.db, account, remembered.seqno())? {
-            Some(stored) if stored == remembered => return Ok(()),
-            // A helper's chain that is kept elsewhere may be longer, but must extend the copy here.
-            None if self.elsewhere.contains(&account) => return Ok(()),
-            Some(stored) if self.elsewhere.contains(&account) => {
-                let checked = chain.check_head(&stored);
-                return Ok(checked.map_err(|error| error.in_link(account, stored.seqno()))?);
-            }
-            Some(stored) if stored.seqno() == remembered.seqno() => ErrorKind::ChainForked {
-                remembered,
-                found: stored.hash(),
-            },
-            stored => ErrorKind::ChainTruncated {
-                remembered,
-                links: stored.map_or(0, |head| head.seqno()),
-            },
-        };
-        Err(Error::from(fault).into())
-    }
-}
-
-impl Source for Rows<'_> {
-    type Error = StoreError;
-
-    fn is_verdict(error: &StoreError) -> bool {
-        error.is_verdict()
-    }
-
-    fn own(error: StoreError) -> StoreError {
-        match error {
-            StoreError::Refused(error) if error.category() != Category::NotFound => {
-                error.counted_as(Category::Internal).into()
-            }
-            other => other,
-        }
-    }
-
-    fn refill(&mut self, account: AccountId, accounts: &mut Accounts) -> Result<(), StoreError> {
-        let chain = accounts.chain_mut(account)?;
-        // Read before the certificates, which are final once there is a link.
-        let events = rows::events_after(self.db, account, chain.length(), chain.limits);
-        if let Some(head) = chain.head() {
-            self.check_head(chain, head)?;
-        } else {
-            for certificate in rows::certificates(self.db, account)? {
-                if !is_admitted(chain, &certificate) {
-                    chain.replay_certificate(&certificate)?;
-                }
-            }
-        }
-        for event in events? {
-            if let Some(key) = &event.outside_key {
-                accounts.insert_key(key);
-            }
-            accounts.queue(account, event.envelope.into_bytes());
-        }
-        Ok(())
+        Ok(chain.cautions_given(remembered, helpers.directory(), &faults)?)
     }
 }

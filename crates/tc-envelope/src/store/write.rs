@@ -1,276 +1,225 @@
-//! The one way in which a link or a certificate gets into the database.
+//! The one way in which a link or a certificate gets into the database: gather all the evidence,
+//! judge each link, plan what stands, and only then store.
 
+use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
+use core::mem;
 
 use rusqlite::{Transaction, TransactionBehavior};
 use sealwax_files::sqlite::Connection;
 
-use super::error::OrStoreError;
-use super::reliance::{self, Reliance};
-use super::views::{View, Views, is_admitted};
+use super::error::{OrStoreError, verdict};
+use super::gather::{Offer, gather};
+use super::plan::{Plan, Planned};
+use super::submission::{Kind, Outcome, Submission};
+use super::views::Views;
 use super::{Status, Store, StoreError, Stored, index, rows};
-use crate::certificate::Certificate;
-use crate::chain::{Chain, Mode};
-use crate::error::{Error, ErrorKind};
-use crate::ids::{AccountId, Head, Kid};
-use crate::link::Link;
+use crate::chain::Chain;
+use crate::error::Error;
+use crate::ids::AccountId;
 
-/// A transaction on one account. Dropped without a commit, it leaves no trace in the file or in
-/// memory.
+/// Transactions double up to this many links, so that the first is soon acknowledged.
+const LARGEST_BATCH: usize = 256;
+
+/// One write. However it ends, it leaves nothing in memory that is not in the file.
 pub(super) struct Writer<'a> {
     pub(super) db: &'a Connection,
     pub(super) views: &'a mut Views,
-    pub(super) account: AccountId,
-    /// Whether the chain in memory may be ahead of what is committed.
-    pub(super) is_dirty: bool,
-    pub(super) has_certified: bool,
-    transaction: Option<Transaction<'a>>,
-    /// What stored approvals need of this account, and it does not have yet.
-    unmet: Vec<Reliance>,
-    /// Approvals whose helpers cannot be read to their end until this account has more links.
-    unconfirmed: Vec<Unconfirmed>,
-    /// A refusal that came too late to leave the chain as it was, and so forbids a commit.
-    is_spoilt: bool,
+    /// Whether a link that is stored already is present, and not stale.
+    pub(super) may_repeat: bool,
+    /// The accounts whose chains in memory are ahead of what is committed.
+    ahead: BTreeSet<AccountId>,
 }
 
-struct Unconfirmed {
-    seqno: u64,
-    helper: AccountId,
-    device: Kid,
+/// What a write has done, for finding its cautions.
+pub(super) struct Written {
+    pub(super) offers: Vec<Offer>,
+    /// The accounts of which something was acknowledged or stored.
+    pub(super) accounts: BTreeSet<AccountId>,
+    pub(super) outcome: Outcome,
 }
 
 impl Store {
-    /// Takes the write lock, with the account's chain verified up to its last stored link.
-    pub(super) fn lock(&mut self, account: AccountId) -> Result<Writer<'_>, StoreError> {
-        // The long first replay is done before the lock is taken.
-        if self.views.is_trusted(account) {
-            self.stored_chain(&account)?;
-        }
-        let writer = self.lock_unread(account)?;
-        writer.views.stored.chain(writer.db, account)?;
-        Ok(writer)
+    /// Judges a submission by all that is known, stores what stands, and gives each link to
+    /// `acknowledge` once it is on disk. Every other call that writes is a short form of this one.
+    ///
+    /// The evidence is the database, the caller's [copies](Self::insert_copy), and the chains and
+    /// heads in the submission. A revocation in any of them counts against each link that is judged
+    /// as an append. A damaged row is restored if the submission has the link that it held.
+    ///
+    /// Other writers wait while it is judged.
+    ///
+    /// # Errors
+    ///
+    /// Only when the database fails. A refusal is in the [`Outcome`].
+    pub fn submit(
+        &mut self,
+        submission: &Submission,
+        acknowledge: impl FnMut(AccountId, Stored),
+    ) -> Result<Outcome, StoreError> {
+        let mut writer = self.writer(submission)?;
+        let mut written = writer.write(submission, acknowledge)?;
+        written.outcome.cautions = writer.cautions(&written, submission)?;
+        Ok(written.outcome)
     }
 
-    pub(super) fn lock_unread(&mut self, account: AccountId) -> Result<Writer<'_>, StoreError> {
-        if !self.views.is_trusted(account) {
-            return Err(Error::from(ErrorKind::UnknownAccount { account }).into());
+    /// For the calls that cannot give cautions, whose cost grows with the chain.
+    pub(super) fn submit_without_cautions(
+        &mut self,
+        submission: &Submission,
+        acknowledge: impl FnMut(AccountId, Stored),
+    ) -> Result<Outcome, StoreError> {
+        Ok(self
+            .writer(submission)?
+            .write(submission, acknowledge)?
+            .outcome)
+    }
+
+    fn writer(&mut self, submission: &Submission) -> Result<Writer<'_>, StoreError> {
+        // The long first replay is done before the lock is taken. A fault is met again under it.
+        for part in &submission.parts {
+            _ = verdict(self.stored_chain(&part.copy.account))?;
         }
-        let db = &self.connection;
-        let transaction = Transaction::new_unchecked(db, TransactionBehavior::Immediate);
-        let transaction = Some(transaction.or_store_error()?);
-        self.views.refresh(db)?;
         Ok(Writer {
-            db,
+            db: &self.connection,
             views: &mut self.views,
-            account,
-            is_dirty: false,
-            has_certified: false,
-            transaction,
-            unmet: Vec::new(),
-            unconfirmed: Vec::new(),
-            is_spoilt: false,
+            may_repeat: !matches!(
+                submission.kind,
+                Kind::Append {
+                    may_repeat: false,
+                    ..
+                }
+            ),
+            ahead: BTreeSet::new(),
         })
     }
 }
 
-impl Writer<'_> {
-    pub(super) fn chain(&self) -> Result<&Chain, Error> {
-        self.views.stored.accounts.chain(self.account)
-    }
-
-    /// Returns whether the certificate is new.
-    pub(super) fn admit(
+impl<'a> Writer<'a> {
+    fn write(
         &mut self,
-        certificate: &Certificate,
-        mode: Mode,
-    ) -> Result<bool, StoreError> {
-        let chain = self.views.stored.accounts.chain_mut(self.account)?;
-        if is_admitted(chain, certificate) {
-            certificate.verify(chain.first_root())?;
-            return Ok(false);
-        }
-        chain.certify(certificate, mode)?;
-        (self.is_dirty, self.has_certified) = (true, true);
-        rows::write_certificate(self.db, rows::INSERT_CERTIFICATE, self.account, certificate)?;
-        Ok(true)
-    }
+        submission: &Submission,
+        mut acknowledge: impl FnMut(AccountId, Stored),
+    ) -> Result<Written, StoreError> {
+        let mut transaction = self.lock()?;
+        let offers = gather(self.db, self.views, submission)?;
+        let cases = self.judge(&offers)?;
+        let mut plan = self.plan(cases, submission)?;
 
-    /// Adds a link unless it is stored already, signature and all.
-    pub(super) fn offer(&mut self, link: &[u8], mode: Mode) -> Result<Stored, StoreError> {
-        let chain = self.chain()?;
-        let link = chain.parse(link)?;
-        let hash = link.claimed_hash();
-        match chain.seqno(&hash) {
-            Some(seqno) if rows::holds(self.db, self.account, seqno, &link)? => {
-                Ok(Stored::new(Head::new(seqno, hash), Status::Present))
-            }
-            _ => Ok(Stored::new(self.add(&link, mode)?, Status::Added)),
-        }
-    }
-
-    /// A link must pass twice: in `mode` by all that is known, and as a later reader will find it.
-    pub(super) fn add(&mut self, link: &Link<'_>, mode: Mode) -> Result<Head, StoreError> {
-        let (db, account) = (self.db, self.account);
-        let waiting = link.claimed_helper().filter(|&helper| {
-            mode == Mode::Append
-                && self
-                    .views
-                    .widest()
-                    .chain(db, helper)
-                    .is_err_and(|it| waits_on(&it, account))
-        });
-        let mode = waiting.map_or(mode, |_| Mode::AppendSoFar);
-        let vetted = self.vet_with_supplied(link, mode)?;
-        let (accounts, mut source) = self.views.stored.over(db);
-        let head = match vetted {
-            None => accounts.push(account, link, mode, &mut source)?,
-            Some(helper) => {
-                let seqno = accounts.chain(account)?.length() + 1;
-                let pushed = accounts.push(account, link, Mode::Replay, &mut source);
-                pushed.map_err(|error| not_stored(error, helper, (account, seqno)))?
-            }
+        let mut size = match submission.kind {
+            Kind::Import { in_batches: true } => 1,
+            _ => usize::MAX,
         };
-        self.is_dirty = true;
-        self.unconfirmed.extend(waiting.map(|helper| Unconfirmed {
-            seqno: head.seqno(),
-            helper,
-            device: link.claimed_kid(),
-        }));
-        if head.seqno() == 1 {
-            self.begin_account()
-                .inspect_err(|_| self.is_spoilt = true)?;
-        }
-        let accounts = &self.views.stored.accounts;
-        rows::write_event(db, rows::INSERT, account, head, link, accounts.directory())?;
-        let chain = accounts.chain(account)?;
-        self.unmet.retain(|reliance| !reliance.is_met_by(chain));
-        Ok(head)
-    }
-
-    /// Checks that the device of each unconfirmed approval is active now, as far as its helper can
-    /// be read, or with `is_last` in any case. A refusal comes with the approval's number.
-    pub(super) fn confirm(&mut self, is_last: bool) -> Result<(), (u64, StoreError)> {
-        let account = self.account;
-        for approval in core::mem::take(&mut self.unconfirmed) {
-            let fault = match self.views.widest().chain(self.db, approval.helper) {
-                Err(error) if !is_last && waits_on(&error, account) => {
-                    self.unconfirmed.push(approval);
-                    continue;
-                }
-                Err(error) => error,
-                Ok(helper) => match helper.device_at(approval.device, helper.length()) {
-                    Ok(_) => continue,
-                    Err(error) => error.in_link(account, approval.seqno).into(),
-                },
-            };
-            self.is_spoilt = true;
-            return Err((approval.seqno, fault));
-        }
-        Ok(())
-    }
-
-    /// Whether `link` would be added as history.
-    pub(super) fn would_replay(&mut self, link: &[u8]) -> Result<(), StoreError> {
-        let link = self.chain()?.parse(link)?;
-        self.vet_with_supplied(&link, Mode::Replay)?;
-        let (accounts, mut source) = self.views.stored.over(self.db);
-        accounts.vet(self.account, &link, Mode::Replay, &mut source)?;
-        Ok(())
-    }
-
-    /// Judges an approval by the supplied helpers too, if there are any, and then names its helper.
-    fn vet_with_supplied(
-        &mut self,
-        link: &Link<'_>,
-        mode: Mode,
-    ) -> Result<Option<AccountId>, StoreError> {
-        let Some(helper) = link.claimed_helper().filter(|_| self.views.has_supplied()) else {
-            return Ok(None);
-        };
-        let merged = &mut self.views.merged;
-        merged.chain(self.db, self.account)?;
-        check_no_fork(merged, self.db, helper)?;
-        let (accounts, mut source) = merged.over(self.db);
-        accounts.vet(self.account, link, mode, &mut source)?;
-        Ok(Some(helper))
-    }
-
-    /// Link 1 makes the certificates final, and this the only chain of the account that counts.
-    fn begin_account(&mut self) -> Result<(), StoreError> {
-        let chain = self.chain()?;
-        let is_certified = |kid: &_| chain.device(kid).is_some_and(|it| it.added_at().is_none());
-        let mut listed = chain.listed_certificates().into_iter().flatten();
-        if let Some(kid) = listed.find(|kid| !is_certified(kid)) {
-            let error = Error::from(ErrorKind::MissingCertificate { kid });
-            let error = error.in_field("payload.certificate_kids");
-            return Err(error.in_link(self.account, 1).into());
-        }
-        drop(listed);
-        self.unmet = reliance::on(self.db, self.account)?;
-        Ok(())
-    }
-
-    pub(super) fn may_commit(&self) -> bool {
-        self.unmet.is_empty() && self.unconfirmed.is_empty() && !self.is_spoilt
-    }
-
-    pub(super) fn commit(mut self) -> Result<(), StoreError> {
-        self.confirm(true).map_err(|(_, error)| error)?;
-        if let Some(reliance) = self.unmet.first() {
-            return Err(reliance.refusal().into());
-        }
-        if self.has_certified {
-            index::fill_in_kids(self.db)?;
-        }
-        if let Some(transaction) = self.transaction.take() {
+        let (mut done, mut accounts) = (0, BTreeSet::new());
+        // With nothing to store, the transaction is dropped, which undoes any restored row.
+        while done < plan.links.len() || !plan.certificates.is_empty() {
+            let end = done
+                .saturating_add(size)
+                .max(plan.inseparable)
+                .min(plan.links.len());
+            accounts.extend(plan.certificates.iter().map(|(account, _)| *account));
+            self.store_certificates(&mut plan)?;
+            let batch = plan.links.get(done..end).unwrap_or_default();
+            self.store_links(batch, submission.appended_to())?;
+            let version = rows::data_version(self.db)?;
             transaction.commit().or_store_error()?;
+            for link in batch {
+                accounts.insert(link.account);
+                acknowledge(link.account, link.stored);
+            }
+            if end == plan.links.len() {
+                // Not before, so that a refusal leaves the file as it was.
+                if !self.ahead.is_disjoint(&accounts) {
+                    self.views.index_once(self.db);
+                }
+                self.settle(&plan.whole);
+                break;
+            }
+            (done, size) = (end, (size * 2).min(LARGEST_BATCH));
+            transaction = self.lock()?;
+            if rows::data_version(self.db)? != version {
+                // Another writer may have added evidence. Nobody gets in between a second time.
+                self.settle(&BTreeSet::new());
+                self.views.refresh(self.db)?;
+                let cases = self.judge(&offers)?;
+                (plan, size) = (self.plan(cases, submission)?, usize::MAX);
+            }
         }
-        // Not before, so that a refusal leaves the file as it was.
-        if core::mem::take(&mut self.is_dirty) {
-            self.views.index_once(self.db);
+        let outcome = plan.outcome;
+        Ok(Written {
+            offers,
+            accounts,
+            outcome,
+        })
+    }
+
+    fn lock(&mut self) -> Result<Transaction<'a>, StoreError> {
+        let transaction = Transaction::new_unchecked(self.db, TransactionBehavior::Immediate);
+        let transaction = transaction.or_store_error()?;
+        self.views.refresh(self.db)?;
+        Ok(transaction)
+    }
+
+    fn store_certificates(&self, plan: &mut Plan<'_>) -> Result<(), StoreError> {
+        if plan.certificates.is_empty() {
+            return Ok(());
+        }
+        for (account, certificate) in mem::take(&mut plan.certificates) {
+            rows::write_certificate(self.db, rows::INSERT_CERTIFICATE, account, certificate)?;
+        }
+        index::fill_in_kids(self.db)
+    }
+
+    /// The rows of `first` go first, so that it comes before its helpers in a new database.
+    fn store_links(
+        &self,
+        links: &[Planned<'_>],
+        first: Option<AccountId>,
+    ) -> Result<(), StoreError> {
+        let mut new: Vec<_> = links
+            .iter()
+            .filter(|it| it.stored.status() == Status::Added)
+            .collect();
+        new.sort_by_key(|link| Some(link.account) != first);
+        for &Planned {
+            account,
+            stored,
+            text,
+        } in new
+        {
+            let link = self.chain(account)?.parse(text)?;
+            let keys = self.views.stored.accounts.directory();
+            rows::write_event(self.db, rows::INSERT, account, stored.head(), &link, keys)?;
         }
         Ok(())
+    }
+
+    /// The chain in memory: the stored links, and then those that have passed.
+    pub(super) fn chain(&self, account: AccountId) -> Result<&Chain, Error> {
+        self.views.stored.accounts.chain(account)
+    }
+
+    /// Notes that the account's chain in memory has what is not committed.
+    pub(super) fn runs_ahead(&mut self, account: AccountId) {
+        if self.ahead.insert(account) {
+            self.views.stored.may_be_ahead.insert(account);
+        }
+    }
+
+    /// Has each chain that ran ahead read afresh, unless it has been `committed` whole.
+    pub(super) fn settle(&mut self, committed: &BTreeSet<AccountId>) {
+        for account in mem::take(&mut self.ahead) {
+            match committed.contains(&account) {
+                true => _ = self.views.stored.may_be_ahead.remove(&account),
+                false => self.views.forget(account),
+            }
+        }
     }
 }
 
 impl Drop for Writer<'_> {
     fn drop(&mut self) {
-        if self.is_dirty {
-            self.views.forget(self.account);
-        }
+        self.settle(&BTreeSet::new());
+        self.views.end_write();
     }
-}
-
-/// Whether a helper's chain stops at a link that `account` has yet to be given, as it does when
-/// the two help each other.
-fn waits_on(error: &StoreError, account: AccountId) -> bool {
-    matches!(error, StoreError::Refused(error)
-        if matches!(*error.kind(), ErrorKind::UnknownHelperHead { helper, .. } if helper == account))
-}
-
-/// Other faults past the named head cannot spoil history, but two chains of one helper do.
-fn check_no_fork(view: &mut View, db: &Connection, helper: AccountId) -> Result<(), StoreError> {
-    match view.chain(db, helper) {
-        Err(StoreError::Refused(error))
-            if matches!(error.kind(), ErrorKind::ChainForked { .. }) =>
-        {
-            Err(error.into())
-        }
-        Err(error) if !error.is_verdict() => Err(error),
-        _ => Ok(()),
-    }
-}
-
-/// Says why an approval that the supplied helpers bear out fails without them.
-fn not_stored(error: StoreError, helper: AccountId, link: (AccountId, u64)) -> StoreError {
-    let StoreError::Refused(cause) = &error else {
-        return error;
-    };
-    let helper = match *cause.kind() {
-        ErrorKind::UnknownHelperHead { helper, .. } => helper,
-        ErrorKind::WrongSigner { .. } if cause.link() == Some(link) => helper,
-        _ => return error,
-    };
-    let error = Error::from(ErrorKind::HelperNotStored { helper });
-    error.in_link(link.0, link.1).into()
 }

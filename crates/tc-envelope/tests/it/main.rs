@@ -30,4 +30,6 @@ mod store_import;
 mod store_lookup;
 #[cfg(feature = "sqlite")]
 mod store_property;
+#[cfg(feature = "sqlite")]
+mod store_submit;
 mod support;

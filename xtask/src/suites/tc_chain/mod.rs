@@ -115,7 +115,9 @@ pub(super) const SUITE: Suite = Suite {
     beyond_vectors: &[
         "ambiguous-signer",
         "approval-stranded",
+        "helper-chain-unconfirmed",
         "helper-not-stored",
+        "helper-refused",
         "late-certificate",
         "missing-certificate",
         "store-damaged-row",

@@ -128,7 +128,26 @@ pub(super) fn cautions() -> Vec<Case> {
     let approved = owner.approve(&helper, NEW);
     let (revoked, second) = (helper.revoke(0x21, 0x20), helper.delegate(0x22, 0x20));
     let moved_back = owner.approve(&second, NEW).approve_as(&helper, OTHER, 0x21);
+    let rescuer = Story::new(0x30);
+    let recovered = helper.helped_by(1, &[0x30]).approve(&rescuer, OTHER);
+    let recovered = recovered.rotate(OTHER, OTHER).delegate(0x22, OTHER);
+    let by_recovered = owner.approve_as(&recovered, NEW, 0x22).supply(&recovered);
     vec![
+        by_recovered.clone().supply(&rescuer).valid(
+            "helper-was-recovered",
+            "helper-device",
+            ROOT,
+            &[PHONE],
+        ),
+        by_recovered
+            .supply(&rescuer.revoke(0x31, 0x30))
+            .valid(
+                "helper-was-recovered-by-revoked-device",
+                "helper-device",
+                ROOT,
+                &[PHONE],
+            )
+            .warns("helper-root-doubtful"),
         approved
             .clone()
             .supply(&revoked)

@@ -44,6 +44,10 @@ impl Protocol for Tc {
             .map_err(|error| format!("an id for tc is an account: {error}"))
     }
 
+    fn rooted_account(&self, id: &str) -> Option<String> {
+        Some(id.parse::<AccountId>().ok()?.to_string())
+    }
+
     fn key_digest(&self, key: &[u8; 32]) -> Option<[u8; 32]> {
         Some(verify::padded(Kid::derive(key)))
     }

@@ -4,6 +4,7 @@ use std::fmt::{self, Display};
 
 use sealwax_core::Finding;
 use serde::Serialize;
+use tc_envelope::AccountId;
 
 use crate::advice;
 
@@ -25,6 +26,9 @@ impl Display for Place {
 
 #[derive(Serialize)]
 pub(super) struct Placed {
+    /// The sigchain that it is about, where a report covers several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    account: Option<AccountId>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) file: Option<String>,
     #[serde(flatten)]
@@ -38,10 +42,15 @@ impl Placed {
         let (mut finding, file, place) = (found.into(), None, place.into());
         finding.advise(advice::words);
         Self {
+            account: None,
             file,
             place,
             finding,
         }
+    }
+
+    pub(super) fn about(self, account: Option<AccountId>) -> Self {
+        Self { account, ..self }
     }
 
     /// The finding, with its place before its message.
@@ -68,6 +77,9 @@ impl From<Finding> for Placed {
 
 impl Display for Placed {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.account
+            .iter()
+            .try_for_each(|account| write!(f, "account {account}: "))?;
         self.file
             .iter()
             .try_for_each(|file| write!(f, "{file}: "))?;

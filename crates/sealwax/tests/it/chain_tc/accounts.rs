@@ -90,7 +90,8 @@ fn helpers_on_other_machines_recover_an_account() {
         &scratch,
         "rotate --key bob-new.key --keyring keys.json ada.db",
     )
-    .exits(2);
+    .exits(1)
+    .says("[approvals-for-another-key]");
     tc(
         &scratch,
         "rotate --key ada-new.key --keyring keys.json ada.db",

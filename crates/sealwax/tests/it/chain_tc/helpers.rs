@@ -56,10 +56,8 @@ fn helpers_need_their_own_root_and_may_be_helped_in_turn() {
         .exits(0)
         .says(&id(10).to_string());
     verify(format!("--helper a.db {}", named(20)), &owner).exits(0);
-    scratch
-        .run("chain tc export a.db", "")
-        .exits(2)
-        .says("--account");
+    let exported = scratch.run("chain tc export a.db", "").exits(0);
+    assert_eq!(exported.text(), owner.lines);
 
     scratch.write("helper.jsonl", format!("{}rubbish\n", helper.lines));
     verify(with_helper, &owner)

@@ -5,6 +5,7 @@ mod cases;
 mod helpers;
 mod processes;
 mod roots;
+mod world;
 
 use serde_json::{Value, json};
 use sig_core::{PublicKey, SecretKey};

@@ -1,12 +1,15 @@
 //! Several chains, replayed in the order that their approvals need.
 
+mod copies;
+
 use alloc::collections::{BTreeMap, BTreeSet, VecDeque};
-use alloc::string::{String, ToString};
+use alloc::string::ToString;
 use alloc::vec::Vec;
 use core::fmt;
 
 use sig_core::{KeyCache, PublicKey};
 
+use super::doubt::Faults;
 use super::rules::Step;
 use super::{Approval, Caution, Chain, Directory, Mode};
 use crate::error::{Error, ErrorKind};
@@ -22,7 +25,9 @@ use crate::link::Link;
 pub struct Accounts {
     known: Known,
     /// Links not yet verified.
-    backlog: BTreeMap<AccountId, VecDeque<Vec<u8>>>,
+    backlog: BTreeMap<AccountId, Links>,
+    /// Further copies of each chain, which are read in turn once its backlog and source end.
+    copies: BTreeMap<AccountId, VecDeque<Links>>,
     /// For a chain that could not go on, the link at the far end of its line of helpers that was
     /// not reached. That is tried first next time, so the line is not walked again for each member.
     blocked: BTreeMap<AccountId, Need>,
@@ -30,6 +35,8 @@ pub struct Accounts {
     #[cfg(test)]
     links_checked: usize,
 }
+
+type Links = VecDeque<Vec<u8>>;
 
 /// A helper's link that a chain waits for.
 #[derive(Clone)]
@@ -95,6 +102,7 @@ impl Accounts {
     /// to be that account's, and the links that follow, which are verified when they are needed.
     pub fn insert(&mut self, chain: Chain, links: impl IntoIterator<Item = impl Into<Vec<u8>>>) {
         self.blocked.clear();
+        self.copies.remove(&chain.account);
         self.backlog
             .insert(chain.account, links.into_iter().map(Into::into).collect());
         self.known.chains.insert(chain.account, chain);
@@ -125,7 +133,8 @@ impl Accounts {
     /// Those of [`replay`](Self::replay) and of [`Chain::append`].
     pub fn append(&mut self, account: &AccountId, link: &[u8]) -> Result<Head, Error> {
         let link = self.replay(account)?.parse(link)?;
-        self.push(*account, &link, Mode::Append, &mut ())
+        let step = self.vet(*account, &link, Mode::Append, &mut ())?;
+        Ok(self.chain_mut(*account)?.commit(step))
     }
 
     /// Checks that the chain of `account`, or of a helper, still holds a head seen earlier. It is
@@ -149,28 +158,20 @@ impl Accounts {
         account: &AccountId,
         remembered: Option<Head>,
     ) -> Result<Vec<Caution>, Error> {
-        let helpers = helpers_of(self.replay(account)?);
-        let faults = self.finish(helpers, &mut ())?;
+        let approvals = self
+            .replay(account)?
+            .approvals_by_others()
+            .cloned()
+            .collect();
+        let faults = self.read_helpers(approvals, &mut ())?;
         self.chain(*account)?
-            .cautions_given(remembered, self.directory(), faults)
+            .cautions_given(remembered, self.directory(), &faults)
     }
 
     /// The last link of `account` that has been verified so far. After a refusal on a helper's
     /// chain, this says how far the account's own got.
     pub fn verified_head(&self, account: &AccountId) -> Option<Head> {
         self.known.chains.get(account)?.head()
-    }
-
-    /// Adds one link to an account that has been replayed to its end.
-    pub(crate) fn push<S: Source>(
-        &mut self,
-        account: AccountId,
-        link: &Link<'_>,
-        mode: Mode,
-        source: &mut S,
-    ) -> Result<Head, S::Error> {
-        let step = self.vet(account, link, mode, source)?;
-        Ok(self.chain_mut(account)?.commit(step))
     }
 
     /// Checks the link that would follow, having replayed as much of its helper as `mode` needs.
@@ -185,7 +186,7 @@ impl Accounts {
         if let Some(helper) = helper.filter(|id| self.known.chains.contains_key(id)) {
             let until = match mode {
                 Mode::Append => Some(None),
-                _ => link.claimed_helper_head().map(Some),
+                Mode::Replay => link.claimed_helper_head().map(Some),
             };
             if let Some(until) = until {
                 self.advance(helper, until, source)?;
@@ -205,19 +206,30 @@ impl Accounts {
         Ok(self.chain(account)?.check_head(&remembered)?)
     }
 
-    /// Replays each of `helpers` as far as it goes, and says why some stop short of their end.
-    pub(crate) fn finish<S: Source>(
+    /// Replays to its end each chain on which the cautions about `approvals` depend: that of their
+    /// helpers, and of whoever helped those to their roots. Says why some stop short.
+    pub(crate) fn read_helpers<S: Source>(
         &mut self,
-        helpers: BTreeSet<AccountId>,
+        mut approvals: Vec<Approval>,
         source: &mut S,
-    ) -> Result<BTreeMap<AccountId, String>, S::Error> {
-        let mut faults = BTreeMap::new();
-        for helper in helpers {
-            match self.advance(helper, None, source) {
-                Err(fault) if S::is_verdict(&fault) => {
-                    faults.insert(helper, fault.to_string());
+    ) -> Result<Faults, S::Error> {
+        let (mut faults, mut read, mut followed) =
+            (Faults::new(), BTreeSet::new(), BTreeSet::new());
+        while let Some(approval) = approvals.pop() {
+            let helper = approval.helper;
+            if read.insert(helper) {
+                match self.advance(helper, None, source) {
+                    Err(fault) if S::is_verdict(&fault) => {
+                        faults.insert(helper, fault.to_string());
+                    }
+                    advanced => advanced?,
                 }
-                advanced => advanced?,
+            }
+            if let Ok(chain) = self.chain(helper)
+                && chain.added_after_rotation(approval.device).is_some()
+                && followed.insert(helper)
+            {
+                approvals.extend(chain.counted_approvals().map(|(it, _)| it.clone()));
             }
         }
         Ok(faults)
@@ -290,6 +302,7 @@ impl Accounts {
         self.chain(account)?;
         if self.backlog.get(&account).is_none_or(VecDeque::is_empty) {
             source.refill(account, self)?;
+            self.refill_from_copies(account)?;
         }
         let Some(link) = self.backlog.get_mut(&account).and_then(VecDeque::pop_front) else {
             return Ok(Progress::Ended);
@@ -321,6 +334,19 @@ impl Accounts {
         chain.check(link, mode, &self.known, Some(&self.cache))
     }
 
+    /// Checks the link that would follow `chain`, which is not in here, by the helpers that are.
+    #[cfg(feature = "sqlite")]
+    pub(crate) fn check_for(
+        &self,
+        chain: &Chain,
+        link: &Link<'_>,
+        mode: Mode,
+    ) -> Result<(), Error> {
+        chain
+            .check(link, mode, &self.known, Some(&self.cache))
+            .map(drop)
+    }
+
     fn has_link(&self, account: AccountId, hash: LinkHash) -> bool {
         let chain = self.known.chains.get(&account);
         chain.is_some_and(|chain| chain.seqno(&hash).is_some())
@@ -348,6 +374,14 @@ impl Accounts {
             .ok_or(ErrorKind::UnknownAccount { account })?)
     }
 
+    /// The accounts whose chains, as far as they have been replayed, rely on another.
+    #[cfg(feature = "sqlite")]
+    pub(crate) fn helped(&self) -> Vec<AccountId> {
+        let chains = self.known.chains.values();
+        let helped = chains.filter(|chain| chain.approvals_by_others().next().is_some());
+        helped.map(Chain::account).collect()
+    }
+
     #[cfg(feature = "sqlite")]
     pub(crate) fn queue(&mut self, account: AccountId, link: Vec<u8>) {
         self.backlog.entry(account).or_default().push_back(link);
@@ -365,12 +399,6 @@ enum Progress {
     Added,
     Needs(Need),
     Ended,
-}
-
-/// The other accounts whose approvals are on `chain`.
-pub(crate) fn helpers_of(chain: &Chain) -> BTreeSet<AccountId> {
-    let helpers = chain.approval_history().map(Approval::helper);
-    helpers.filter(|helper| *helper != chain.account).collect()
 }
 
 impl fmt::Debug for Accounts {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use sealwax_core::{Entry, Format, Limits};
+use sealwax_core::{Entry, Format, Keyring, Limits};
 use sig_core::{PublicKey, SecretKey};
 use tc_envelope::{
     AccountId, Chain, DeviceDelegation, DeviceRevocation, Helper, Kid, Payload, RecoveryPolicySet,
@@ -76,7 +76,7 @@ pub(super) struct PolicyArgs {
     #[arg(long, value_name = "COUNT")]
     threshold: Option<usize>,
 
-    /// Each helper: their account's UUID, or their chain as JSON Lines or a database
+    /// Each helper: their account's UUID, or their chain as JSON Lines or a database, which is kept
     #[arg(value_name = "HELPER", required = true)]
     helpers: Vec<PathBuf>,
 }
@@ -92,9 +92,7 @@ pub(super) fn init(args: &InitArgs, printer: Printer, limits: Limits) -> Result 
     };
     let begin = |mut trust: Trust| {
         trust.name(account, *root.public_key())?;
-        Appender::open(&args.database, trust, account, limits)?.append(printer, |chain| match chain
-            .head()
-        {
+        Appender::open(&args.database, trust, account)?.sign(printer, |chain| match chain.head() {
             Some(_) => Err(Failure::usage(format_args!(
                 "account {account} exists; add-device gives it another device"
             ))),
@@ -102,14 +100,14 @@ pub(super) fn init(args: &InitArgs, printer: Printer, limits: Limits) -> Result 
         })
     };
     match &args.keyring {
-        None => begin(Trust::default()),
+        None => begin(Trust::of(&Keyring::default(), limits)?),
         Some(path) => keys::edit_keyring(path, limits, |keyring| {
             let entry =
                 Entry::from(*root.public_key()).bound_to(Format::Tc, Some(&account.to_string()));
             entry
                 .and_then(|it| keyring.add([it]))
                 .map_err(Failure::unusable)?;
-            begin(Trust::of(keyring)?)
+            begin(Trust::of(keyring, limits)?)
         }),
     }?;
     output::note(format_args!(
@@ -120,8 +118,9 @@ pub(super) fn init(args: &InitArgs, printer: Printer, limits: Limits) -> Result 
 }
 
 pub(super) fn add_device(args: &DeviceArgs, printer: Printer, limits: Limits) -> Result {
+    let delegation = delegation(&args.device)?;
     args.sign
-        .as_root(delegation(&args.device)?, printer, limits)
+        .as_root(delegation, args.sign.check.roots.load(limits)?, printer)
 }
 
 pub(super) fn revoke_device(args: &DeviceArgs, printer: Printer, limits: Limits) -> Result {
@@ -134,34 +133,30 @@ pub(super) fn revoke_device(args: &DeviceArgs, printer: Printer, limits: Limits)
         Some(kid) => kid,
         None => Kid::of(&keys::public_half(&args.device)?).map_err(Failure::usage)?,
     };
+    let trust = args.sign.check.roots.load(limits)?;
     args.sign
-        .as_root(DeviceRevocation::new(kid).into(), printer, limits)
+        .as_root(DeviceRevocation::new(kid).into(), trust, printer)
 }
 
 pub(super) fn set_policy(args: &PolicyArgs, printer: Printer, limits: Limits) -> Result {
+    let mut trust = args.sign.check.roots.load(limits)?;
     let helpers = args
         .helpers
         .iter()
-        .map(|it| account_in(it, limits).map(Helper::new));
+        .map(|it| helper_in(it, &mut trust).map(Helper::new));
     let policy = RecoveryPolicySet::new(
         args.threshold.unwrap_or(args.helpers.len()),
         helpers.collect::<Result<Vec<_>>>()?,
     );
-    args.sign.as_root(policy?.into(), printer, limits)
+    args.sign.as_root(policy?.into(), trust, printer)
 }
 
 pub(super) fn rotate(args: &SignArgs, printer: Printer, limits: Limits) -> Result {
     let (trust, root) = (args.check.roots.load(limits)?, args.secret.load(limits)?);
     let kid = Kid::of(root.public_key()).map_err(Failure::usage)?;
     let is_approved = |chain: &Chain| chain.approvals().any(|it| it.new_root() == kid);
-    let account = choose_account(
-        args.check.account,
-        args.existing()?,
-        &trust,
-        limits,
-        is_approved,
-    )?;
-    Appender::open(&args.database, trust, account, limits)?.append(printer, |chain| {
+    let account = choose_account(args.check.account, args.existing()?, &trust, is_approved)?;
+    Appender::open(&args.database, trust, account)?.sign(printer, |chain| {
         sign_next(chain, rotation(chain, root.public_key())?.into(), &root)
     })
 }
@@ -180,26 +175,24 @@ impl SignArgs {
             .ok_or_else(missing)
     }
 
-    fn as_root(&self, payload: Payload, printer: Printer, limits: Limits) -> Result {
-        let (mut trust, root) = (self.check.roots.load(limits)?, self.secret.load(limits)?);
+    fn as_root(&self, payload: Payload, mut trust: Trust, printer: Printer) -> Result {
+        let root = self.secret.load(trust.limits)?;
         Format::Tc
             .check_key(root.public_key())
             .map_err(Failure::usage)?;
         let is_own = |chain: &Chain| chain.root() == root.public_key();
-        let account = choose_account(self.check.account, self.existing()?, &trust, limits, is_own)?;
+        let account = choose_account(self.check.account, self.existing()?, &trust, is_own)?;
         // A chain that verifies under the signer's own key is the signer's.
         if !trust.is_named(account) && !trust.has_unnamed_root() {
             trust.name(account, *root.public_key())?;
         }
-        Appender::open(&self.database, trust, account, limits)?.append(printer, |chain| match chain
-            .head()
-            .is_none()
-            && chain.devices().next().is_none()
-        {
-            true => Err(Failure::usage(format_args!(
-                "the database has no account {account}; `chain tc init` begins one"
-            ))),
-            false => sign_next(chain, payload, &root),
+        Appender::open(&self.database, trust, account)?.sign(printer, |chain| {
+            match chain.head().is_none() && chain.devices().next().is_none() {
+                true => Err(Failure::usage(format_args!(
+                    "the database has no account {account}; `chain tc init` begins one"
+                ))),
+                false => sign_next(chain, payload, &root),
+            }
         })
     }
 }
@@ -233,21 +226,32 @@ pub(super) fn sign_next(chain: &Chain, payload: Payload, key: &SecretKey) -> Res
         .sign(key)?)
 }
 
-/// The account that an argument names, or whose chain it holds. Nothing is verified.
-fn account_in(argument: &Path, limits: Limits) -> Result<AccountId> {
+/// The account that an argument names, or whose chain it holds. That chain joins the evidence.
+fn helper_in(argument: &Path, trust: &mut Trust) -> Result<AccountId> {
     if let Some(account) = argument.to_str().and_then(|it| it.parse().ok()) {
         return Ok(account);
     }
-    match Source::open(Some(argument))? {
-        Source::Lines(input) => Ok(ChainFile::read(input, None, limits)?.account),
-        Source::Database(path) => {
-            match super::open(path, tc_envelope::Store::open_read_only, limits)?.accounts()?[..] {
-                [account] => Ok(account),
-                _ => Err(Failure::usage(
-                    "it does not hold exactly one account; give the helper's UUID",
-                )
-                .within(path.display())),
+    let account = match Source::open(Some(argument))? {
+        Source::Lines(input) => {
+            let file = ChainFile::read(input, None, trust.limits)?;
+            let account = file.account;
+            if trust.is_named(account) {
+                trust.add_helper(file)?;
             }
+            account
         }
+        Source::Database(path) => {
+            let store = super::open(path, tc_envelope::Store::open_read_only, trust.limits)?;
+            trust.add_database(&store, path)?;
+            super::owner(&store)?.ok_or_else(|| {
+                let advice = "it is no one account's database; give the helper's UUID, and the \
+                              database with --helper";
+                Failure::usage(advice).within(path.display())
+            })?
+        }
+    };
+    if !trust.is_named(account) {
+        super::warn_not_kept(account);
     }
+    Ok(account)
 }

@@ -4,13 +4,13 @@ use std::path::Path;
 
 use canon_json::Node;
 use sealwax_core::{Limits, Options};
-use tc_envelope::{AccountId, Chain, ErrorKind, PayloadType, Store, StoreError};
+use tc_envelope::{AccountId, Chain, PayloadType, Store, Submission};
 
 use super::file::ChainFile;
 use super::report::refusal;
-use super::store::{acknowledge, import_files, warnings};
+use super::submit::Sources;
 use super::trust::Trust;
-use super::{AppendArgs, only_account, open};
+use super::{AppendArgs, no_account, only_account, open};
 use crate::commands::chain::report::{Findings, Printer, Stored};
 use crate::commands::chain::{SIGN_IT, parse_json};
 use crate::failure::{Failure, Result};
@@ -22,8 +22,8 @@ pub(super) struct Appender {
     store: Store,
     trust: Trust,
     account: AccountId,
-    stored: Stored,
-    limits: Limits,
+    /// The helper's chain that came with an approval.
+    brought: Option<ChainFile>,
 }
 
 pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Result {
@@ -57,28 +57,17 @@ pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Res
         .or_else(|| signers_account(document.root(), false));
     drop(document);
     let has_policy = |chain: &Chain| policy.is_some_and(|id| chain.seqno(&id).is_some());
-    let account = choose_account(named, &args.database, &trust, limits, has_policy)?;
-    // The owner's own copy of the helper's chain may have a revocation that this one leaves out.
-    let helper = helper.filter(|sent| trust.helpers.iter().all(|own| own.account != sent.account));
+    let account = choose_account(named, &args.database, &trust, has_policy)?;
     if let Some(helper) = &helper {
         trust.root(helper.account)?;
         helper.offer_keys(&mut trust.keys)?;
     }
-    let mut appender = Appender::open(&args.database, trust, account, limits)?;
-    if let Some(helper) = helper {
-        let Appender {
-            store,
-            trust,
-            stored,
-            ..
-        } = &mut appender;
-        let findings = import_files(store, trust, &[helper], false, stored, printer)?;
-        if !findings.errors.is_empty() {
-            return printer.report(appender.stored, "", findings);
-        }
-    }
-    appender.append(printer, |chain| {
-        let Some(key) = &key else { return Ok(text) };
+    let mut appender = Appender::open(&args.database, trust, account)?;
+    appender.brought = helper;
+    let Some(key) = key else {
+        return appender.append(&text, printer);
+    };
+    appender.sign(printer, |chain| {
         let unsigned = sealwax_core::draft::tc(
             text.as_bytes(),
             Some(chain),
@@ -86,7 +75,7 @@ pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Res
             &Options::new().with_limits(limits),
         )?;
         drop(text);
-        Ok(unsigned.sign(key)?)
+        Ok(unsigned.sign(&key)?)
     })
 }
 
@@ -118,97 +107,65 @@ fn signers_account(link: Node<'_, '_>, of_approval: bool) -> Option<AccountId> {
     account.filter(|_| (payload_type == Some(PayloadType::RecoveryApproval)) == of_approval)
 }
 
-/// The account that is named, or the database's only one, or the only trusted one that `fits`.
+/// The account that is named, or the only trusted one that `fits`, or the database's owner.
 pub(super) fn choose_account(
     named: Option<AccountId>,
     database: &Path,
     trust: &Trust,
-    limits: Limits,
     fits: impl Fn(&Chain) -> bool,
 ) -> Result<AccountId> {
     if named.is_some() || !database.exists() {
-        return only_account(named, &[]);
+        return named.ok_or_else(no_account);
     }
-    let mut store = open(database, Store::open_read_only, limits)?;
-    let (stored, mut fitting) = (store.accounts()?, Vec::new());
-    if stored.len() > 1 && !trust.has_unnamed_root() {
+    let mut store = open(database, Store::open_read_only, trust.limits)?;
+    let mut fitting = store.accounts()?;
+    if fitting.len() > 1 && !trust.has_unnamed_root() {
         trust.apply_to(&mut store)?;
-        fitting.extend(
-            stored
-                .iter()
-                .filter(|id| trust.is_named(**id) && store.stored_chain(id).is_ok_and(&fits)),
-        );
+        fitting.retain(|id| trust.is_named(*id) && store.stored_chain(id).is_ok_and(&fits));
     }
-    only_account(
-        None,
-        if fitting.len() == 1 {
-            &fitting
-        } else {
-            &stored
-        },
-    )
+    match fitting[..] {
+        [only] => Ok(only),
+        _ => only_account(None, &store),
+    }
 }
 
 impl Appender {
-    pub(super) fn open(
-        database: &Path,
-        mut trust: Trust,
-        account: AccountId,
-        limits: Limits,
-    ) -> Result<Self> {
+    pub(super) fn open(database: &Path, mut trust: Trust, account: AccountId) -> Result<Self> {
         trust.subject(account)?;
-        let mut store = open(database, Store::open, limits)?;
+        let mut store = open(database, Store::open, trust.limits)?;
         trust.apply_to(&mut store)?;
         Ok(Self {
             store,
             trust,
             account,
-            stored: Stored::default(),
-            limits,
+            brought: None,
         })
     }
 
     /// Stores the link that `make` gives for the stored chain, and reports the outcome.
-    pub(super) fn append(
+    pub(super) fn sign(
         mut self,
         printer: Printer,
         make: impl FnOnce(&Chain) -> Result<String>,
     ) -> Result {
-        let (store, account) = (&mut self.store, self.account);
-        let remembered = self
-            .trust
-            .heads()
-            .try_for_each(|(of, head)| store.check_head(&of, &head));
-        let link = match remembered.and_then(|()| store.stored_chain(&account)) {
-            Ok(chain) => make(chain)?,
-            Err(error) => return self.refuse(error, "", printer),
-        };
-        match store.offer(&account, link.as_bytes()) {
-            Ok(link) => {
-                acknowledge(&mut self.stored, account, link, printer)?;
-                let warnings = warnings(store, account, link.head().seqno(), &self.trust)?;
-                printer.report(
-                    self.stored,
-                    "",
-                    Findings {
-                        errors: Vec::new(),
-                        warnings,
-                    },
-                )
+        match self.store.stored_chain(&self.account) {
+            Ok(chain) => make(chain).and_then(|link| self.append(&link, printer)),
+            Err(error) => {
+                let findings = Findings::of(refusal(error, None, &self.trust)?);
+                printer.report(Stored::default(), "", findings)
             }
-            Err(error) => self.refuse(error, &link, printer),
         }
     }
 
-    fn refuse(mut self, error: StoreError, link: &str, printer: Printer) -> Result {
-        if let StoreError::Refused(error) = &error
-            && let ErrorKind::StalePrevHash { head, .. } = error.kind()
-            && error.link().is_some_and(|link| link.0 == self.account)
-        {
-            self.stored.heads.extend(head.map(|head| head.to_string()));
-        }
-        let diagnosis = self.trust.diagnose(link.as_bytes(), self.limits);
-        let refusal = refusal(error, None, &self.trust)?.with_hint(diagnosis);
-        printer.report(self.stored, "", Findings::of(refusal))
+    pub(super) fn append(mut self, link: &str, printer: Printer) -> Result {
+        let submission = Submission::append(self.account, link.as_bytes());
+        let brought = self.brought.iter().map(ChainFile::to_copy);
+        let submission = brought.fold(submission, Submission::with_chain);
+        let sources = Sources {
+            trust: &self.trust,
+            files: self.brought.as_slice(),
+            appended: Some((self.account, link)),
+        };
+        sources.submit(&mut self.store, submission, printer)
     }
 }

@@ -3,14 +3,15 @@
 use std::path::PathBuf;
 
 use sealwax_core::Limits;
-use tc_envelope::{Accounts, Chain, Kid, RecoveryApproval, Store};
+use tc_envelope::{
+    AccountId, Accounts, Chain, ErrorKind, Helper, Kid, LinkHash, RecoveryApproval, Store,
+};
 
 use super::CheckArgs;
 use super::account::{rotation, sign_next};
 use super::append::{Appender, choose_account};
 use super::file::ChainFile;
 use super::report::refusal;
-use super::trust::Trust;
 use crate::commands::chain::Source;
 use crate::commands::chain::report::Printer;
 use crate::failure::{Failure, Result};
@@ -50,7 +51,7 @@ pub(super) fn run(args: &Args, printer: Printer, limits: Limits) -> Result {
         Source::Database(path) => {
             let needs_help =
                 |chain: &Chain| chain.policy().is_some() && chain.device(&kid).is_none();
-            let account = choose_account(args.check.account, path, &trust, limits, needs_help)?;
+            let account = choose_account(args.check.account, path, &trust, needs_help)?;
             let store = super::open(path, Store::open_read_only, limits)?;
             (
                 ChainFile::from_store(&store, path, account, limits)?,
@@ -62,48 +63,43 @@ pub(super) fn run(args: &Args, printer: Printer, limits: Limits) -> Result {
     trust.subject(account)?;
     let supplied = trust.helpers.len();
     if let Some(store) = &store {
-        let is_given = |id| id == account || trust.helpers.iter().any(|it| it.account == id);
-        let others: Vec<_> = store
-            .accounts()?
-            .into_iter()
-            .filter(|id| trust.is_named(*id) && !is_given(*id))
-            .collect();
-        for other in others {
-            trust.add_helper(ChainFile::from_store(store, &args.source, other, limits)?)?;
-        }
+        trust.add_database(store, &args.source)?;
     }
-    trust.add_helper(file)?;
 
-    let mut accounts = trust.accounts()?;
+    let mut accounts = trust.helpers_of(account)?;
     let refused = |error: tc_envelope::Error| {
-        refusal(error.into(), None, &trust).map_or_else(|it| it, |it| it.into_finding().into())
+        refusal(error.into(), Some(&file), &trust)
+            .map_or_else(|it| it, |it| it.into_finding().into())
     };
+    let start = file.begin(&trust.root(account)?).map_err(refused)?;
+    accounts.insert(start, file.links());
     trust
         .heads()
         .try_for_each(|(of, head)| accounts.check_head(&of, &head))
         .map_err(refused)?;
     let chain = accounts.replay(&account).map_err(refused)?.clone();
     let rotation = rotation(&chain, &new_root)?;
-    let (helper, head) = helper_with(kid, &chain, &trust, &mut accounts, refused)?;
+    let (helper, head) = helper_with(kid, &chain, &mut accounts, refused)?;
     let link = sign_next(
         &chain,
-        RecoveryApproval::new(&rotation, helper.account, head).into(),
+        RecoveryApproval::new(&rotation, helper, head).into(),
         &device,
     )?;
     accounts.append(&account, link.as_bytes())?;
     output::note(format_args!(
-        "account {} approves {} as the root of account {account}",
-        helper.account,
+        "account {helper} approves {} as the root of account {account}",
         rotation.new_root_kid()
     ));
 
     if store.is_some() && args.output.is_none() {
         trust.helpers.truncate(supplied);
-        return Appender::open(&args.source, trust, account, limits)?.append(printer, |_| Ok(link));
+        return Appender::open(&args.source, trust, account)?.append(&link, printer);
     }
     let mut sources = args.secret.sources(Some(&args.source));
     sources.extend(args.check.roots.files().map(Some));
     let mut sink = Sink::open(args.output.as_deref(), &sources)?;
+    let copies = trust.copies_of(helper).filter(|_| helper != account);
+    let helper = copies.max_by_key(|it| it.links.len()).unwrap_or(&file);
     let certificates: Vec<_> = helper.certificates.iter().map(|it| it.to_json()).collect();
     for line in certificates
         .iter()
@@ -117,28 +113,30 @@ pub(super) fn run(args: &Args, printer: Printer, limits: Limits) -> Result {
 }
 
 /// The listed helper who has the device `kid`, and the end of their chain.
-fn helper_with<'t>(
+fn helper_with(
     kid: Kid,
     chain: &Chain,
-    trust: &'t Trust,
     accounts: &mut Accounts,
     refused: impl Fn(tc_envelope::Error) -> Failure,
-) -> Result<(&'t ChainFile, tc_envelope::LinkHash)> {
+) -> Result<(AccountId, LinkHash)> {
     let listed = chain
         .policy()
         .map_or(&[][..], |(_, policy)| policy.helpers());
-    let mut found = Vec::new();
-    for file in trust
-        .helpers
-        .iter()
-        .filter(|file| listed.iter().any(|it| it.account_id() == file.account))
-    {
-        let own = accounts.replay(&file.account).map_err(&refused)?;
-        found.extend(
-            own.device(&kid)
-                .and(own.head())
-                .map(|head| (file, head.hash())),
-        );
+    let (mut found, mut fault) = (Vec::new(), None);
+    for helper in listed.iter().map(Helper::account_id) {
+        match accounts.replay(&helper) {
+            Ok(own) => found.extend(
+                own.device(&kid)
+                    .and(own.head())
+                    .map(|it| (helper, it.hash())),
+            ),
+            Err(error) if matches!(error.kind(), ErrorKind::UnknownAccount { .. }) => {}
+            Err(error) => _ = fault.get_or_insert(error),
+        }
+    }
+    // Another helper's chain matters only if it may be the one that has the device.
+    if let Some(error) = fault.filter(|_| found.is_empty()) {
+        return Err(refused(error));
     }
     match found[..] {
         [only] => Ok(only),

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use sealwax_core::{Finding, Limits};
 use tc_envelope::{
-    AccountId, Accounts, Approval, Caution, Chain, Head, Kid, PrototypeChain, Store, StoreError,
+    AccountId, Accounts, Approval, Caution, Chain, Device, Head, Kid, PrototypeChain, Store,
+    StoreError,
 };
 
 use super::file::ChainFile;
@@ -112,11 +113,15 @@ pub(super) fn verify(args: &ReadArgs, detail: Detail, printer: Printer, limits: 
     match Source::open(args.source.as_deref())? {
         Source::Lines(input) => {
             let file = ChainFile::read(input, args.check.account, limits)?;
-            judge_file(&file, &mut trust, detail)?.print(printer)
+            judge_file(&file, &mut trust, detail)?.0.print(printer)
         }
         Source::Database(path) => {
             let store = super::open(path, Store::open_read_only, limits)?;
-            let subjects = subjects(&store, args.check.account, &mut trust)?;
+            let mut subjects = subjects(&store, args.check.account, &mut trust)?;
+            // Helpers are kept beside an account, whether or not each run is given their roots.
+            if let Some(owner) = super::owner(&store)?.filter(|_| subjects.len() > 1) {
+                subjects.retain(|it| *it == owner || trust.is_named(*it));
+            }
             subjects
                 .iter()
                 .try_for_each(|account| trust.root(*account).map(drop))?;
@@ -137,7 +142,8 @@ pub(super) fn audit(args: &ReadArgs, printer: Printer, limits: Limits) -> Result
     Database::new(store, &trust)?.print(&subjects, &trust, Detail::Summary, printer)
 }
 
-/// The verified chain of the account that is named or that has the key `kid`, and its cautions.
+/// The verified chain that a request by `kid` is judged by, and its cautions. It is that of the
+/// account that is named, or else the database's owner, or else the one that has the key.
 pub(crate) fn signers_chain(
     kid: Kid,
     source: &Path,
@@ -146,19 +152,25 @@ pub(crate) fn signers_chain(
     limits: Limits,
 ) -> Result<(Chain, Vec<Finding>)> {
     let mut trust = roots.load(limits)?;
+    // The user's other copies of the account add no device, but a revocation in them counts.
+    let stricter = |chain: Chain, merged: &Chain| match merged.device(&kid).map(Device::is_active) {
+        Some(false) => merged.clone(),
+        _ => chain,
+    };
     let path = match Source::open(Some(source))? {
         Source::Lines(input) => {
-            return judge_file(
-                &ChainFile::read(input, named, limits)?,
-                &mut trust,
-                Detail::Full,
-            )?
-            .into_chain();
+            let file = ChainFile::read(input, named, limits)?;
+            let (report, mut accounts) = judge_file(&file, &mut trust, Detail::Full)?;
+            let (chain, warnings) = report.into_chain()?;
+            for copy in trust.copies_of(file.account) {
+                accounts.insert_copy(&file.account, copy.links());
+            }
+            return Ok((stricter(chain, accounts.replay(&file.account)?), warnings));
         }
         Source::Database(path) => path,
     };
     let store = super::open(path, Store::open_read_only, limits)?;
-    let subjects = subjects(&store, named, &mut trust)?;
+    let subjects = subjects(&store, named.or(super::owner(&store)?), &mut trust)?;
     let mut database = Database::new(store, &trust)?;
     let account = match Vec::from_iter(subjects)[..] {
         [account] => account,
@@ -166,14 +178,15 @@ pub(crate) fn signers_chain(
         _ => database.store.signer(&kid, None)?.account(),
     };
     trust.root(account)?;
-    database
-        .report(account, &BTreeSet::from([account]), &trust, Detail::Full)?
-        .into_chain()
+    let report = database.report(account, &BTreeSet::from([account]), &trust, Detail::Full)?;
+    let (chain, warnings) = report.into_chain()?;
+    Ok((stricter(chain, database.store.chain(&account)?), warnings))
 }
 
-fn judge_file(file: &ChainFile, trust: &mut Trust, detail: Detail) -> Result<Report> {
-    let root = trust.subject(file.account)?;
-    let mut accounts = trust.accounts()?;
+/// Gives the verdict on a file, and the chains by which it was judged.
+fn judge_file(file: &ChainFile, trust: &mut Trust, detail: Detail) -> Result<(Report, Accounts)> {
+    let (account, root) = (file.account, trust.subject(file.account)?);
+    let mut accounts = trust.helpers_of(account)?;
     let judged = file
         .begin(&root)
         .map_err(StoreError::from)
@@ -181,18 +194,17 @@ fn judge_file(file: &ChainFile, trust: &mut Trust, detail: Detail) -> Result<Rep
             accounts.insert(chain, file.links());
             judge(
                 &mut accounts,
-                file.account,
-                &BTreeSet::from([file.account]),
+                account,
+                &BTreeSet::from([account]),
                 trust,
                 detail,
             )
         });
-    judged.or_else(|error| {
-        Ok(Report::invalid(
-            file.account,
-            refusal(error, Some(file), trust)?,
-        ))
-    })
+    let report = match judged {
+        Ok(report) => report,
+        Err(error) => Report::invalid(account, refusal(error, Some(file), trust)?),
+    };
+    Ok((report, accounts))
 }
 
 /// The accounts of a database that are in question.
@@ -211,16 +223,20 @@ fn subjects(
             let mut unnamed = stored.iter().filter(|id| !trust.is_named(**id));
             match (unnamed.next(), unnamed.next()) {
                 (Some(&account), None) => account,
-                _ => super::only_account(None, &stored)?,
+                _ => super::only_account(None, store)?,
             }
         }
         None if stored.len() > 1 && !trust.has_unnamed_head() => {
             trust.check_heads()?;
             return Ok(stored.into_iter().collect());
         }
-        named => super::only_account(named, &stored)?,
+        named => super::only_account(named, store)?,
     };
     trust.settle(subject)?;
+    // A copy must not stand in for an account that the database lacks.
+    if !stored.contains(&subject) {
+        trust.helpers.retain(|copy| copy.account != subject);
+    }
     Ok(BTreeSet::from([subject]))
 }
 

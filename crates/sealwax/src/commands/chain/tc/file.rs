@@ -5,7 +5,7 @@ use std::path::Path;
 use canon_json::Document;
 use sealwax_core::{Finding, Limits};
 use sig_core::{Keyring, PublicKey};
-use tc_envelope::{AccountId, Certificate, Chain, ErrorKind, Kid, Store, StoreError};
+use tc_envelope::{AccountId, Certificate, Chain, ChainCopy, ErrorKind, Kid, Store, StoreError};
 
 use super::trust::Trust;
 use crate::commands::chain::placed::{Place, Placed};
@@ -131,6 +131,10 @@ impl ChainFile {
         Ok(chain)
     }
 
+    pub(super) fn to_copy(&self) -> ChainCopy {
+        ChainCopy::new(self.account, &self.certificates, &self.links)
+    }
+
     pub(super) fn links(&self) -> impl Iterator<Item = &str> {
         self.links.iter().map(|link| link.text.as_str())
     }
@@ -142,7 +146,7 @@ impl ChainFile {
             None => Placed::new(error.clone(), link.place),
         };
         finding.file = Some(self.name.clone());
-        finding.with_hint(trust.diagnose(link.as_ref(), self.limits))
+        finding.with_hint(trust.diagnose(link.as_ref()))
     }
 
     /// The link that a refusal is about, if it is in this file.

@@ -8,6 +8,7 @@ mod file;
 mod report;
 mod state;
 mod store;
+mod submit;
 mod trust;
 
 use std::path::{Path, PathBuf};
@@ -76,7 +77,7 @@ struct CheckArgs {
     #[command(flatten)]
     roots: RootArgs,
 
-    /// The account's UUID [default: the one that the input names]
+    /// The account's UUID [default: the one that the input names, or a database's first]
     #[arg(long, value_name = "UUID")]
     account: Option<AccountId>,
 
@@ -145,7 +146,7 @@ struct ImportArgs {
 
 #[derive(clap::Args)]
 struct ExportArgs {
-    /// The account's UUID, if the database has several
+    /// The account's UUID [default: the first, if the others are its helpers]
     #[arg(long, value_name = "UUID")]
     account: Option<AccountId>,
 
@@ -234,6 +235,10 @@ fn advice(error: &StoreError) -> Option<(&'static str, &'static str)> {
             "import-helper",
             "if that copy is genuine, import it into the database first",
         ),
+        (ErrorKind::UnknownHelperHead { .. }, _) => (
+            "give-helper",
+            "ask for that helper's whole chain, and import it or give it with --helper FILE",
+        ),
         (ErrorKind::ApprovalStranded { .. }, _) => (
             "import-whole-chain",
             "import this account's whole chain, as it was given with --helper",
@@ -249,16 +254,41 @@ fn advice(error: &StoreError) -> Option<(&'static str, &'static str)> {
     })
 }
 
-/// The account that the user named, or else the only one there is.
-fn only_account(named: Option<AccountId>, found: &[AccountId]) -> Result<AccountId> {
-    match (named, found) {
-        (Some(account), _) | (None, &[account]) => Ok(account),
-        (None, []) => Err(Failure::usage(
-            "the database has no account; name one with --account",
-        )),
-        (None, [first, ..]) => Err(Failure::usage(format_args!(
+/// The account whose database it is: the only one, or the first if the others are its helpers.
+fn owner(store: &Store) -> Result<Option<AccountId>> {
+    let stored = store.accounts()?;
+    let Some(first) = store.first_account()?.filter(|_| stored.len() > 1) else {
+        return Ok(stored.first().copied().filter(|_| stored.len() == 1));
+    };
+    let helpers = store.helpers(&first)?;
+    let is_owner = stored.iter().all(|it| *it == first || helpers.contains(it));
+    Ok(is_owner.then_some(first))
+}
+
+/// The account that the user named, or else the database's [`owner`].
+fn only_account(named: Option<AccountId>, store: &Store) -> Result<AccountId> {
+    if let Some(account) = named.map_or_else(|| owner(store), |it| Ok(Some(it)))? {
+        return Ok(account);
+    }
+    Err(match &store.accounts()?[..] {
+        [] => no_account(),
+        found @ [first, ..] => Failure::usage(format_args!(
             "the database has {} accounts; choose one, such as --account {first}",
             found.len()
-        ))),
-    }
+        )),
+    })
+}
+
+fn warn_not_kept(helper: AccountId) {
+    crate::output::coded_warning(
+        "helper-not-kept",
+        format_args!(
+            "the chain of helper {helper} is not stored, since no first root key is trusted for \
+             it; give --root {helper}=KEY, or a keyring that has it"
+        ),
+    );
+}
+
+fn no_account() -> Failure {
+    Failure::usage("the database has no account; name one with --account")
 }

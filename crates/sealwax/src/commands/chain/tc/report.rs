@@ -16,8 +16,8 @@ use crate::output::Palette;
 pub(super) fn warning(caution: Caution, trust: &Trust) -> Finding {
     let damage = match caution {
         Caution::HelperChainInvalid { helper, .. } => {
-            let file = trust.helpers.iter().find(|file| file.account == helper);
-            file.and_then(|file| Some(format!("{}: {}", file.name, file.damage()?)))
+            let mut files = trust.copies_of(helper);
+            files.find_map(|file| Some(format!("{}: {}", file.name, file.damage()?)))
         }
         _ => None,
     };
@@ -33,9 +33,12 @@ pub(super) fn refusal(
     let advice = super::advice(&error);
     let finding = match &error {
         StoreError::Refused(error) => {
-            let mut files = file.into_iter().chain(&trust.helpers);
-            match files.find_map(|file| Some((file, file.refused(error)?))) {
-                Some((file, link)) => file.finding(error, link, trust),
+            let place = |file: &ChainFile| Some(file.finding(error, file.refused(error)?, trust));
+            let mut in_helpers = trust.helpers.iter().filter_map(place);
+            // Of several copies, any may be the one at fault.
+            let only = || in_helpers.next().filter(|_| in_helpers.next().is_none());
+            match file.and_then(place).or_else(only) {
+                Some(placed) => placed,
                 None => Placed::new(error.clone(), None),
             }
         }

@@ -1,11 +1,11 @@
 //! Whose root key is whose, and which heads were seen. No root is ever taken from a chain's file.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use sealwax_core::{Format, Limits};
 use sig_core::{Keyring, PublicKey};
-use tc_envelope::{AccountId, Accounts, Chain, Diagnosis, Head, Kid, Store};
+use tc_envelope::{AccountId, Accounts, Diagnosis, Head, Kid, Store};
 
 use super::file::ChainFile;
 use crate::commands::chain::Source;
@@ -37,7 +37,6 @@ fn named_head(text: &str) -> Result<(Option<AccountId>, Head), tc_envelope::Erro
     })
 }
 
-#[derive(Default)]
 pub(super) struct Trust {
     roots: BTreeMap<AccountId, PublicKey>,
     /// A `--root` without an account, until the account in question is known.
@@ -46,12 +45,14 @@ pub(super) struct Trust {
     heads: BTreeMap<Option<AccountId>, Head>,
     /// For delegations with no `device_pubkey`. None of them is a root for being here.
     pub(super) keys: Keyring<Kid>,
+    /// The user's own copies of chains. An account may have several, which all count.
     pub(super) helpers: Vec<ChainFile>,
+    pub(super) limits: Limits,
 }
 
 impl RootArgs {
     pub(super) fn load(&self, limits: Limits) -> Result<Trust> {
-        let mut trust = Trust::of(&self.keys.load(limits)?.unwrap_or_default())?;
+        let mut trust = Trust::of(&self.keys.load(limits)?.unwrap_or_default(), limits)?;
         for argument in &self.root {
             let named = argument
                 .split_once('=')
@@ -67,18 +68,21 @@ impl RootArgs {
         for &(account, head) in &self.head {
             trust.remember(account, head)?;
         }
+        let mut in_lines = BTreeSet::new();
         for path in &self.helper {
             match Source::open(Some(path))? {
-                Source::Lines(input) => trust.add_helper(ChainFile::read(input, None, limits)?)?,
-                Source::Database(path) => {
-                    let store = super::open(path, Store::open_read_only, limits)?;
-                    for account in store.accounts()? {
-                        if trust.is_named(account) {
-                            trust.add_helper(ChainFile::from_store(
-                                &store, path, account, limits,
-                            )?)?;
-                        }
+                Source::Lines(input) => {
+                    let file = ChainFile::read(input, None, limits)?;
+                    if !in_lines.insert(file.account) {
+                        let account = file.account;
+                        return Err(Failure::usage(format_args!(
+                            "two chains are given for helper {account}"
+                        )));
                     }
+                    trust.add_helper(file)?;
+                }
+                Source::Database(path) => {
+                    trust.add_database(&super::open(path, Store::open_read_only, limits)?, path)?;
                 }
             }
         }
@@ -103,13 +107,17 @@ impl RootArgs {
 }
 
 impl Trust {
-    pub(super) fn of(keyring: &sealwax_core::Keyring) -> Result<Self> {
+    pub(super) fn of(keyring: &sealwax_core::Keyring, limits: Limits) -> Result<Self> {
         let keys = keyring
             .keys(Format::Tc, None)
             .filter_map(|it| Some((Kid::of(it).ok()?, *it)));
         let mut trust = Self {
+            roots: BTreeMap::new(),
+            unnamed_root: None,
+            heads: BTreeMap::new(),
             keys: keys.collect(),
-            ..Self::default()
+            helpers: Vec::new(),
+            limits,
         };
         keyring
             .tc_roots()
@@ -121,6 +129,20 @@ impl Trust {
         file.offer_keys(&mut self.keys)?;
         self.helpers.push(file);
         Ok(())
+    }
+
+    /// Takes a copy of each account of a database that has a trusted root.
+    pub(super) fn add_database(&mut self, store: &Store, path: &Path) -> Result {
+        for account in store.accounts()? {
+            if self.is_named(account) {
+                self.add_helper(ChainFile::from_store(store, path, account, self.limits)?)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn copies_of(&self, account: AccountId) -> impl Iterator<Item = &ChainFile> {
+        self.helpers.iter().filter(move |it| it.account == account)
     }
 
     pub(super) fn name(&mut self, account: AccountId, root: PublicKey) -> Result {
@@ -174,8 +196,6 @@ impl Trust {
         if let Some(head) = self.heads.remove(&None) {
             self.remember(Some(account), head)?;
         }
-        // The chain in question is the only copy of itself that counts.
-        self.helpers.retain(|helper| helper.account != account);
         self.check_heads()
     }
 
@@ -199,33 +219,25 @@ impl Trust {
         })
     }
 
-    /// Each helper's chain, begun from the root that is trusted for the account it names.
-    fn helper_chains(&self) -> Result<impl Iterator<Item = (Chain, &ChainFile)>> {
-        let mut chains = BTreeMap::new();
-        for file in &self.helpers {
-            let root = self
-                .root(file.account)
-                .map_err(|failure| failure.within(&file.name))?;
-            let chain = file
-                .begin(&root)
-                .map_err(|error| Failure::from(error).within(&file.name))?;
-            if chains.insert(file.account, (chain, file)).is_some() {
-                let account = file.account;
-                return Err(Failure::usage(format_args!(
-                    "two chains are given for helper {account}"
-                )));
-            }
-        }
-        Ok(chains.into_values())
+    /// The first root of the account whose chain `file` claims to be.
+    fn root_of(&self, file: &ChainFile) -> Result<PublicKey> {
+        self.root(file.account).map_err(|it| it.within(&file.name))
     }
 
-    pub(super) fn accounts(&self) -> Result<Accounts> {
+    /// Every copy but those of `subject`, whose own chain is the one in question.
+    pub(super) fn helpers_of(&self, subject: AccountId) -> Result<Accounts> {
         let mut accounts = Accounts::new();
         self.keys
             .iter()
             .for_each(|(_, key)| accounts.insert_key(key));
-        for (chain, file) in self.helper_chains()? {
-            accounts.insert(chain, file.links());
+        let mut begun = BTreeSet::new();
+        for file in self.helpers.iter().filter(|it| it.account != subject) {
+            let chain = file.begin(&self.root_of(file)?);
+            let chain = chain.map_err(|error| Failure::from(error).within(&file.name))?;
+            match begun.insert(file.account) {
+                true => accounts.insert(chain, file.links()),
+                false => accounts.insert_copy(&file.account, file.links()),
+            }
         }
         Ok(accounts)
     }
@@ -235,22 +247,20 @@ impl Trust {
         for (account, root) in &self.roots {
             store.trust(*account, root)?;
         }
-        for (chain, file) in self.helper_chains()? {
-            store.insert_helper(chain, file.links());
+        for file in &self.helpers {
+            self.root_of(file)?;
+            let inserted = store.insert_copy(file.to_copy());
+            inserted.map_err(|error| Failure::from(error).within(&file.name))?;
         }
         Ok(())
     }
 
     /// The hint for a refused link, under every key that the user gave.
-    pub(super) fn diagnose(
-        &self,
-        link: &[u8],
-        limits: Limits,
-    ) -> Option<(&'static str, Diagnosis)> {
+    pub(super) fn diagnose(&self, link: &[u8]) -> Option<(&'static str, Diagnosis)> {
         let keys = self
             .roots
             .values()
             .chain(self.keys.iter().map(|(_, key)| key));
-        tc_envelope::diagnose_within(link, keys, limits.into()).map(|it| (it.id(), it))
+        tc_envelope::diagnose_within(link, keys, self.limits.into()).map(|it| (it.id(), it))
     }
 }
