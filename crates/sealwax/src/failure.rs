@@ -38,10 +38,6 @@ impl Failure {
         Finding::new(code, message).into()
     }
 
-    pub(crate) fn strict() -> Self {
-        Self::invalid("there was a warning, which --strict does not allow")
-    }
-
     /// Exit 2, for a key or keyring that cannot be used.
     pub(crate) fn unusable(finding: Finding) -> Self {
         Self::from(finding).into_usage()

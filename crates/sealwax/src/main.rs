@@ -10,6 +10,7 @@ mod keys;
 mod output;
 mod pipeline;
 mod sink;
+mod system;
 mod verdict;
 
 use std::process::ExitCode;

@@ -8,12 +8,12 @@ use sig_core::PublicKey;
 use tc_envelope::request::NonceGuard;
 use tc_envelope::{Backup, Certificate, Enrolment, Kid, Route, UnsignedCertificate};
 
-use super::request::now;
 use crate::escape;
 use crate::failure::{Failure, Result};
 use crate::input::Input;
 use crate::keys::{self, SecretArgs};
 use crate::sink::Sink;
+use crate::system::unix_seconds;
 use crate::verdict::{Accepted, VerdictArgs};
 
 /// Sign and verify TinyCongress device certificates, and the request bodies that carry them
@@ -120,7 +120,7 @@ fn sign(args: &SignArgs, limits: Limits) -> Result {
     let unusable = |error| Failure::from(error).into_usage();
     let unsigned = match args
         .timestamp
-        .or((args.body == Some(Body::Login)).then(now))
+        .or((args.body == Some(Body::Login)).then(unix_seconds))
     {
         Some(timestamp) => UnsignedCertificate::login(&device, timestamp),
         None => UnsignedCertificate::signup(&device),
@@ -190,7 +190,7 @@ fn verify(args: &VerifyArgs, limits: Limits) -> Result {
         root.ok_or_else(|| Failure::usage("only a signup carries its root key; give --pubkey"))?;
     let (timestamp, nonces) = (certificate.claimed_timestamp(), &mut NonceGuard::default());
     let device = match (&body, args.now.filter(|_| timestamp.is_some())) {
-        (Some(body), _) => body.verify(&root, args.now.unwrap_or_else(now), nonces),
+        (Some(body), _) => body.verify(&root, args.now.unwrap_or_else(unix_seconds), nonces),
         (None, Some(now)) => certificate.verify_login(&root, now, nonces),
         (None, None) => certificate.verify(&root),
     };

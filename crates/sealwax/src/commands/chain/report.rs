@@ -7,7 +7,8 @@ use serde::Serialize;
 
 use crate::commands::chain::placed::Placed;
 use crate::failure::{Failure, Result};
-use crate::output::{self, Palette, despite_closed_pipe};
+use crate::output::{self, despite_closed_pipe};
+use crate::verdict::{self, Status};
 
 /// Whether to print the tree or the state, as `show` does.
 #[derive(Clone, Copy, PartialEq)]
@@ -34,16 +35,11 @@ impl Findings {
         self.errors.is_empty() && (self.warnings.is_empty() || !strict)
     }
 
-    /// The word that opens the verdict.
-    pub(super) fn verdict(
-        &self,
-        signatures_checked: bool,
-        palette: Palette,
-    ) -> impl Display + use<> {
+    pub(super) fn status(&self, signatures_checked: bool) -> Status {
         match self.errors.is_empty() {
-            true if signatures_checked => palette.paint(output::GOOD, "valid"),
-            true => palette.paint(output::CAUTION, "consistent"),
-            false => palette.paint(output::BAD, "invalid"),
+            true if signatures_checked => Status::Valid,
+            true => Status::Consistent,
+            false => Status::Invalid,
         }
     }
 }
@@ -87,13 +83,7 @@ impl Printer {
             findings.errors.iter().for_each(output::error);
             output::print(text)
         })?;
-        if self.strict && !findings.warnings.is_empty() {
-            return Err(Failure::strict());
-        }
-        findings
-            .pass(self.strict)
-            .then_some(())
-            .ok_or(Failure::InvalidReported)
+        verdict::exit(valid, !findings.warnings.is_empty(), self.strict)
     }
 
     /// Runs a subcommand. Input that it refuses before it has a report gets one all the same.

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 use sealwax_core::Limits;
 
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
 use crate::input::Input;
 
 /// Sign and verify TinyCongress HTTP requests
@@ -79,13 +79,4 @@ impl RequestArgs {
         let sent = rest.find(['/', '?']).map_or("", |start| &rest[start..]);
         format!("{}{sent}", if sent.starts_with('/') { "" } else { "/" })
     }
-}
-
-pub(super) fn random_uuid() -> Result<uuid::Uuid> {
-    let bytes = sig_core::random_bytes().map_err(Failure::usage)?;
-    Ok(uuid::Builder::from_random_bytes(bytes).into_uuid())
-}
-
-pub(super) fn now() -> i64 {
-    jiff::Timestamp::now().as_second()
 }

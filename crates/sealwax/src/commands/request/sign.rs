@@ -3,10 +3,11 @@
 use sealwax_core::Limits;
 use tc_envelope::request::Unsigned;
 
-use super::{RequestArgs, curl, now, random_uuid};
+use super::{RequestArgs, curl};
 use crate::failure::{Failure, Result};
 use crate::keys::SecretArgs;
 use crate::output;
+use crate::system::{random_uuid, unix_seconds};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -45,7 +46,7 @@ pub(super) fn run(args: &Args, limits: Limits) -> Result {
         ));
     }
     let key = args.secret.load(limits)?;
-    let timestamp = args.timestamp.unwrap_or_else(now);
+    let timestamp = args.timestamp.unwrap_or_else(unix_seconds);
     let nonce = args
         .nonce
         .clone()

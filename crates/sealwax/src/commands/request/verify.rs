@@ -8,10 +8,11 @@ use serde::Serialize;
 use tc_envelope::request::{NonceFile, NonceGuard, Unverified};
 use tc_envelope::{AccountId, ErrorKind, Kid};
 
-use super::{RequestArgs, now};
+use super::RequestArgs;
 use crate::commands::chain::{RootArgs, signers_chain};
 use crate::failure::{Failure, Result};
 use crate::input::Input;
+use crate::system::unix_seconds;
 use crate::verdict::{Accepted, VerdictArgs};
 
 #[derive(clap::Args)]
@@ -99,7 +100,7 @@ fn judge(args: &Args, limits: Limits) -> Result<Accepted<Content>> {
         Some(chain) => parsed.verify_device_signature(chain),
         None => parsed.verify_signature_with(&keyring),
     }?;
-    let now = args.now.unwrap_or_else(now);
+    let now = args.now.unwrap_or_else(unix_seconds);
     let verified = match &nonces {
         Some(file) => file.accept(signed, now),
         None => signed.accept(now, &mut NonceGuard::default()),

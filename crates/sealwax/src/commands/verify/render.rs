@@ -7,7 +7,8 @@ use sealwax_core::Verdict;
 use serde::Serialize;
 
 use super::tally::is_unchecked;
-use crate::output::{ASIDE, BAD, CAUTION, GOOD, Palette};
+use crate::output::{CAUTION, Palette};
+use crate::verdict::{Remarks, Status};
 use crate::{advice, escape};
 
 /// How verdicts are printed.
@@ -45,10 +46,11 @@ impl Style {
     ) -> io::Result<()> {
         let status = match verdict.result() {
             Ok(verified) if self.quiet && verified.warnings().is_empty() => return Ok(()),
-            Ok(_) => self.palette.paint(GOOD, "valid"),
-            Err(_) if is_unchecked(verdict) => self.palette.paint(CAUTION, "unchecked"),
-            Err(_) => self.palette.paint(BAD, "INVALID"),
+            Ok(_) => Status::Valid,
+            Err(_) if is_unchecked(verdict) => Status::Unchecked,
+            Err(_) => Status::InvalidMessage,
         };
+        let status = status.word(self.palette);
         if let Some(error) = verdict.error_mut() {
             error.advise(advice::words);
         }
@@ -71,52 +73,36 @@ impl Style {
             Some(format) => write!(out, "{status} {format}: "),
             None => write!(out, "{status}: "),
         }?;
-        self.write_details(out, verdict, place.line.is_some())?;
+        let remarks = Remarks {
+            out: &mut *out,
+            palette: self.palette,
+            on_one_line: place.line.is_some(),
+        };
+        write_details(remarks, verdict)?;
         writeln!(out)
     }
+}
 
-    fn write_details(
-        self,
-        out: &mut impl Write,
-        verdict: &Verdict<'_>,
-        is_line: bool,
-    ) -> io::Result<()> {
-        // A stream gets one line of output for each line of input.
-        let next = if is_line { "; " } else { "\n  " };
-        let paint = |colour, text| self.palette.paint(colour, text);
-        let verified = match verdict.result() {
-            Ok(verified) => verified,
-            Err(error) => {
-                write!(out, "{}", escape::text(error))?;
-                let hint = error.hint().map(escape::text);
-                return hint.map_or(Ok(()), |hint| {
-                    write!(out, "{next}{} {hint}", paint(ASIDE, "hint:"))
-                });
-            }
-        };
-        write!(out, "{}", escape::text(verified))?;
-        match verified.signer() {
-            Some(signer) if !verdict.is_pinned() => {
-                let label = paint(CAUTION, "not pinned:");
-                write!(
-                    out,
-                    "{next}{label} the key {signer} came with the message, so anyone could have signed it"
-                )?;
-            }
-            Some(signer) if !is_line => write!(out, "{next}signed by {signer}")?,
-            _ => {}
+fn write_details(mut remarks: Remarks<impl Write>, verdict: &Verdict<'_>) -> io::Result<()> {
+    let verified = match verdict.result() {
+        Ok(verified) => verified,
+        Err(error) => return remarks.refusal(error),
+    };
+    write!(remarks.out, "{}", escape::text(verified))?;
+    match verified.signer() {
+        Some(signer) if !verdict.is_pinned() => remarks.labelled(
+            CAUTION,
+            "not pinned:",
+            format_args!("the key {signer} came with the message, so anyone could have signed it"),
+        )?,
+        Some(signer) if !remarks.on_one_line => {
+            remarks.plain(format_args!("signed by {signer}"))?
         }
-        for warning in verified.warnings() {
-            write!(
-                out,
-                "{next}{} {}",
-                paint(CAUTION, "warning:"),
-                escape::text(warning)
-            )?;
-        }
-        match verdict.arrival() {
-            None | Some(First | InOrder) => Ok(()),
-            Some(unusual) => write!(out, "{next}{unusual}"),
-        }
+        _ => {}
+    }
+    remarks.warnings(verified.warnings())?;
+    match verdict.arrival() {
+        None | Some(First | InOrder) => Ok(()),
+        Some(unusual) => remarks.plain(unusual),
     }
 }

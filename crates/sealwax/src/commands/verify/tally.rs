@@ -5,6 +5,7 @@ use std::fmt;
 use sealwax_core::{Remedy, Verdict};
 
 use crate::failure::{Failure, Result};
+use crate::verdict;
 
 /// Whether a message got no verdict for want of a key.
 pub(super) fn is_unchecked(verdict: &Verdict<'_>) -> bool {
@@ -47,16 +48,11 @@ impl Tally {
 
     pub(super) fn status(self, strict: bool) -> Result {
         if self.keyless > 0 {
-            Err(Failure::usage(
+            return Err(Failure::usage(
                 "a key is needed: give --pubkey or --keyring",
-            ))
-        } else if self.invalid > 0 {
-            Err(Failure::InvalidReported)
-        } else if strict && self.warned > 0 {
-            Err(Failure::strict())
-        } else {
-            Ok(())
+            ));
         }
+        verdict::exit(self.invalid == 0, self.warned > 0, strict)
     }
 }
 

@@ -109,7 +109,7 @@ impl Report<'_> {
             .map(|chain| chain.tree(palette))
             .collect();
         text.extend(self.missing.iter().map(|cid| format!("missing {cid}\n")));
-        let verdict = findings.verdict(self.signatures_checked, palette);
+        let verdict = findings.status(self.signatures_checked).word(palette);
         let mut facts = vec![count(self.receipts, "receipt")];
         if self.signatures_checked {
             let forks = self

@@ -15,10 +15,10 @@ use super::file::ChainFile;
 use super::trust::Trust;
 use crate::commands::chain::Source;
 use crate::commands::chain::report::Printer;
-use crate::commands::request::random_uuid;
 use crate::failure::{Failure, Result};
 use crate::keys::{self, SecretArgs};
 use crate::output;
+use crate::system::random_uuid;
 
 #[derive(clap::Args)]
 pub(super) struct InitArgs {

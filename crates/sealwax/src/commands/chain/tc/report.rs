@@ -119,7 +119,9 @@ impl Report {
         let head = self.head.as_ref().map(|head| format!(", head {head}"));
         let text = format!(
             "{}: account {}{}\n{}",
-            findings.verdict(self.signatures_checked, Palette::stdout()),
+            findings
+                .status(self.signatures_checked)
+                .word(Palette::stdout()),
             self.account,
             head.unwrap_or_default(),
             self.state
