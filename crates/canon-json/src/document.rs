@@ -6,6 +6,7 @@ use core::fmt;
 use crate::error::{Error, ErrorKind};
 use crate::limits::Limits;
 use crate::node::Node;
+use crate::parse::{Purpose, parse};
 use crate::tape::Token;
 use crate::warning::{Warning, Warnings};
 
@@ -35,7 +36,20 @@ impl<'a> Document<'a> {
     ///
     /// As for [`Document::parse`].
     pub fn parse_with(input: &'a [u8], limits: Limits) -> Result<Self, Error> {
-        crate::parse::parse(input, limits)
+        parse(input, limits, Purpose::Canonical)
+    }
+
+    /// As [`Document::parse_with`], for a format that signs no JSON and only reads it.
+    ///
+    /// A number too large for a double is let through. It has no canonical form: it is written as
+    /// it stands, and its [`Node::as_f64`] is an infinity. And a duplicate name is reported before
+    /// any fault that comes later in the text.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Document::parse`], but never `json-number-overflow`.
+    pub fn parse_for_reading(input: &'a [u8], limits: Limits) -> Result<Self, Error> {
+        parse(input, limits, Purpose::Reading)
     }
 
     /// The outermost value.

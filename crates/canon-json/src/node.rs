@@ -7,7 +7,7 @@ use core::ops::Range;
 
 use crate::document::Document;
 use crate::tape::Token;
-use crate::{number, write};
+use crate::{number, string, write};
 
 /// The six kinds of JSON value. Displays as "a string", "an object" and so on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -115,13 +115,20 @@ impl<'d, 'a> Node<'d, 'a> {
         (self.kind() == Kind::String).then(|| self.token().unescaped(self.document.text))
     }
 
+    /// The characters of a string, read no further than asked and with nothing allocated.
+    #[inline]
+    pub fn chars(self) -> Option<impl Iterator<Item = char>> {
+        (self.kind() == Kind::String)
+            .then(|| string::chars(self.token().quoted(self.document.text)))
+    }
+
     /// A number exactly as the input has it.
     #[inline]
     pub fn as_number_text(self) -> Option<&'a str> {
         (self.kind() == Kind::Number).then(|| self.text())
     }
 
-    /// The double nearest to a number, which is always finite.
+    /// The double nearest to a number, which is finite unless [`Document::parse_for_reading`] read it.
     pub fn as_f64(self) -> Option<f64> {
         self.as_number_text().map(number::value)
     }

@@ -5,6 +5,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use crate::error::{Error, ErrorKind, Place, excerpt};
+use crate::parse::Purpose;
 use crate::tape::{Form, ONES, word_at, zero_bytes};
 use crate::warning::Warnings;
 
@@ -41,6 +42,7 @@ pub fn write_number(value: f64, out: &mut Vec<u8>) -> Result<(), Error> {
 pub(crate) fn scan(
     text: &str,
     start: usize,
+    purpose: Purpose,
     warnings: &mut Warnings,
 ) -> Result<(usize, Form), Error> {
     let bytes = text.as_bytes();
@@ -65,13 +67,16 @@ pub(crate) fn scan(
             bytes.get(exponent - 1..end),
             Some([b'-', ..] | [_, _] | [_, _, _] | [_, ..b'3', _, _])
         );
-        if !under_300 || point - whole > 8 {
-            refuse_overflow(text, start, end)?;
+        if (!under_300 || point - whole > 8) && overflows(text, start, end, purpose)? {
+            return Ok((end, Form::Plain));
         }
         return Ok((end, Form::Loose));
     }
     if point - whole > EXACT_DIGITS {
-        let literal = refuse_overflow(text, start, end)?;
+        if overflows(text, start, end, purpose)? {
+            return Ok((end, Form::Plain));
+        }
+        let literal = text.get(start..end).unwrap_or_default();
         if !has_fraction && let Some(canonical) = rounded(literal) {
             warnings.rounded(start, literal, canonical);
         }
@@ -130,18 +135,15 @@ fn invalid(text: &str, at: usize, wanted: &'static str) -> Error {
     })
 }
 
-fn refuse_overflow(text: &str, start: usize, end: usize) -> Result<&str, Error> {
+/// Whether a number is too large for a double, which is an error unless the text is only read.
+fn overflows(text: &str, start: usize, end: usize, purpose: Purpose) -> Result<bool, Error> {
     let literal = text.get(start..end).unwrap_or_default();
-    if value(literal).is_finite() {
-        Ok(literal)
-    } else {
-        Err(Error::at(
-            start,
-            ErrorKind::NumberOverflow {
-                found: excerpt(literal),
-            },
-        ))
+    let overflows = !value(literal).is_finite();
+    if overflows && purpose == Purpose::Canonical {
+        let found = excerpt(literal);
+        return Err(Error::at(start, ErrorKind::NumberOverflow { found }));
     }
+    Ok(overflows)
 }
 
 /// The canonical form of an integer literal, if that is another number.

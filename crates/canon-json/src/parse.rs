@@ -10,7 +10,14 @@ use crate::tape::{Form, ONES, Token, word_at, zero_bytes};
 use crate::warning::Warnings;
 use crate::{number, string};
 
-pub(crate) fn parse(input: &[u8], limits: Limits) -> Result<Document<'_>, Error> {
+/// Whether the text must have a canonical form. See [`Document::parse_for_reading`].
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    Canonical,
+    Reading,
+}
+
+pub(crate) fn parse(input: &[u8], limits: Limits, purpose: Purpose) -> Result<Document<'_>, Error> {
     let limit = limits.max_size();
     if input.len() > limit {
         return Err(Error::at(limit, ErrorKind::TooLarge { limit }));
@@ -36,10 +43,14 @@ pub(crate) fn parse(input: &[u8], limits: Limits) -> Result<Document<'_>, Error>
         inside: None,
         depth: 0,
         max_depth: limits.max_depth(),
+        purpose,
         sorter: Sorter::default(),
         warnings: Warnings::default(),
     };
-    parser.document()?;
+    parser.document().map_err(|error| match purpose {
+        Purpose::Canonical => error,
+        Purpose::Reading => parser.earlier_duplicate().unwrap_or(error),
+    })?;
     let Parser {
         tape,
         warnings,
@@ -63,6 +74,7 @@ struct Parser<'a> {
     inside: Option<u8>,
     depth: usize,
     max_depth: usize,
+    purpose: Purpose,
     sorter: Sorter,
     warnings: Warnings,
 }
@@ -114,7 +126,9 @@ impl Parser<'_> {
     fn value(&mut self) -> Result<bool, Error> {
         let (end, form) = match self.peek() {
             Some(b'"') => string::scan(self.text, self.at)?,
-            Some(b'-' | b'0'..=b'9') => number::scan(self.text, self.at, &mut self.warnings)?,
+            Some(b'-' | b'0'..=b'9') => {
+                number::scan(self.text, self.at, self.purpose, &mut self.warnings)?
+            }
             Some(b'{') => return self.open(b'{', b'}'),
             Some(b'[') => return self.open(b'[', b']'),
             Some(b't') => self.literal("true")?,
@@ -159,6 +173,13 @@ impl Parser<'_> {
         if self.inside == Some(b'{') {
             self.sorter.sort(self.text, &mut self.tape, self.open)?;
         }
+        self.leave();
+        Ok(())
+    }
+
+    /// Completes the innermost array or object, and goes on in the one around it.
+    #[inline(always)]
+    fn leave(&mut self) {
         let inside = self.tape.len() - self.open - 1;
         if let Some(opener) = self.tape.get_mut(self.open) {
             self.open = opener.end as usize;
@@ -170,7 +191,23 @@ impl Parser<'_> {
             .get(self.open)
             .filter(|_| self.depth > 0)
             .map(|token| token.first_byte(self.text));
-        Ok(())
+    }
+
+    /// After a fault, the first duplicate in the objects that were still open, and so unchecked.
+    #[cold]
+    fn earlier_duplicate(&mut self) -> Option<Error> {
+        // The last name may lack its value. A token to spare is ignored.
+        self.tape.reserve_exact(1);
+        self.tape.push(Token::default());
+        let mut earliest = None;
+        while let Some(opener) = self.inside {
+            if opener == b'{' {
+                let sorted = self.sorter.sort(self.text, &mut self.tape, self.open);
+                earliest = sorted.err().or(earliest);
+            }
+            self.leave();
+        }
+        earliest
     }
 
     #[inline(always)]

@@ -6,10 +6,12 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 use alloc::{format, vec};
+use core::cmp::Ordering;
 
 use canon_cbor::{Reader, Type};
+use canon_json::Kind;
 
-use super::read::{Json, Members, Node, exact_integer};
+use super::read::{Json, Members, exact_integer, items, text};
 use crate::Dialect;
 use crate::error::{Error, ErrorKind, excerpt};
 use crate::parse::sort_key;
@@ -28,18 +30,18 @@ impl Comparison {
 
     /// Compares with the reader's next item, and moves past it if they agree.
     pub(super) fn check(self, json: Json<'_>, signed: &mut Reader<'_>) -> Result<(), Error> {
-        match (json.node(), signed.peek().ok()) {
-            (Node::Object, Some(Type::Map)) => {
+        match (json.kind(), signed.peek().ok()) {
+            (Kind::Object, Some(Type::Map)) => {
                 check_members(json, signed, |_, json, signed| self.check(json, signed))
             }
-            (Node::Array, Some(Type::Array)) => self.check_items(json, signed, None),
+            (Kind::Array, Some(Type::Array)) => self.check_items(json, signed, None),
             _ => check_scalar(json, signed),
         }
     }
 
     pub(super) fn check_blobs(self, json: Json<'_>, signed: &mut Reader<'_>) -> Result<(), Error> {
-        match json.node() {
-            Node::Array => self.check_items(json, signed, Some("cid")),
+        match json.kind() {
+            Kind::Array => self.check_items(json, signed, Some("cid")),
             _ => Err(mismatch(Some(json), describe(signed))),
         }
     }
@@ -52,7 +54,7 @@ impl Comparison {
         sort_field: Option<&str>,
     ) -> Result<(), Error> {
         let start = signed.clone();
-        self.check_in_turn(json, json.items(), signed)
+        self.check_in_turn(json, items(json)?, signed)
             .or_else(|error| {
                 *signed = start;
                 self.check_reordered(json, signed, sort_field, error)
@@ -85,7 +87,7 @@ impl Comparison {
         sort_field: Option<&str>,
         error: Error,
     ) -> Result<(), Error> {
-        let count = json.items().count();
+        let count = items(json)?.count();
         if count != signed.clone().array()?.len() {
             return Err(mismatch(Some(json), describe(signed)));
         }
@@ -93,23 +95,27 @@ impl Comparison {
             return Err(error);
         }
         let mut copies = Vec::with_capacity(count);
-        copies.extend(json.items().map(|copy| copy.offset));
+        copies.extend(items(json)?);
         match sort_field {
-            Some(field) => copies
-                .sort_by_cached_key(|&copy| json.at(copy).members().ok()?.find(field)?.1.quoted()),
-            None => copies.sort_unstable_by_key(|&copy| (json.at(copy).quoted(), copy)),
+            Some(field) => copies.sort_by_cached_key(|copy| copy.get(field)?.as_str()),
+            None => copies.sort_unstable_by(text_order),
         }
-        self.check_in_turn(json, copies.into_iter().map(|copy| json.at(copy)), signed)
+        self.check_in_turn(json, copies.into_iter(), signed)
     }
 }
 
+/// What is no text comes first, and equal items keep their order.
+fn text_order(a: &Json<'_>, b: &Json<'_>) -> Ordering {
+    let by_text = match (a.chars(), b.chars()) {
+        (Some(a), Some(b)) => a.cmp(b),
+        (a, b) => a.is_some().cmp(&b.is_some()),
+    };
+    by_text.then(a.span().start.cmp(&b.span().start))
+}
+
 fn under_item(error: Error, array: Json<'_>, item: Json<'_>) -> Error {
-    error.under_index(
-        array
-            .items()
-            .take_while(|earlier| earlier.offset < item.offset)
-            .count(),
-    )
+    let all = array.items().into_iter().flatten();
+    error.under_index(all.take_while(|it| it.span() != item.span()).count())
 }
 
 fn is_sorted(mut array: Reader<'_>, sort_field: Option<&str>) -> Result<bool, Error> {
@@ -126,15 +132,15 @@ fn is_sorted(mut array: Reader<'_>, sort_field: Option<&str>) -> Result<bool, Er
 
 fn check_scalar(json: Json<'_>, signed: &mut Reader<'_>) -> Result<(), Error> {
     let start = signed.clone();
-    let agrees = match (json.node(), signed.peek()?) {
-        (Node::Bool(copy), Type::Bool) => copy == signed.bool()?,
-        (Node::Text(copy), Type::Text) => copy.text() == signed.text()?,
-        (Node::Text(copy), Type::Bytes) => {
-            decode_base64(&copy.text()).as_deref() == Some(signed.bytes()?)
+    let agrees = match (json.kind(), signed.peek()?) {
+        (Kind::Bool, Type::Bool) => json.as_bool() == Some(signed.bool()?),
+        (Kind::String, Type::Text) => text(json)? == signed.text()?,
+        (Kind::String, Type::Bytes) => {
+            decode_base64(&text(json)?).as_deref() == Some(signed.bytes()?)
         }
-        (Node::Number(copy), Type::Float) => copy.parse() == Ok(signed.float()?),
-        (Node::Number(copy), Type::Unsigned | Type::Negative) => {
-            exact_integer(copy) == Some(signed.wide_int()?)
+        (Kind::Number, Type::Float) => json.text().parse() == Ok(signed.float()?),
+        (Kind::Number, Type::Unsigned | Type::Negative) => {
+            exact_integer(json.text()) == Some(signed.wide_int()?)
         }
         _ => false,
     };
@@ -155,12 +161,12 @@ pub(crate) fn check_payload_column(
     text: &str,
     envelope: &crate::parse::Envelope<'_>,
 ) -> Result<(), Error> {
-    let column = super::read::Document::parse(text.as_bytes(), envelope.limits)?;
+    let column = super::syntax::parse(text.as_bytes(), envelope.limits)?;
     check_members(
         column.root(),
         &mut envelope.payload.reader(),
         |name, json, signed| {
-            if let Node::Number(copy) = json.node()
+            if let Some(copy) = json.as_number_text()
                 && let Some((scaled, factor)) = super::write::as_scaled(envelope, name, signed)
             {
                 // The author's row has the decimal as it was typed, and a receiver's has it divided back.
@@ -183,8 +189,8 @@ fn check_members(
     signed: &mut Reader<'_>,
     check: impl Fn(&str, Json<'_>, &mut Reader<'_>) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let members = json.members()?;
-    let mut is_signed = vec![false; members.len()];
+    let members = Members::of(json)?;
+    let mut is_signed = vec![false; members.iter().len()];
     let map = signed.map()?;
     while signed.has_next() {
         let (name, member) = next_member(&members, &mut is_signed, signed)?;
@@ -217,19 +223,18 @@ fn check_unsigned_members(members: &Members<'_>, is_signed: &[bool]) -> Result<(
         .iter()
         .zip(is_signed)
         .filter(|(_, is_signed)| !**is_signed);
-    unsigned.try_for_each(|((name, member), _)| check_absent(member).map_err(|e| e.under(&name)))
+    unsigned.try_for_each(|((name, member), _)| check_absent(*member).map_err(|e| e.under(name)))
 }
 
 fn mismatch(json: Option<Json<'_>>, signed: Option<String>) -> Error {
-    let found = json.map_or("nothing".into(), |json| match json.node() {
-        Node::Bool(truth) => format!("{truth}"),
-        Node::Number(literal) => excerpt(literal),
-        Node::Text(text) => format!("{:?}", excerpt(&text.text())),
-        Node::Array => format!("an array of {}", json.items().count()),
-        Node::Null | Node::Object => json.description().into(),
+    let found = json.map_or("nothing".into(), |json| match json.kind() {
+        Kind::Null | Kind::Bool | Kind::Number => excerpt(json.text()),
+        Kind::String => format!("{:?}", excerpt(&json.as_str().unwrap_or_default())),
+        Kind::Array => format!("an array of {}", json.items().map_or(0, Iterator::count)),
+        Kind::Object => "an object".into(),
     });
     let signed = signed.unwrap_or("nothing".into());
-    Error::from(ErrorKind::HeaderMismatch { found, signed }).at(json.map(|json| json.offset))
+    Error::from(ErrorKind::HeaderMismatch { found, signed }).at(json.map(|json| json.span().start))
 }
 
 /// The reader's next item, if it has one.

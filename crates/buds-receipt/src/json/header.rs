@@ -6,8 +6,8 @@ use canon_cbor::{Profile, Reader, Value};
 use sig_core::Signature;
 
 use super::agree::{Comparison, check_absent};
-use super::read::{Document, Json, Members};
-use super::{COPIES, relay};
+use super::read::{Json, Members, text};
+use super::{COPIES, relay, syntax};
 use crate::error::{Error, ErrorKind, excerpt, path_step};
 use crate::parse::Envelope;
 use crate::schema::decode_base64;
@@ -31,11 +31,11 @@ impl Receipt {
     /// # Errors
     /// As for [`from_json`](Self::from_json).
     pub fn from_json_with(json: &[u8], limits: Limits) -> Result<Self, Error> {
-        Self::from_header(Document::parse(json, limits)?.root(), limits)
+        Self::from_header(syntax::parse(json, limits)?.root(), limits)
     }
 
     pub(super) fn from_header(json: Json<'_>, limits: Limits) -> Result<Self, Error> {
-        let header = json.members()?;
+        let header = Members::of(json)?;
         let mut receipt = read_signed_part(&header, limits)?;
         let envelope = Envelope::parse(receipt.preimage(), limits)?;
         receipt.header_warnings = check_header(&header, &envelope)?;
@@ -48,7 +48,7 @@ impl Receipt {
     /// # Errors
     /// If the JSON or either of the two is malformed.
     pub fn from_json_ignoring_header(json: &[u8], limits: Limits) -> Result<Self, Error> {
-        read_signed_part(&Document::parse(json, limits)?.root().members()?, limits)
+        read_signed_part(&Members::of(syntax::parse(json, limits)?.root())?, limits)
     }
 }
 
@@ -63,10 +63,10 @@ fn read_signed_part(header: &Members<'_>, limits: Limits) -> Result<Receipt, Err
         "rawCBOR"
     };
     let preimage = header.required(name, |json| {
-        read_base64(&json.text()?).map_err(|error| error.at(json.offset))
+        read_base64(&text(json)?).map_err(|error| error.at(json.span().start))
     })?;
     let signature = header.required("signature", |json| {
-        read_signature(&json.text()?).map_err(|error| error.at(json.offset))
+        read_signature(&text(json)?).map_err(|error| error.at(json.span().start))
     })?;
     Ok(Receipt::new(preimage, &signature).with_limits(limits))
 }
@@ -87,17 +87,17 @@ fn check_header(header: &Members<'_>, envelope: &Envelope<'_>) -> Result<Vec<War
     let comparison = Comparison::new(envelope.dialect);
     let mut warnings = Vec::new();
     let is_relayed = is_relayed(header);
-    for (name, json) in header.iter() {
+    for &(ref name, json) in header.iter() {
         let relayed = relay::COPIES.iter().filter(|_| is_relayed);
         let claim = COPIES
             .iter()
             .chain(relayed)
-            .find(|(known, _)| *known == name);
+            .find(|(known, _)| known == name);
         let checked = match (claim, name.as_ref()) {
             (Some((_, claim)), _) => {
-                let copy = (!json.is_null()).then(|| json.text()).transpose();
+                let copy = (!json.is_null()).then(|| text(json)).transpose();
                 let checked = copy.and_then(|copy| claim.check(copy.as_deref(), envelope, cid));
-                checked.map_err(|error| error.at(json.offset))
+                checked.map_err(|error| error.at(json.span().start))
             }
             (_, "rawCBOR" | "signature") => Ok(()),
             (_, name)
@@ -108,13 +108,12 @@ fn check_header(header: &Members<'_>, envelope: &Envelope<'_>) -> Result<Vec<War
             // The relay would read another receipt than the one that is verified.
             (_, relay::PREIMAGE)
                 if json
-                    .text()
-                    .ok()
+                    .as_str()
                     .and_then(|it| decode_base64(&it))
                     .is_some_and(|it| it != envelope.preimage) =>
             {
                 let (found, signed) = ("other bytes".into(), "those of rawCBOR".into());
-                Err(Error::from(ErrorKind::HeaderMismatch { found, signed }).at(json.offset))
+                Err(Error::from(ErrorKind::HeaderMismatch { found, signed }).at(json.span().start))
             }
             (_, "payload") => comparison.check(json, &mut envelope.payload.reader()),
             (_, "blobs") if envelope.blobs.is_none() && json.is_null() => Ok(()),
@@ -128,13 +127,13 @@ fn check_header(header: &Members<'_>, envelope: &Envelope<'_>) -> Result<Vec<War
             },
             _ => {
                 if warnings.len() < MAX_WARNINGS {
-                    let (name, path) = (excerpt(&name), path_step(&name));
+                    let (name, path) = (excerpt(name), path_step(name));
                     warnings.push(Warning::UnsignedField { name, path });
                 }
                 Ok(())
             }
         };
-        checked.map_err(|error| error.under(&name))?;
+        checked.map_err(|error| error.under(name))?;
     }
     Ok(warnings)
 }

@@ -3,7 +3,6 @@
 mod agree;
 mod encode;
 mod header;
-mod quoted;
 mod read;
 mod relay;
 mod syntax;

@@ -6,7 +6,8 @@ use alloc::vec::Vec;
 
 use data_encoding::BASE64;
 
-use super::read::{Document, Node};
+use super::read::{Members, items};
+use super::syntax;
 use crate::claim::Claim;
 use crate::{Error, Limits, Receipt};
 
@@ -48,17 +49,12 @@ impl Receipt {
     /// # Errors
     /// As for [`from_json`](Self::from_json), for the first receipt that is at fault.
     pub fn from_relay_download(json: &[u8], limits: Limits) -> Result<Vec<Self>, Error> {
-        let document = Document::parse(json, limits)?;
-        document
-            .root()
-            .members()?
-            .required("receipts", |list| match list.node() {
-                Node::Array => (list.items().enumerate())
-                    .map(|(index, item)| {
-                        Self::from_header(item, limits).map_err(|error| error.under_index(index))
-                    })
-                    .collect(),
-                _ => Err(list.wrong_type("an array")),
-            })
+        let document = syntax::parse(json, limits)?;
+        Members::of(document.root())?.required("receipts", |list| {
+            let read = |(index, item)| {
+                Self::from_header(item, limits).map_err(|error| error.under_index(index))
+            };
+            items(list)?.enumerate().map(read).collect()
+        })
     }
 }

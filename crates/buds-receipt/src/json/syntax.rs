@@ -1,187 +1,60 @@
-//! The one pass that refuses malformed JSON, repeated names and deep nesting.
+//! Parsing JSON, with this crate's codes and offsets for what is refused.
 
-use alloc::collections::BTreeMap;
 use alloc::string::ToString;
-use alloc::vec::Vec;
-use core::fmt;
 
-use serde::Deserialize;
-use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
-use serde_json::value::RawValue;
+use canon_json::{Document, ErrorKind as Fault};
 
-use super::quoted::Quoted;
 use crate::Limits;
-use crate::error::{Error, ErrorKind, excerpt};
+use crate::error::{Error, ErrorKind};
 
-/// An array or object has its end noted if passing over it would mean reading this many bytes,
-/// not counting those inside one that is noted. So the notes are few, and no byte is read again for
-/// every level around it.
-const LONGEST_PASS: usize = 64;
+pub(super) fn parse(input: &[u8], limits: Limits) -> Result<Document<'_>, Error> {
+    let limits = canon_json::Limits::new().with_max_depth(limits.max_depth());
+    Document::parse_for_reading(input, limits).map_err(|error| refusal(input, 0, &error))
+}
 
-/// Gives the text, and for the start of each long array or object its end.
-pub(super) fn check(input: &[u8], limits: Limits) -> Result<(&str, BTreeMap<usize, usize>), Error> {
-    let text = str::from_utf8(input)
-        .map_err(|error| syntax("the text is not UTF-8").at(error.valid_up_to()))?;
-    let mut cursor = Cursor {
-        text,
-        max_depth: limits.max_depth(),
-        ..Cursor::default()
+/// `error` is from the part of `input` that begins at `start`.
+///
+/// The offsets of `json-syntax` were released as serde_json gave them, which for a fault within a
+/// string or a number is not where `canon_json` puts it.
+fn refusal(input: &[u8], start: usize, error: &canon_json::Error) -> Error {
+    let at = start + error.offset().unwrap_or_default();
+    let offset = match error.kind() {
+        Fault::DuplicateName { name, .. } => {
+            return Error::from(ErrorKind::JsonDuplicateName { name: name.clone() }).at(at);
+        }
+        &Fault::TooDeep { limit, .. } => {
+            return Error::from(ErrorKind::JsonTooDeep { limit }).at(at);
+        }
+        Fault::LoneSurrogate { .. } => {
+            let quote = opening_quote(input, at);
+            if let Some(other) = fault_besides_surrogates(input, quote) {
+                return refusal(input, quote, &other);
+            }
+            quote
+        }
+        Fault::InvalidEscape { found, .. } if found.starts_with(r"\u") => input.len().min(at + 5),
+        Fault::InvalidEscape { .. } => at + 1,
+        Fault::ControlCharacter { .. }
+        | Fault::Truncated {
+            wanted: "a digit", ..
+        } => at - 1,
+        _ => at,
     };
-    let mut parser = serde_json::Deserializer::from_str(text);
-    parser.disable_recursion_limit();
-    match cursor.deserialize(&mut parser).and_then(|()| parser.end()) {
-        Ok(()) => Ok((text, cursor.ends)),
-        Err(error) => Err(cursor.refusal.unwrap_or_else(|| malformed(text, &error))),
-    }
+    let reason = error.kind().to_string();
+    Error::from(ErrorKind::JsonSyntax { reason }).at(offset)
 }
 
-/// Follows serde_json through the text, to know what kind of value comes next. Scalars can then
-/// be asked for as raw text, which no serde_json feature alters.
-#[derive(Default)]
-struct Cursor<'a> {
-    text: &'a str,
-    position: usize,
-    depth: usize,
-    max_depth: usize,
-    /// Where the names of the open objects are.
-    names: Vec<usize>,
-    ends: BTreeMap<usize, usize>,
-    /// How many bytes lie between the brackets of what is in `ends`.
-    noted: usize,
-    /// Our own reason for stopping, which serde's error type cannot carry.
-    refusal: Option<Error>,
+/// Where the string that is well formed up to `inside` begins.
+fn opening_quote(input: &[u8], inside: usize) -> usize {
+    let mut pairs = input.get(..inside).unwrap_or_default().array_windows();
+    let before = pairs.rposition(|&[before, byte]| before != b'\\' && byte == b'"');
+    before.map_or(0, |before| before + 1)
 }
 
-impl<'a> Cursor<'a> {
-    fn skip_over(&mut self, unwanted: &[u8]) -> Option<u8> {
-        let rest = self.text.as_bytes().get(self.position..)?;
-        self.position += rest.iter().position(|b| !unwanted.contains(b))?;
-        self.text.as_bytes().get(self.position).copied()
-    }
-
-    /// Moves past a scalar or a name, and returns where it began.
-    fn pass<E: de::Error>(&mut self, token: &RawValue) -> Result<usize, E> {
-        let token = token.get();
-        let start = token.as_ptr().addr() - self.text.as_ptr().addr();
-        self.position = start + token.len();
-        let string = Quoted::at(self.text, start);
-        if token.starts_with('"') && string.measure().1 && string.chars().any(|it| it.is_none()) {
-            return Err(self.refuse(syntax("a string holds a lone surrogate").at(start)));
-        }
-        Ok(start)
-    }
-
-    fn enter<E: de::Error>(&mut self) -> Result<(), E> {
-        let (limit, offset) = (self.max_depth, self.position);
-        if self.depth >= limit {
-            return Err(self.refuse(Error::from(ErrorKind::JsonTooDeep { limit }).at(offset)));
-        }
-        self.position += 1;
-        self.depth += 1;
-        Ok(())
-    }
-
-    fn leave(&mut self, start: usize, noted_before: usize) {
-        self.skip_over(b" \t\r\n");
-        self.position += 1;
-        self.depth -= 1;
-        let length = self.position - start;
-        if length - (self.noted - noted_before) >= LONGEST_PASS {
-            self.ends.insert(start, self.position);
-            self.noted = noted_before + length - "[]".len();
-        }
-    }
-
-    fn scalar<D: Deserializer<'a>>(&mut self, parser: D) -> Result<(), D::Error> {
-        self.pass(<&RawValue>::deserialize(parser)?).map(drop)
-    }
-
-    fn members<A: MapAccess<'a>>(&mut self, mut object: A) -> Result<(), A::Error> {
-        while let Some(token) = object.next_key()? {
-            let name = self.pass(token)?;
-            self.names.push(name);
-            object.next_value_seed(&mut *self)?;
-        }
-        Ok(())
-    }
-
-    /// Takes the names of the innermost object, which start at `first`, off the list.
-    fn refuse_repeats<E: de::Error>(&mut self, first: usize) -> Result<(), E> {
-        let name = |offset| Quoted::at(self.text, offset);
-        let names = self.names.get_mut(first..).unwrap_or_default();
-        names.sort_unstable_by_key(|&offset| (name(offset), offset));
-        let repeats = names.array_windows().filter(|&&[a, b]| name(a) == name(b));
-        let earliest = repeats.map(|&[_, later]| later).min();
-        self.names.truncate(first);
-        let Some(offset) = earliest else {
-            return Ok(());
-        };
-        let name = excerpt(&name(offset).text());
-        Err(self.refuse(Error::from(ErrorKind::JsonDuplicateName { name }).at(offset)))
-    }
-
-    fn refuse<E: de::Error>(&mut self, error: Error) -> E {
-        self.refusal = Some(error);
-        E::custom("refused")
-    }
-}
-
-// Whatever does not recurse is in `Cursor`'s own methods, so that the depth ceiling fits the stack
-// of an unoptimised build.
-impl<'a> DeserializeSeed<'a> for &mut Cursor<'a> {
-    type Value = ();
-
-    fn deserialize<D: Deserializer<'a>>(self, parser: D) -> Result<(), D::Error> {
-        let first = self.skip_over(b" \t\r\n,:]}");
-        let (start, noted) = (self.position, self.noted);
-        match first {
-            Some(b'[') => self
-                .enter()
-                .and_then(|()| parser.deserialize_seq(&mut *self)),
-            Some(b'{') => self
-                .enter()
-                .and_then(|()| parser.deserialize_map(&mut *self)),
-            _ => return self.scalar(parser),
-        }
-        .map(|()| self.leave(start, noted))
-    }
-}
-
-impl<'a> Visitor<'a> for &mut Cursor<'a> {
-    type Value = ();
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an array or an object")
-    }
-
-    fn visit_seq<A: SeqAccess<'a>>(self, mut array: A) -> Result<(), A::Error> {
-        while array.next_element_seed(&mut *self)?.is_some() {}
-        Ok(())
-    }
-
-    fn visit_map<A: MapAccess<'a>>(self, object: A) -> Result<(), A::Error> {
-        let first = self.names.len();
-        let read = self.members(object);
-        // A repeated name lies before whatever stopped the reading, so it is the one to report.
-        self.refuse_repeats(first).and(read)
-    }
-}
-
-fn syntax(reason: &str) -> Error {
-    let reason = reason.into();
-    ErrorKind::JsonSyntax { reason }.into()
-}
-
-/// Turns serde_json's line and column into a byte offset.
-fn malformed(text: &str, error: &serde_json::Error) -> Error {
-    let lines_before = text
-        .split_inclusive('\n')
-        .take(error.line().saturating_sub(1));
-    let offset = if error.is_eof() {
-        text.len()
-    } else {
-        (lines_before.map(str::len).sum::<usize>() + error.column()).saturating_sub(1)
-    };
-    let message = error.to_string();
-    syntax(message.split(" at line ").next().unwrap_or_default()).at(offset)
+/// What else is wrong with the string at `quote`. That is reported before a lone surrogate.
+fn fault_besides_surrogates(input: &[u8], quote: usize) -> Option<canon_json::Error> {
+    let string = str::from_utf8(input.get(quote..)?).ok()?;
+    let harmless = string.replace(r"\ud", r"\u0").replace(r"\uD", r"\u0");
+    let error = Document::parse(harmless.as_bytes()).err()?;
+    (!matches!(error.kind(), Fault::TrailingBytes { .. })).then_some(error)
 }

@@ -3,7 +3,8 @@
 use alloc::string::String;
 
 use super::encode::{Encoder, refuse_unknown};
-use super::read::{Document, Json, Members};
+use super::read::{Json, Members, text};
+use super::syntax;
 use crate::parse::{SELF, check_link};
 use crate::payload::BLOB_FIELDS;
 use crate::schema::Kind;
@@ -76,8 +77,8 @@ impl JsonReader {
             allows_unknown,
             limits,
         } = self;
-        let document = Document::parse(json, limits)?;
-        let json = document.root().members()?;
+        let document = syntax::parse(json, limits)?;
+        let json = Members::of(document.root())?;
         let [did, receipt_type, parent] = [
             ("did", "sender_did"),
             ("receiptType", "receipt_type"),
@@ -93,7 +94,7 @@ impl JsonReader {
             .filter(|it| !dialect.envelope_keys().contains(it));
         refuse_unknown(&json, known.chain(others))?;
 
-        let receipt_type = json.required(receipt_type, Json::text)?;
+        let receipt_type = json.required(receipt_type, text)?;
         let fields = match dialect.find_type(&receipt_type) {
             Err(_) if allows_unknown => &[],
             known => known?.fields,
@@ -101,13 +102,13 @@ impl JsonReader {
         let (parent, root) = self.link(&json, parent)?;
         let encoder = Encoder { allows_unknown };
         let jar = (dialect == Dialect::Jar).then(|| {
-            let id = json.required("jar_id", Json::text)?.into();
+            let id = json.required("jar_id", text)?.into();
             Ok::<_, Error>((id, json.required("timestamp", super::encode::integer)?))
         });
         let unsigned = Unsigned {
             dialect,
-            did: json.required(did, Json::text)?.into(),
-            device_id: json.optional("deviceId", Json::text)?.map(String::from),
+            did: json.required(did, text)?.into(),
+            device_id: json.optional("deviceId", text)?.map(String::from),
             parent,
             root,
             jar: jar.transpose()?,
@@ -127,7 +128,7 @@ impl JsonReader {
     fn link(self, json: &Members<'_>, parent: &str) -> Result<(Option<Cid>, Option<Cid>), Error> {
         let parent = json.optional(parent, read_cid)?;
         let root = json.optional("rootCID", |json| match self.dialect {
-            Dialect::App if json.text()? == SELF => Ok(None),
+            Dialect::App if text(json)? == SELF => Ok(None),
             _ => read_cid(json).map(Some),
         })?;
         if self.dialect != Dialect::Jar {
@@ -138,6 +139,6 @@ impl JsonReader {
 }
 
 fn read_cid(json: Json<'_>) -> Result<Cid, Error> {
-    let cid = Cid::parse_link(&json.text()?);
-    cid.map_err(|error| error.at(json.offset))
+    let cid = Cid::parse_link(&text(json)?);
+    cid.map_err(|error| error.at(json.span().start))
 }

@@ -1,6 +1,6 @@
 use std::borrow::Cow;
 
-use canon_json::{Document, Kind};
+use canon_json::{Document, Kind, Limits};
 
 #[test]
 fn nodes_give_their_kind_place_and_value() {
@@ -62,6 +62,51 @@ fn integers_are_read_exactly_or_not_at_all() {
         assert_eq!(
             (document.root().as_i64(), document.root().as_u64()),
             (signed, unsigned)
+        );
+    }
+}
+
+#[test]
+fn the_characters_of_a_string_are_those_of_its_value() {
+    let document = Document::parse(br#"["a\n\u00e9\ud83d\ude00\"", 1]"#).unwrap();
+    let items = document.root().items().unwrap();
+    let found: Vec<_> = items.map(|it| it.chars().map(String::from_iter)).collect();
+    assert_eq!(found, [Some("a\né😀\"".into()), None]);
+}
+
+#[test]
+fn text_that_is_only_read_may_hold_any_number() {
+    let digits = "9".repeat(400);
+    let text = format!("[-1E999,{digits},1.0]");
+    let refusal = Document::parse(text.as_bytes()).unwrap_err();
+    assert_eq!(refusal.code(), "json-number-overflow");
+
+    let document = Document::parse_for_reading(text.as_bytes(), Limits::new()).unwrap();
+    let numbers = document.root().items().unwrap().flat_map(|it| it.as_f64());
+    assert_eq!(
+        Vec::from_iter(numbers),
+        [-f64::INFINITY, f64::INFINITY, 1.0]
+    );
+    let mut written = Vec::new();
+    document.root().write_canonical(&mut written);
+    assert_eq!(written, format!("[-1E999,{digits},1]").as_bytes());
+}
+
+#[test]
+fn text_that_is_only_read_is_refused_at_its_first_fault() {
+    for (text, code, offset) in [
+        (r#"{"a":0,"a""#, "json-duplicate-name", 7),
+        (r#"{"a":0,"a":0,"#, "json-duplicate-name", 7),
+        (r#"{"a":0,"a":[{"b":0,"b":0}]}"#, "json-duplicate-name", 7),
+        (r#"{"a":[0,{"b":0,"b":[x"#, "json-duplicate-name", 15),
+        (r#"{"a":{"a":["a","a",x"#, "json-syntax", 19),
+        ("", "json-truncated", 0),
+    ] {
+        let error = Document::parse_for_reading(text.as_bytes(), Limits::new()).unwrap_err();
+        assert_eq!(
+            (error.code(), error.offset()),
+            (code, Some(offset)),
+            "{text}"
         );
     }
 }
