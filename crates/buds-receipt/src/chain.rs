@@ -19,7 +19,7 @@ pub struct History {
     entries: BTreeMap<Cid, Entry>,
     /// Parent and child of every edit, whether or not the parent has arrived.
     edits: BTreeSet<(Cid, Cid)>,
-    /// Root and head.
+    /// Each chain's root, paired with each of its heads.
     heads: BTreeSet<(Cid, Cid)>,
 }
 
@@ -101,12 +101,12 @@ impl History {
 
     /// The versions in the chain of `root` that nothing has edited. Several mean a fork.
     pub fn heads(&self, root: &Cid) -> impl Iterator<Item = &Version> + use<'_> {
-        paired_with(&self.heads, *root).filter_map(|head| self.get(head))
+        cids_paired_with(&self.heads, *root).filter_map(|head| self.get(head))
     }
 
     /// The accepted edits of a version.
     pub fn children(&self, parent: &Cid) -> impl Iterator<Item = &Version> + use<'_> {
-        paired_with(&self.edits, *parent).filter_map(|child| self.get(child))
+        cids_paired_with(&self.edits, *parent).filter_map(|child| self.get(child))
     }
 
     /// The versions in the chain of `root` that were edited more than once.
@@ -120,7 +120,7 @@ impl History {
         let mut stack: Vec<&Version> = self.get(start).into_iter().collect();
         core::iter::from_fn(move || {
             let version = stack.pop()?;
-            let children = paired_with(&self.edits, version.cid).rev();
+            let children = cids_paired_with(&self.edits, version.cid).rev();
             stack.extend(children.filter_map(|child| self.get(child)));
             Some(version)
         })
@@ -187,12 +187,15 @@ impl History {
                 self.heads.insert((root, cid));
             }
             entry.state = state;
-            pending.extend(paired_with(&self.edits, cid));
+            pending.extend(cids_paired_with(&self.edits, cid));
         }
     }
 }
 
-fn paired_with(pairs: &BTreeSet<(Cid, Cid)>, first: Cid) -> impl DoubleEndedIterator<Item = &Cid> {
+fn cids_paired_with(
+    pairs: &BTreeSet<(Cid, Cid)>,
+    first: Cid,
+) -> impl DoubleEndedIterator<Item = &Cid> {
     let [low, high] = Cid::BOUNDS;
     pairs
         .range((first, low)..(first, high))

@@ -42,7 +42,7 @@ impl Claim {
     ) -> Result<(), Error> {
         let signed = self.value(envelope, cid);
         // An app's first version may also repeat the word that it signed as its root.
-        let as_signed = self == Self::Root && copy.is_some() && copy == envelope.root_word;
+        let as_signed = self == Self::Root && copy.is_some() && copy == envelope.root_placeholder;
         if copy == signed.as_deref() || as_signed {
             return Ok(());
         }

@@ -92,8 +92,8 @@ pub(crate) struct Envelope<'a> {
     pub(crate) parent: Option<Cid>,
     /// Only an edit has one.
     pub(crate) root: Option<Cid>,
-    /// What an app's first version has in its place.
-    pub(crate) root_word: Option<&'a str>,
+    /// What an app's first version signs in place of a root, such as [`SELF`].
+    pub(crate) root_placeholder: Option<&'a str>,
     pub(crate) jar_id: Option<&'a str>,
     pub(crate) timestamp: Option<i64>,
     pub(crate) payload: Part<'a>,
@@ -136,7 +136,7 @@ impl<'a> Envelope<'a> {
             device_id: None,
             parent: None,
             root: None,
-            root_word: None,
+            root_placeholder: None,
             jar_id: None,
             timestamp: None,
             blobs: None,
@@ -179,7 +179,7 @@ impl<'a> Envelope<'a> {
         } else {
             self.device_id = Some(fields.required_as("deviceId", Part::text)?);
             let is_edit = self.parent.is_some();
-            (self.root, self.root_word) = fields.required_as("rootCID", |part| {
+            (self.root, self.root_placeholder) = fields.required_as("rootCID", |part| {
                 Ok(match part.text()? {
                     word if word == SELF || !is_edit => (None, Some(word)),
                     _ => (Some(part.cid()?), None),

@@ -63,14 +63,14 @@ impl<'a> Search<'a> {
 
     // The steps stay apart: unoptimised, one frame for them all would not fit the stack at the depth ceiling.
     fn item(&self, reader: &mut Reader<'a>) -> Result<(), Error> {
-        match self.faultless_type(reader)? {
+        match self.check_and_peek(reader)? {
             Type::Array => self.array(reader),
             Type::Map => self.map(reader),
             _ => reader.skip().map(drop).map_err(Error::from),
         }
     }
 
-    fn faultless_type(&self, reader: &Reader<'a>) -> Result<Type, Error> {
+    fn check_and_peek(&self, reader: &Reader<'a>) -> Result<Type, Error> {
         match self.part.bytes.get(reader.offset()..).and_then(self.fault) {
             Some(kind) => Err(Error::from(kind).at(self.part.offset + reader.offset())),
             None => Ok(reader.peek()?),

@@ -208,7 +208,7 @@ impl Unsigned {
         let preimage = self.signing_bytes()?;
         let envelope = Envelope::parse(&preimage, self.limits)?;
         let mut warnings = validate::warnings(&envelope, signer)?;
-        warnings.extend(units::doubts(&envelope));
+        warnings.extend(units::wrong_unit_warnings(&envelope));
         Ok(warnings)
     }
 

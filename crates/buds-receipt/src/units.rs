@@ -12,7 +12,7 @@ const LIKELY_SECONDS: Range<i64> = 100_000_000..100_000_000_000;
 /// Any percentage, and any likely number of grams.
 const LIKELY_UNSCALED: Range<i64> = 1..100;
 
-pub(crate) fn doubts(envelope: &Envelope<'_>) -> impl Iterator<Item = Warning> {
+pub(crate) fn wrong_unit_warnings(envelope: &Envelope<'_>) -> impl Iterator<Item = Warning> {
     let in_seconds = |field, found, path| {
         LIKELY_SECONDS
             .contains(&found)

@@ -107,7 +107,7 @@ impl<'v, 'a> Validator<'v, 'a> {
 
     fn envelope_fields(&mut self) -> Result<(), Error> {
         let envelope = self.envelope;
-        if let Some(word) = envelope.root_word.filter(|&word| word != SELF) {
+        if let Some(word) = envelope.root_placeholder.filter(|&word| word != SELF) {
             let found = excerpt(word);
             self.warn(Warning::StrayRoot { found });
         }

@@ -32,8 +32,8 @@ pub(crate) struct Source<'a> {
     pub(crate) profile: Profile,
     pub(crate) limits: Limits,
     pub(crate) allows_negative_zero: bool,
-    /// The end of the last float read that [has an idle sign](equal_keys::has_idle_sign), or 0.
-    pub(crate) idle_sign_end: usize,
+    /// The end of the last float read that [has an ignored sign](equal_keys::has_ignored_sign), or 0.
+    pub(crate) ignored_sign_end: usize,
 }
 
 // The steps of a walk are inlined into the loops over arrays and maps, so that only a container
@@ -46,7 +46,7 @@ impl<'a> Source<'a> {
             profile,
             limits,
             allows_negative_zero: false,
-            idle_sign_end: 0,
+            ignored_sign_end: 0,
         }
     }
 
@@ -57,8 +57,8 @@ impl<'a> Source<'a> {
             Err(error) if self.allows_negative_zero && *error.kind() == ErrorKind::NegativeZero => {
                 Ok(-0.0)
             }
-            Ok(value) if equal_keys::has_idle_sign(value) => {
-                self.idle_sign_end = head.end;
+            Ok(value) if equal_keys::has_ignored_sign(value) => {
+                self.ignored_sign_end = head.end;
                 Ok(value)
             }
             read => read,
@@ -144,14 +144,14 @@ impl<'a> Source<'a> {
         let (length, depth) = self.open(head, depth)?;
         let mut offset = head.end;
         let mut previous: &[u8] = &[];
-        let (mut key_end, mut has_idle_sign) = (offset, false);
+        let (mut key_end, mut has_ignored_sign) = (offset, false);
         for _ in 0..length {
             key_end = self.item(offset, depth)?;
             previous = self.key(previous, offset, key_end)?;
-            has_idle_sign |= FLOAT_KEYS && self.idle_sign_end > offset;
+            has_ignored_sign |= FLOAT_KEYS && self.ignored_sign_end > offset;
             offset = self.item(key_end, depth)?;
         }
-        if has_idle_sign {
+        if has_ignored_sign {
             equal_keys::check(self.input, head.end, key_end)?;
         }
         Ok(offset)

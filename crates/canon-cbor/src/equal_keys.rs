@@ -19,10 +19,10 @@ const MOST_RUNS: usize = 16;
 #[cfg(feature = "alloc")]
 const SMALL_MAP: usize = 1024;
 
-/// Whether a float is `-0.0` or a negative NaN. Whoever reads or writes floats notes the last
-/// such one, so that a map without any in its keys is never searched.
+/// Whether a float has a sign that comparing keys ignores: it is `-0.0` or a negative NaN. Readers
+/// and writers note the last such float, so that a map with none in its keys is never searched.
 #[inline]
-pub(crate) fn has_idle_sign(value: f64) -> bool {
+pub(crate) fn has_ignored_sign(value: f64) -> bool {
     let (bits, sign) = (value.to_bits(), (-0.0_f64).to_bits());
     bits == sign || bits > f64::NEG_INFINITY.to_bits()
 }
@@ -36,10 +36,10 @@ pub(crate) fn check(bytes: &[u8], start: usize, end: usize) -> Result<(), Error>
         offset: start,
     };
     let repeat = match runs(keys) {
-        Some(mut runs) => by_merging(&mut runs),
+        Some(mut runs) => repeat_by_merging(&mut runs),
         #[cfg(feature = "alloc")]
-        None if end - start > SMALL_MAP => by_sorting(keys),
-        None => by_pairs(keys),
+        None if end - start > SMALL_MAP => repeat_by_sorting(keys),
+        None => repeat_by_pairs(keys),
     };
     repeat.map_or(Ok(()), |offset| Err(ErrorKind::DuplicateKey.at(offset)))
 }
@@ -77,7 +77,7 @@ fn runs(mut keys: Keys<'_>) -> Option<[Run<'_>; MOST_RUNS]> {
     let mut runs: [Run<'_>; MOST_RUNS] = [None; MOST_RUNS];
     let (mut count, mut previous) = (0_usize, None);
     while let Some(key) = keys.next() {
-        if holds_idle_sign(key.1) && tokens(key.1).any(|(head, _)| head.major() == head::MAP) {
+        if holds_ignored_sign(key.1) && tokens(key.1).any(|(head, _)| head.major() == head::MAP) {
             return None;
         }
         if previous.is_none_or(|previous| compare(previous, key).is_gt()) {
@@ -92,14 +92,14 @@ fn runs(mut keys: Keys<'_>) -> Option<[Run<'_>; MOST_RUNS]> {
     Some(runs)
 }
 
-/// Takes linear time.
-fn by_merging(runs: &mut [Run<'_>]) -> Option<usize> {
+/// Finds a repeat by merging the runs, in linear time.
+fn repeat_by_merging(runs: &mut [Run<'_>]) -> Option<usize> {
     for start in (0..runs.len()).rev() {
         sink_first(runs.get_mut(start..)?);
     }
     let (mut previous, mut repeat) = (None::<Key<'_>>, None);
     while let Some((key, mut rest)) = *runs.first()? {
-        if previous.is_some_and(|previous| unsigned(previous.1).eq(unsigned(key.1))) {
+        if previous.is_some_and(|previous| signless_tokens(previous.1).eq(signless_tokens(key.1))) {
             repeat = Some(key.0.min(repeat.unwrap_or(usize::MAX)));
         }
         previous = Some(key);
@@ -122,14 +122,16 @@ fn sink_first(mut runs: &mut [Run<'_>]) {
     }
 }
 
-/// Orders keys without their idle signs, and equal ones by offset. The entries of a map inside a
+/// Orders keys without their ignored signs, and equal ones by offset. The entries of a map inside a
 /// key are taken as they stand.
 fn compare(a: Key<'_>, b: Key<'_>) -> Ordering {
-    unsigned(a.1).cmp(unsigned(b.1)).then(a.0.cmp(&b.0))
+    signless_tokens(a.1)
+        .cmp(signless_tokens(b.1))
+        .then(a.0.cmp(&b.0))
 }
 
 /// Takes quadratic time, as any search of unordered keys must that has no memory to work in.
-fn by_pairs(keys: Keys<'_>) -> Option<usize> {
+fn repeat_by_pairs(keys: Keys<'_>) -> Option<usize> {
     let is_repeat = |key: &Key<'_>| {
         keys.take_while(|earlier| earlier.0 < key.0)
             .any(|earlier| are_equal(earlier.1, key.1))
@@ -145,7 +147,7 @@ fn are_equal(a: &[u8], b: &[u8]) -> bool {
         let Some((head, content)) = tokens(a).next() else {
             return false;
         };
-        if unsigned(a).next() != unsigned(b).next() {
+        if signless_tokens(a).next() != signless_tokens(b).next() {
             return false;
         }
         if head.major() != head::MAP {
@@ -172,7 +174,7 @@ fn are_equal(a: &[u8], b: &[u8]) -> bool {
 
 /// The lowest offset of a key that equals one at a lower offset. Takes O(n log n) time.
 #[cfg(feature = "alloc")]
-fn by_sorting<'a>(keys: impl Iterator<Item = Key<'a>>) -> Option<usize> {
+fn repeat_by_sorting<'a>(keys: impl Iterator<Item = Key<'a>>) -> Option<usize> {
     let mut keys: Vec<_> = keys.collect();
     keys.shrink_to_fit();
     keys.sort_unstable_by_key(|key| key.1.len());
@@ -195,7 +197,7 @@ fn by_sorting<'a>(keys: impl Iterator<Item = Key<'a>>) -> Option<usize> {
     repeats.min()
 }
 
-/// Appends the item that starts `bytes`, without idle signs and with its maps sorted anew. Gives
+/// Appends the item that starts `bytes`, without ignored signs and with its maps sorted anew. Gives
 /// what follows it.
 #[cfg(feature = "alloc")]
 fn normalise<'a>(mut bytes: &'a [u8], output: &mut Vec<u8>) -> &'a [u8] {
@@ -228,7 +230,7 @@ fn normalise<'a>(mut bytes: &'a [u8], output: &mut Vec<u8>) -> &'a [u8] {
     bytes
 }
 
-fn holds_idle_sign(key: &[u8]) -> bool {
+fn holds_ignored_sign(key: &[u8]) -> bool {
     tokens(key).any(|(head, _)| signless(head).is_some_and(|bits| bits != head.argument))
 }
 
@@ -241,8 +243,8 @@ fn signless(head: Head) -> Option<u64> {
     (bits == 0 || float::widen(bits, head.width()) > f64::INFINITY.to_bits()).then_some(bits)
 }
 
-/// The tokens of `bytes` without idle signs, in a form that sorts as their encodings do.
-fn unsigned(bytes: &[u8]) -> impl Iterator<Item = (u8, u64, &[u8])> {
+/// The tokens of `bytes` without ignored signs, in a form that sorts as their encodings do.
+fn signless_tokens(bytes: &[u8]) -> impl Iterator<Item = (u8, u64, &[u8])> {
     tokens(bytes).map(|(head, content)| {
         let argument = signless(head).unwrap_or(head.argument);
         (head.initial, argument, content)

@@ -14,7 +14,7 @@ pub(crate) struct Position {
     /// Where the next item starts, or started if its tags have been passed.
     pub(crate) item_start: usize,
     is_map: bool,
-    has_idle_sign: bool,
+    has_ignored_sign: bool,
     first_item: usize,
     previous_key: (usize, usize),
 }
@@ -34,30 +34,30 @@ impl Position {
             depth,
             item_start: offset,
             is_map,
-            has_idle_sign: false,
+            has_ignored_sign: false,
             first_item: offset,
             previous_key: (0, 0),
         }
     }
 
     /// Moves past the item that ends at `end`, or stays if it is a key that may not stand here,
-    /// or completes a map that has equal keys. `idle_sign_end` is the end of the last float with
-    /// [an idle sign](equal_keys::has_idle_sign).
+    /// or completes a map that has equal keys. `ignored_sign_end` is the end of the last float with
+    /// [an ignored sign](equal_keys::has_ignored_sign).
     #[inline]
     pub(crate) fn pass(
         &mut self,
         bytes: &[u8],
         end: usize,
         profile: Profile,
-        idle_sign_end: usize,
+        ignored_sign_end: usize,
     ) -> Result<(), Error> {
         if self.is_map && self.remaining.is_multiple_of(2) {
             let previous = between(bytes, self.previous_key.0, self.previous_key.1);
             let key = between(bytes, self.item_start, end);
             rules::key(profile, previous, key).map_err(|kind| kind.at(self.item_start))?;
-            self.has_idle_sign |= idle_sign_end > self.item_start;
+            self.has_ignored_sign |= ignored_sign_end > self.item_start;
             self.previous_key = (self.item_start, end);
-        } else if self.has_idle_sign && self.remaining == 1 {
+        } else if self.has_ignored_sign && self.remaining == 1 {
             equal_keys::check(bytes, self.first_item, self.previous_key.1)?;
         }
         self.remaining = self.remaining.saturating_sub(1);

@@ -246,10 +246,10 @@ impl<'a> Reader<'a> {
         let Source {
             input,
             profile,
-            idle_sign_end,
+            ignored_sign_end,
             ..
         } = self.source;
-        outer.pass(input, self.offset, profile, idle_sign_end)?;
+        outer.pass(input, self.offset, profile, ignored_sign_end)?;
         (self.position, self.depth) = (outer, outer.depth);
         Ok(())
     }
@@ -343,10 +343,10 @@ impl<'a> Reader<'a> {
         let Source {
             input,
             profile,
-            idle_sign_end,
+            ignored_sign_end,
             ..
         } = self.source;
-        self.position.pass(input, end, profile, idle_sign_end)?;
+        self.position.pass(input, end, profile, ignored_sign_end)?;
         (self.offset, self.depth) = (end, self.position.depth);
         Ok(value)
     }

@@ -62,7 +62,8 @@ fn output_for(input: &[u8]) -> Vec<u8> {
     Vec::with_capacity(input.len() + input.len() / 256)
 }
 
-/// Fewer items than this are one or two bytes long, so a map with more such keys repeats one.
+/// There are fewer distinct items of one or two bytes than this, so a map with more such keys
+/// repeats one.
 const SHORT_KEYS: usize = 4096;
 
 struct Repair<'a> {
@@ -72,10 +73,10 @@ struct Repair<'a> {
     sizes: Vec<u16>,
     /// The sizes for which `sizes` has [`u16::MAX`]. There is at most one to a level in 64 KiB.
     large_sizes: BTreeMap<usize, usize>,
-    /// How many floats with [an idle sign](equal_keys::has_idle_sign) have been written.
-    idle_signs: Cell<usize>,
+    /// How many floats with [an ignored sign](equal_keys::has_ignored_sign) have been written.
+    ignored_signs: Cell<usize>,
     /// Whether such floats are written without their signs, as keys are to be compared.
-    drops_idle_signs: Cell<bool>,
+    drops_ignored_signs: Cell<bool>,
 }
 
 /// A map entry: its key's offset in the input, and where the repaired key starts and ends among
@@ -117,8 +118,8 @@ impl<'a> Repair<'a> {
             profile,
             sizes: vec![0; input.len()],
             large_sizes: BTreeMap::new(),
-            idle_signs: Cell::new(0),
-            drops_idle_signs: Cell::new(false),
+            ignored_signs: Cell::new(0),
+            drops_ignored_signs: Cell::new(false),
         }
     }
 
@@ -218,10 +219,10 @@ impl<'a> Repair<'a> {
             Token::Bool(value) => writer.bool(value),
             Token::Null => writer.null(),
             Token::Simple(value) => writer.simple(value),
-            Token::Float(value) if !equal_keys::has_idle_sign(value) => writer.float(value),
-            Token::Float(value) if self.drops_idle_signs.get() => writer.float(-value),
+            Token::Float(value) if !equal_keys::has_ignored_sign(value) => writer.float(value),
+            Token::Float(value) if self.drops_ignored_signs.get() => writer.float(-value),
             Token::Float(value) => {
-                self.idle_signs.update(|count| count + 1);
+                self.ignored_signs.update(|count| count + 1);
                 writer.float(value)
             }
             _ => return Err(head::STRAY_BREAK.at(span.offset())),
@@ -259,7 +260,7 @@ impl<'a> Repair<'a> {
         let length = self.count_entries(offset, end);
         push_head(output, head::MAP, length as u64);
         // The keys are encoded at the end of the output, which has room for them already.
-        let (base, idle_signs) = (output.len(), self.idle_signs.get());
+        let (base, ignored_signs) = (output.len(), self.ignored_signs.get());
         let mut entries = Vec::with_capacity(length);
         for _ in 0..length {
             let start = output.len() - base;
@@ -267,11 +268,11 @@ impl<'a> Repair<'a> {
             entries.push(Entry::new(offset, start, output.len() - base));
             offset = self.end_of(value_offset);
         }
-        let has_idle_sign = self.idle_signs.get() > idle_signs;
+        let has_ignored_sign = self.ignored_signs.get() > ignored_signs;
         self.sort(
             &mut entries,
             between(output, base, output.len()),
-            has_idle_sign,
+            has_ignored_sign,
         )?;
         let keys = output.split_off(base);
         for entry in &entries {
@@ -281,8 +282,13 @@ impl<'a> Repair<'a> {
         Ok(())
     }
 
-    fn sort(&self, entries: &mut [Entry], keys: &[u8], has_idle_sign: bool) -> Result<(), Error> {
-        let repeat = match has_idle_sign {
+    fn sort(
+        &self,
+        entries: &mut [Entry],
+        keys: &[u8],
+        has_ignored_sign: bool,
+    ) -> Result<(), Error> {
+        let repeat = match has_ignored_sign {
             true => self.signless_repeat(entries, keys)?,
             false => None,
         };
@@ -296,11 +302,11 @@ impl<'a> Repair<'a> {
         repeat.map_or(Ok(()), |offset| Err(ErrorKind::DuplicateKey.at(offset)))
     }
 
-    /// The offset of the first key that equals an earlier one but for idle signs. The entries must
+    /// The offset of the first key that equals an earlier one but for ignored signs. The entries must
     /// be in input order: dropping signs changes no length, so they then fit the new keys too.
     fn signless_repeat(&self, entries: &mut [Entry], keys: &[u8]) -> Result<Option<usize>, Error> {
         let mut signless = Vec::with_capacity(keys.len());
-        self.drops_idle_signs.set(true);
+        self.drops_ignored_signs.set(true);
         for entry in &*entries {
             match entry.key(keys) {
                 // It has no equal, and would be repaired again for every key that it lies within.
@@ -308,7 +314,7 @@ impl<'a> Repair<'a> {
                 _ => _ = self.item(entry.key_offset(), &mut signless)?,
             }
         }
-        self.drops_idle_signs.set(false);
+        self.drops_ignored_signs.set(false);
         Entry::sort(entries, &signless);
         let equals = entries.chunk_by(|a, b| a.key(&signless) == b.key(&signless));
         Ok(equals

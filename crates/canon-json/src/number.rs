@@ -63,14 +63,14 @@ pub(crate) fn scan(
         let exponent = end + 1 + usize::from(matches!(bytes.get(end + 1), Some(b'+' | b'-')));
         end = digits_end(text, exponent)?;
         // Up to eight whole digits and an exponent under 300 cannot reach 1e308.
-        let under_300 = matches!(
+        let has_small_exponent = matches!(
             bytes.get(exponent - 1..end),
             Some([b'-', ..] | [_, _] | [_, _, _] | [_, ..b'3', _, _])
         );
-        if (!under_300 || point - whole > 8) && overflows(text, start, end, purpose)? {
+        if (!has_small_exponent || point - whole > 8) && overflows(text, start, end, purpose)? {
             return Ok((end, Form::Plain));
         }
-        return Ok((end, Form::Loose));
+        return Ok((end, Form::Rewritten));
     }
     if point - whole > EXACT_DIGITS {
         if overflows(text, start, end, purpose)? {
@@ -80,22 +80,22 @@ pub(crate) fn scan(
         if !has_fraction && let Some(canonical) = rounded(literal) {
             warnings.rounded(start, literal, canonical);
         }
-        return Ok((end, Form::Loose));
+        return Ok((end, Form::Rewritten));
     }
 
     let form = if !has_fraction {
         let negative_zero = below_one && whole > start;
         if negative_zero {
-            Form::Loose
+            Form::Rewritten
         } else {
             Form::Plain
         }
     } else if end - whole - 1 > EXACT_DIGITS + usize::from(below_one)
         || below_one && is_tiny(bytes, point + 1, end)
     {
-        Form::Loose
+        Form::Rewritten
     } else if bytes.get(end - 1) == Some(&b'0') {
-        Form::Padded
+        Form::TrailingZeros
     } else {
         Form::Plain
     };
@@ -196,12 +196,12 @@ fn scientific(literal: &str) -> String {
     if significant.is_empty() {
         return "0".into();
     }
-    let beyond = if exponent.starts_with('-') {
+    let saturated = if exponent.starts_with('-') {
         i64::MIN
     } else {
         i64::MAX
     };
-    let exponent = i128::from(exponent.parse().unwrap_or(beyond));
+    let exponent = i128::from(exponent.parse().unwrap_or(saturated));
     let exponent = exponent + significant.len() as i128 - fraction.len() as i128;
     format!("{sign}0.{}e{exponent}", significant.trim_end_matches('0'))
 }
@@ -211,7 +211,7 @@ fn scientific(literal: &str) -> String {
 pub(crate) fn rewrite(literal: &str, form: Form, out: &mut Vec<u8>) {
     let mut buffer = ryu_js::Buffer::new();
     let canonical = match form {
-        Form::Padded => literal.trim_end_matches('0').trim_end_matches('.'),
+        Form::TrailingZeros => literal.trim_end_matches('0').trim_end_matches('.'),
         _ => buffer.format_finite(value(literal)),
     };
     out.extend_from_slice(canonical.as_bytes());

@@ -69,8 +69,9 @@ struct Parser<'a> {
     text: &'a str,
     at: usize,
     tape: Vec<Token>,
-    /// The index and first byte of the innermost array or object that is still open.
+    /// The tape index of the innermost array or object that is still open.
     open: usize,
+    /// Its opening bracket, or `None` at the top level.
     inside: Option<u8>,
     depth: usize,
     max_depth: usize,

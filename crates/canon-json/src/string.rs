@@ -77,7 +77,7 @@ fn scan_escapes(text: &str, mut at: usize) -> Result<(usize, Form), Error> {
             [b'\\', b'"' | b'\\' | b'b' | b'f' | b'n' | b'r' | b't', ..] => at += 2,
             rest @ [b'\\', ..] => {
                 let (_, len) = read_escape(rest).ok_or_else(|| escape_error(text, at))?;
-                form = Form::Loose;
+                form = Form::Rewritten;
                 at += len;
             }
             [control, ..] => {

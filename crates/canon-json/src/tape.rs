@@ -17,9 +17,9 @@ pub(crate) enum Form {
     /// A string that is canonical as it stands, with escapes.
     Escaped = 1,
     /// A number that is canonical but for zeros at the end of its fraction.
-    Padded = 2,
+    TrailingZeros = 2,
     /// A string or number whose canonical form has to be worked out.
-    Loose = 3,
+    Rewritten = 3,
 }
 
 /// The least [`Token::detail`] that is not a [`Form`].
@@ -76,8 +76,8 @@ impl Token {
     pub(crate) fn form(self) -> Form {
         match self.detail {
             1 => Form::Escaped,
-            2 => Form::Padded,
-            _ if self.has_escapes() => Form::Loose,
+            2 => Form::TrailingZeros,
+            _ if self.has_escapes() => Form::Rewritten,
             _ => Form::Plain,
         }
     }

@@ -12,7 +12,7 @@ use crate::{AgentId, Unverified, header, profile};
 
 const COSE_SIGN: u64 = 98;
 /// Larger CBOR is examined only if it is canonical, which bounds the memory that repair takes.
-const MOST_REPAIRED: usize = 1 << 20;
+const MOST_BYTES_REPAIRED: usize = 1 << 20;
 
 /// A known mistake that explains a failure. It displays as the mistake and its fix.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -253,7 +253,7 @@ impl<'a> Parts<'a> {
 fn canonical(cbor: &[u8]) -> Option<Cow<'_, [u8]>> {
     match canon_cbor::check(cbor, Profile::Core) {
         Ok(()) => Some(cbor.into()),
-        Err(_) if cbor.len() > MOST_REPAIRED => None,
+        Err(_) if cbor.len() > MOST_BYTES_REPAIRED => None,
         Err(_) => canon_cbor::repair(cbor, Profile::Core).ok().map(Cow::Owned),
     }
 }

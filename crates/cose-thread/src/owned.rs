@@ -29,7 +29,7 @@ pub struct OwnedVerified {
     protected_item: Vec<u8>,
     payload_item: Vec<u8>,
     /// The size of the byte string head that starts `payload_item`.
-    payload_head: usize,
+    payload_head_len: usize,
     payload_offset: usize,
     method: Option<String>,
     tag: Option<u64>,
@@ -51,7 +51,7 @@ impl Verified<'_> {
             repeats_kid: message.repeats_kid,
             protected_item: message.protected_item.into(),
             payload_item: message.payload_item.into(),
-            payload_head: message.payload_item.len() - message.payload.bytes.len(),
+            payload_head_len: message.payload_item.len() - message.payload.bytes.len(),
             payload_offset: message.payload_offset,
             method: message.payload.method.map(Into::into),
             tag: message.payload.tag,
@@ -67,7 +67,7 @@ impl Verified<'_> {
 impl OwnedVerified {
     /// The message as it was verified. Nothing is parsed or checked again.
     pub fn view(&self) -> Verified<'_> {
-        let payload = self.payload_item.get(self.payload_head..);
+        let payload = self.payload_item.get(self.payload_head_len..);
         let message = Unverified {
             header: Header {
                 kid: &self.kid,

@@ -15,13 +15,13 @@ use crate::{BadSignature, CachedKey, PublicKey, Signature, Verifier};
 pub fn verify_group<'a, V: Verifier + ?Sized + 'a>(
     claims: impl IntoIterator<Item = (&'a V, &'a [u8], Signature)>,
 ) -> Vec<Checked<'a, V>> {
-    let (mut checked, mut waiting, mut points) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut checked, mut wanted_encodings, mut points) = (Vec::new(), Vec::new(), Vec::new());
     for (key, message, signature) in claims {
         let verdict = match arithmetic(key) {
             None => key.verify(message, &signature),
             Some((public, arithmetic)) => {
                 if let Ok(equation) = Equation::new(public, &[message], &signature) {
-                    waiting.push((checked.len(), equation.r));
+                    wanted_encodings.push((checked.len(), equation.r));
                     points.push(arithmetic.point(&equation));
                 }
                 Err(BadSignature)
@@ -38,7 +38,7 @@ pub fn verify_group<'a, V: Verifier + ?Sized + 'a>(
         return checked;
     }
     let encoded = EdwardsPoint::compress_batch_alloc(&points);
-    for ((index, r), encoded) in waiting.into_iter().zip(encoded) {
+    for ((index, r), encoded) in wanted_encodings.into_iter().zip(encoded) {
         if let Some(claim) = checked.get_mut(index).filter(|_| encoded == r) {
             claim.verdict = Ok(());
         }

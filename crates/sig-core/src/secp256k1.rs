@@ -34,16 +34,17 @@ impl Key {
         parts: &[&[u8]],
         signature: &Signature,
     ) -> Result<(), BadSignature> {
-        self.holds(parts, &screen(signature)?).ok_or(BadSignature)
+        self.check_equation(parts, &screen(signature)?)
+            .ok_or(BadSignature)
     }
 
     #[cfg(not(feature = "libsecp256k1"))]
-    fn holds(&self, parts: &[&[u8]], signature: &ecdsa::Signature) -> Option<()> {
+    fn check_equation(&self, parts: &[&[u8]], signature: &ecdsa::Signature) -> Option<()> {
         ecdsa::signature::MultipartVerifier::multipart_verify(&self.point, parts, signature).ok()
     }
 
     #[cfg(feature = "libsecp256k1")]
-    fn holds(&self, parts: &[&[u8]], signature: &ecdsa::Signature) -> Option<()> {
+    fn check_equation(&self, parts: &[&[u8]], signature: &ecdsa::Signature) -> Option<()> {
         use libsecp256k1::{Message, PublicKey, ecdsa::Signature};
 
         let mut digest = crate::Sha256::new();

@@ -57,7 +57,7 @@ fn write_row(db: &Connection, record: &Record, envelope: &Envelope<'_>) -> rusql
 }
 
 /// A CID does not cover the signature, so the stored copy may be one that the caller would refuse.
-fn reconcile(db: &Connection, record: &Record, copy: &Held) -> Result<Stored, StoreError> {
+fn reconcile(db: &Connection, record: &Record, copy: &StoredCopy) -> Result<Stored, StoreError> {
     let cid = copy.version.cid();
     if copy.is_trusted_by(record) {
         return Ok(Stored::AlreadyPresent);
@@ -102,14 +102,14 @@ pub(super) fn warnings(
 }
 
 /// A stored receipt.
-struct Held {
+struct StoredCopy {
     version: Version,
     preimage: Vec<u8>,
     /// `None` if the column is damaged.
     signature: Option<Signature>,
 }
 
-impl Held {
+impl StoredCopy {
     fn is_trusted_by(&self, record: &Record) -> bool {
         self.signature
             .is_some_and(|signature| record.trusts(&self.preimage, &signature))
@@ -117,14 +117,14 @@ impl Held {
 }
 
 /// Reads a stored version from its preimage, since the other columns are not signed.
-fn load(db: &Connection, cid: Cid) -> Result<Option<Held>, StoreError> {
+fn load(db: &Connection, cid: Cid) -> Result<Option<StoredCopy>, StoreError> {
     let Some((preimage, signature)) = find::signed_columns(db, cid)? else {
         return Ok(None);
     };
     let version = Envelope::parse(&preimage, ANY_STORED)
         .and_then(|envelope| Version::new(&envelope, cid))
         .or(Err(StoreError::DamagedRow { cid }))?;
-    Ok(Some(Held {
+    Ok(Some(StoredCopy {
         version,
         preimage,
         signature,

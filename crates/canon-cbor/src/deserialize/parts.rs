@@ -56,7 +56,7 @@ impl<'s, 'a> Parts<'s, 'a> {
     }
 
     fn end(&mut self) -> Result<usize, Fault> {
-        self.recover()?;
+        self.skip_failed_item()?;
         if self.remaining > 0 {
             let message = "found more items than the type reads; this is the first left over";
             return Err(Fault::custom(message).at(self.offset));
@@ -64,7 +64,7 @@ impl<'s, 'a> Parts<'s, 'a> {
         Ok(self.offset)
     }
 
-    fn recover(&mut self) -> Result<(), Fault> {
+    fn skip_failed_item(&mut self) -> Result<(), Fault> {
         if core::mem::take(&mut self.has_failed) {
             self.offset = { *self.source }.skip(self.offset, 0)?;
         }
@@ -85,7 +85,7 @@ impl<'s, 'a> Parts<'s, 'a> {
     fn enter(&mut self, is_name: bool) -> Result<Item<'s, 'a>, Fault> {
         let missing = || Fault::custom("found fewer items than the type reads");
         self.remaining = self.remaining.checked_sub(1).ok_or_else(missing)?;
-        self.recover()?;
+        self.skip_failed_item()?;
         let depth = self
             .depth
             .descend()
@@ -142,7 +142,7 @@ impl<'a> MapAccess<'a> for Parts<'_, 'a> {
         if self.remaining == 0 {
             return Ok(None);
         }
-        self.recover()?;
+        self.skip_failed_item()?;
         refuse_reserved_key(self.source.input, self.offset)?;
         self.next(self.has_names, seed).map(Some)
     }

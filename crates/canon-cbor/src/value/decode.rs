@@ -83,16 +83,16 @@ impl<'a> Decoder<'a> {
         let (length, depth) = self.source.open(head, depth)?;
         let mut entries = Vec::with_capacity(length.min(MOST_RESERVED));
         let mut previous: &[u8] = &[];
-        let (mut key_end, mut has_idle_sign) = (self.offset, false);
+        let (mut key_end, mut has_ignored_sign) = (self.offset, false);
         for _ in 0..length {
             let start = self.offset;
             let key = self.item(depth)?;
             key_end = self.offset;
             previous = self.source.key(previous, start, key_end)?;
-            has_idle_sign |= self.source.idle_sign_end > start;
+            has_ignored_sign |= self.source.ignored_sign_end > start;
             entries.push((key, self.item(depth)?));
         }
-        if has_idle_sign {
+        if has_ignored_sign {
             equal_keys::check(self.source.input, head.end, key_end)?;
         }
         Ok(Value::Map(entries))

@@ -34,14 +34,19 @@ fn write_entries(map: &mut Writer<'_>, entries: &[(Value<'_>, Value<'_>)]) {
     for (key, value) in entries {
         let start = keys.offset();
         write(&mut keys, key);
-        order.push((start, keys.offset(), keys.has_idle_sign_since(start), value));
+        order.push((
+            start,
+            keys.offset(),
+            keys.has_ignored_sign_since(start),
+            value,
+        ));
     }
     let keys = match keys.finish() {
         Ok(keys) => keys,
         Err(error) => return map.note(Err(error.kind().clone().at(map.offset()))),
     };
     order.sort_unstable_by_key(|&(start, end, ..)| between(keys, start, end));
-    for (start, end, has_idle_sign, value) in order {
-        write(map.copy(between(keys, start, end), has_idle_sign), value);
+    for (start, end, has_ignored_sign, value) in order {
+        write(map.copy(between(keys, start, end), has_ignored_sign), value);
     }
 }

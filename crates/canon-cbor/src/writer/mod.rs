@@ -51,8 +51,8 @@ pub struct Writer<'b> {
     profile: Profile,
     limits: Limits,
     position: Position,
-    /// The end of the last item written that holds [an idle sign](equal_keys::has_idle_sign), or 0.
-    idle_sign_end: usize,
+    /// The end of the last item written that holds [an ignored sign](equal_keys::has_ignored_sign), or 0.
+    ignored_sign_end: usize,
     error: Option<Error>,
 }
 
@@ -140,8 +140,8 @@ impl<'b> Writer<'b> {
                     _ => 0xfb,
                 };
                 self.begin(&[initial], between(&bits.to_be_bytes(), 8 - width, 8));
-                if equal_keys::has_idle_sign(value) {
-                    self.idle_sign_end = self.offset();
+                if equal_keys::has_ignored_sign(value) {
+                    self.ignored_sign_end = self.offset();
                 }
                 self.complete()
             }
@@ -188,7 +188,7 @@ impl<'b> Writer<'b> {
             .skip(0, self.position.depth)
             .and_then(|end| rules::trailing(item, end));
         self.note(checked.map_err(|error| error.shifted(start)));
-        self.copy(item, source.idle_sign_end > 0)
+        self.copy(item, source.ignored_sign_end > 0)
     }
 
     /// Writes a value, sorting its maps.
@@ -221,7 +221,7 @@ impl<'b> Writer<'b> {
             profile,
             limits: Limits::new(),
             position: Position::TOP,
-            idle_sign_end: 0,
+            ignored_sign_end: 0,
             error: None,
         }
     }
@@ -235,17 +235,17 @@ impl<'b> Writer<'b> {
         writer
     }
 
-    /// Whether what has been written since `start` holds an idle sign.
+    /// Whether what has been written since `start` holds an ignored sign.
     #[cfg(feature = "alloc")]
-    pub(crate) fn has_idle_sign_since(&self, start: usize) -> bool {
-        self.idle_sign_end > start
+    pub(crate) fn has_ignored_sign_since(&self, start: usize) -> bool {
+        self.ignored_sign_end > start
     }
 
     /// Copies in an item that is known to be canonical at this depth.
-    pub(crate) fn copy(&mut self, item: &[u8], has_idle_sign: bool) -> &mut Self {
+    pub(crate) fn copy(&mut self, item: &[u8], has_ignored_sign: bool) -> &mut Self {
         self.begin(item, &[]);
-        if has_idle_sign {
-            self.idle_sign_end = self.offset();
+        if has_ignored_sign {
+            self.ignored_sign_end = self.offset();
         }
         self.complete()
     }
@@ -293,7 +293,7 @@ impl<'b> Writer<'b> {
             let written = self.output.written();
             self.error = self
                 .position
-                .pass(written, written.len(), self.profile, self.idle_sign_end)
+                .pass(written, written.len(), self.profile, self.ignored_sign_end)
                 .err();
         }
         self

@@ -53,7 +53,7 @@ impl<'a> SeqAccess<'a> for Array<'_, 'a> {
 pub(super) struct Object<'d, 'a> {
     members: Option<Members<'d, 'a>>,
     /// The value whose name has been read.
-    due: Option<Node<'d, 'a>>,
+    next_value: Option<Node<'d, 'a>>,
     depth: Depth,
 }
 
@@ -61,7 +61,7 @@ impl<'d, 'a> Object<'d, 'a> {
     pub(super) fn new(node: Node<'d, 'a>, depth: Depth) -> Self {
         Self {
             members: node.members(),
-            due: None,
+            next_value: None,
             depth,
         }
     }
@@ -69,7 +69,7 @@ impl<'d, 'a> Object<'d, 'a> {
     /// Refuses what was made of the object, unless that took every member.
     pub(super) fn close<T>(&mut self, value: &mut Result<T, Fault>) {
         let next = self.members.as_mut().and_then(Iterator::next);
-        let unread = (self.due.map(Node::span)).or(next.map(|member| member.name_span()));
+        let unread = (self.next_value.map(Node::span)).or(next.map(|member| member.name_span()));
         match unread {
             Some(span) if value.is_ok() => *value = Err(left_over(span.start)),
             _ => {}
@@ -78,7 +78,7 @@ impl<'d, 'a> Object<'d, 'a> {
 
     fn take_value(&mut self) -> Result<Node<'d, 'a>, Fault> {
         let early = || Fault::custom("the type reads a value before its name");
-        self.due.take().ok_or_else(early)
+        self.next_value.take().ok_or_else(early)
     }
 }
 
@@ -92,7 +92,7 @@ impl<'a> MapAccess<'a> for Object<'_, 'a> {
         let Some(member) = self.members.as_mut().and_then(Iterator::next) else {
             return Ok(None);
         };
-        if let Some(unread) = self.due.replace(member.value()) {
+        if let Some(unread) = self.next_value.replace(member.value()) {
             return Err(left_over(unread.span().start));
         }
         let name = member.name();

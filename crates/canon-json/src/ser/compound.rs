@@ -53,7 +53,7 @@ impl<'p, C> Compound<'p, C> {
         }
     }
 
-    fn claim<E: ser::Error>(&mut self, name: &str) -> Result<(), E> {
+    fn refuse_repeat<E: ser::Error>(&mut self, name: &str) -> Result<(), E> {
         if self.names.insert(name.into()) {
             return Ok(());
         }
@@ -117,7 +117,7 @@ impl<C: SerializeMap> SerializeMap for Compound<'_, C> {
 
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<(), C::Error> {
         let name = scalar_text(key).map_err(|kind| self.place.at.refuse(kind))?;
-        self.claim(&name)?;
+        self.refuse_repeat(&name)?;
         self.name = name;
         Ok(())
     }
@@ -142,7 +142,7 @@ impl<C: ser::SerializeStructVariant> ser::SerializeStructVariant for Compound<'_
         name: &'static str,
         value: &T,
     ) -> Result<(), C::Error> {
-        self.claim(name)?;
+        self.refuse_repeat(name)?;
         self.place.guard(Step::Name(name), value, |value| {
             self.inner.serialize_field(name, value)
         })
@@ -171,7 +171,7 @@ impl<S: Serializer> ser::SerializeStruct for Struct<'_, S> {
     ) -> Result<(), S::Error> {
         match self {
             Self::Fields(map) => {
-                map.claim(name)?;
+                map.refuse_repeat(name)?;
                 map.place.guard(Step::Name(name), value, |value| {
                     map.inner.serialize_entry(name, value)
                 })

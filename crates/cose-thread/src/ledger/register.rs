@@ -119,8 +119,10 @@ fn in_words(transaction: &Transaction) -> String {
     format!("a {} transaction", transaction.layout().name())
 }
 
-/// What else `bytes` read as. Random bytes match less than once in 16 million, except that one in
-/// 256 has the first byte of the transaction of its own length.
+/// What a signature over `bytes` could also be taken for, in words.
+///
+/// Random bytes match less than once in 16 million, except that one in 256 has the first
+/// byte of the transaction of its own length.
 fn other_meaning(bytes: &[u8], chain: &ChainId) -> Option<String> {
     // Early ledgers signed no prefix, and another chain's prefix could be any 32 bytes.
     let mut tails = [Some(bytes), bytes.get(32..)].into_iter().flatten();

@@ -40,18 +40,18 @@ impl Dates {
 
     /// Whether a message of this date may be an old one, when the device's clock last showed
     /// `clock_ms`. It is true of every date that was added.
-    pub(super) fn include(&self, time_ms: i64, clock_ms: i64) -> bool {
+    pub(super) fn may_be_old(&self, time_ms: i64, clock_ms: i64) -> bool {
         let precedes = |span: &Span| {
             time_ms < span.from_ms
                 && (time_ms < self.0[0].from_ms || span.from_ms.abs_diff(time_ms) <= NEAR_MS)
         };
-        self.cover(time_ms) || (time_ms < clock_ms && self.0.iter().any(precedes))
+        self.covers(time_ms) || (time_ms < clock_ms && self.0.iter().any(precedes))
     }
 
     /// Covers the date. The two closest spans are joined to make room, but never across the time
     /// just after it, which the device is about to use.
     pub(super) fn add(&mut self, time_ms: i64) {
-        if self.cover(time_ms) {
+        if self.covers(time_ms) {
             return;
         }
         let [a, b, c, d] = self.0;
@@ -68,13 +68,13 @@ impl Dates {
         }
     }
 
-    pub(super) fn cover(&self, time_ms: i64) -> bool {
+    pub(super) fn covers(&self, time_ms: i64) -> bool {
         let holds = |span: &Span| (span.from_ms..=span.to_ms).contains(&time_ms);
         self.0.iter().any(holds)
     }
 
     /// Whether each span of `other` lies within one of these.
-    pub(super) fn contain(&self, other: &Self) -> bool {
+    pub(super) fn contains(&self, other: &Self) -> bool {
         other.0.iter().all(|inner| {
             let holds = |span: &Span| span.from_ms <= inner.from_ms && inner.to_ms <= span.to_ms;
             self.0.iter().any(holds)

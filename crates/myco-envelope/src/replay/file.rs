@@ -25,7 +25,7 @@ use crate::Verified;
 /// }
 /// ```
 #[derive(Debug)]
-pub struct ReplayFile(Journal<Kept, JournalFormat>);
+pub struct ReplayFile(Journal<OnDisk, JournalFormat>);
 
 impl ReplayFile {
     /// Opens the file at `path`, or makes it if there is none. `guard` gives the limits, and
@@ -35,9 +35,9 @@ impl ReplayFile {
     /// `state-damaged`, `state-foreign`, `state-newer-version` or `state-io-failed`. The file is left as it is.
     pub fn open(path: impl AsRef<Path>, guard: ReplayGuard) -> Result<Self, StateError> {
         let blank = ReplayGuard::new(guard.max_devices, guard.window);
-        let journal = Journal::open(path.as_ref(), Kept(blank))?;
+        let journal = Journal::open(path.as_ref(), OnDisk(blank))?;
         if !guard.devices.is_empty() {
-            journal.update(|Kept(kept)| {
+            journal.update(|OnDisk(kept)| {
                 (guard.devices.into_iter()).for_each(|(id, device)| kept.merge(id, device));
                 ((), Change::Everything)
             })?;
@@ -55,7 +55,7 @@ impl ReplayFile {
     ) -> Result<Result<Admission, ReplayError>, StateError> {
         let id = id_of(message.device());
         self.0
-            .update(|Kept(guard)| match guard.record(id, Stamp::of(message)) {
+            .update(|OnDisk(guard)| match guard.record(id, Stamp::of(message)) {
                 Ok(admission) => (Ok(admission), Change::Record(guard.write([&id]))),
                 Err(refusal) => (Err(refusal), Change::Nothing),
             })
@@ -75,7 +75,7 @@ impl ReplayFile {
         if claims.is_empty() {
             return Ok(Vec::new());
         }
-        self.0.update(|Kept(guard)| {
+        self.0.update(|OnDisk(guard)| {
             let mut changed = BTreeSet::new();
             let record = |(id, stamp)| guard.record(id, stamp).inspect(|_| _ = changed.insert(id));
             let answers = claims.into_iter().map(record).collect();
@@ -91,7 +91,7 @@ impl ReplayFile {
     /// # Errors
     /// If the file fails. The device is then still known.
     pub fn forget(&self, device: &str) -> Result<bool, StateError> {
-        self.0.update(|Kept(guard)| match guard.forget(device) {
+        self.0.update(|OnDisk(guard)| match guard.forget(device) {
             true => (true, Change::Everything),
             false => (false, Change::Nothing),
         })
@@ -99,9 +99,9 @@ impl ReplayFile {
 }
 
 #[derive(Clone, Debug)]
-struct Kept(ReplayGuard);
+struct OnDisk(ReplayGuard);
 
-impl Journaled for Kept {
+impl Journaled for OnDisk {
     const KIND: &'static [u8; 8] = b"myco-log";
 
     /// Whoever wrote the record had read all before it, so there is nothing to merge.

@@ -4,7 +4,7 @@
 //!
 //! - within a run, a sequence number is admitted once;
 //! - the dates of all admitted messages stay covered, and no message of a covered date starts a run;
-//! - starting a run bars every date covered until then, and so all earlier runs;
+//! - once a run starts, every date covered until then is refused, and so are all earlier runs;
 //! - a device is never dropped to make room.
 
 mod dates;

@@ -1,13 +1,13 @@
-//! Faster forms of the keys that come back. This file locks and builds; `shelves` decides.
+//! Faster forms of the keys that come back. This file locks and builds; `policy` decides.
 
 mod key;
-mod shelves;
+mod policy;
 
 use alloc::sync::Arc;
 
 pub use self::key::CachedKey;
 use self::key::Form;
-use self::shelves::{Due, Shelves};
+use self::policy::{Policy, ToBuild};
 use crate::light::LightKey;
 use crate::{Algorithm, KeyError, PreparedKey, PublicKey, sha256};
 
@@ -24,14 +24,14 @@ use spin::mutex::SpinMutex as Mutex;
 ///
 /// It affects speed only. It holds no trust: a key is in it because it was seen.
 #[derive(Debug)]
-pub struct KeyCache(Mutex<Shelves>);
+pub struct KeyCache(Mutex<Policy>);
 
 impl KeyCache {
     /// A cache that holds at most `max_bytes`. About five sixths go to tables, at 375 KiB a key,
     /// and the rest to light keys, at 600 bytes. The first table in a process also builds 3.6 MiB
     /// that every cache shares.
     pub const fn new(max_bytes: usize) -> Self {
-        Self(Mutex::new(Shelves::new(max_bytes)))
+        Self(Mutex::new(Policy::new(max_bytes)))
     }
 
     /// The fastest verifier that `key` has earned. Call it once for each signature.
@@ -76,12 +76,12 @@ impl KeyCache {
         self.with(|it| it.remember(name, position));
     }
 
-    fn build(&self, (key, due): (CachedKey, Option<Due>)) -> CachedKey {
+    fn build(&self, (key, due): (CachedKey, Option<ToBuild>)) -> CachedKey {
         let public = crate::Verifier::public_key(&key);
         let built = match due {
             None => return key,
-            Some(Due::Light) => LightKey::new(public).map(|it| Form::Light(Arc::new(it))),
-            Some(Due::Table(evicted)) => {
+            Some(ToBuild::Light) => LightKey::new(public).map(|it| Form::Light(Arc::new(it))),
+            Some(ToBuild::Table(evicted)) => {
                 drop(evicted);
                 PreparedKey::new(public).map(|it| Form::Prepared(Arc::new(it)))
             }
@@ -94,13 +94,13 @@ impl KeyCache {
     }
 
     #[cfg(feature = "std")]
-    fn with<T>(&self, work: impl FnOnce(&mut Shelves) -> Option<T>) -> Option<T> {
+    fn with<T>(&self, work: impl FnOnce(&mut Policy) -> Option<T>) -> Option<T> {
         work(&mut *self.0.lock().ok()?)
     }
 
     /// An interrupt that waited for the lock would wait for ever, so it goes without the cache.
     #[cfg(not(feature = "std"))]
-    fn with<T>(&self, work: impl FnOnce(&mut Shelves) -> Option<T>) -> Option<T> {
+    fn with<T>(&self, work: impl FnOnce(&mut Policy) -> Option<T>) -> Option<T> {
         work(&mut *self.0.try_lock()?)
     }
 }

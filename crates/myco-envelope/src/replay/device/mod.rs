@@ -13,6 +13,7 @@ use crate::Verified;
 /// that is dated ahead can cost the device no more than this.
 const TAIL_MS: u64 = 60_000;
 
+/// A message's number and date.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stamp {
     sequence: u64,
@@ -40,7 +41,7 @@ pub(super) struct Device {
     /// The dates of all runs.
     dates: Dates,
     /// The dates of the runs before this one.
-    barred: Option<Dates>,
+    earlier_runs: Option<Dates>,
 }
 
 impl Device {
@@ -53,7 +54,7 @@ impl Device {
             known_from: 0,
             seen,
             dates: Dates::new(first.time_ms),
-            barred: None,
+            earlier_runs: None,
         }
     }
 
@@ -63,7 +64,7 @@ impl Device {
             Admission::Restart { .. } => {
                 *self = Self {
                     dates: self.dates,
-                    barred: Some(self.dates),
+                    earlier_runs: Some(self.dates),
                     ..Self::new(message, window)
                 };
             }
@@ -97,8 +98,8 @@ impl Device {
             });
         }
         let oldest = self.oldest(window);
-        let is_awaited = sequence >= oldest && !self.seen.get(sequence);
-        if is_awaited && time_ms <= self.dates.latest_ms() {
+        let is_unused_in_window = sequence >= oldest && !self.seen.get(sequence);
+        if is_unused_in_window && time_ms <= self.dates.latest_ms() {
             let behind = highest - sequence;
             Ok(Admission::Late { behind })
         } else if self.starts_a_run(message) {
@@ -118,20 +119,21 @@ impl Device {
 
     fn is_from_an_earlier_run(&self, message: Stamp) -> bool {
         let (first, clock_ms) = (self.first, self.highest.time_ms);
-        // The old run's tail was never admitted, but its high number would drag the window along.
-        let is_tail = message.sequence > first.sequence
+        // Sent just before the restart and overtaken by it. It was never admitted, but its high
+        // number would move the window past the new run's messages.
+        let is_overtaken = message.sequence > first.sequence
             && message.time_ms < first.time_ms
             && first.time_ms.abs_diff(message.time_ms) < TAIL_MS
             && clock_ms >= first.time_ms;
-        self.barred
-            .is_some_and(|barred| is_tail || barred.include(message.time_ms, clock_ms))
+        self.earlier_runs
+            .is_some_and(|runs| is_overtaken || runs.may_be_old(message.time_ms, clock_ms))
     }
 
     /// Whether a message whose number has gone back is surely new, and no straggler of this run.
     fn starts_a_run(&self, message: Stamp) -> bool {
         let fits_this_run = message.sequence > self.first.sequence
             && (self.first.time_ms..=self.highest.time_ms).contains(&message.time_ms);
-        !fits_this_run && !self.dates.include(message.time_ms, self.highest.time_ms)
+        !fits_this_run && !self.dates.may_be_old(message.time_ms, self.highest.time_ms)
     }
 }
 

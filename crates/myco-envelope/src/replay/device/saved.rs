@@ -1,4 +1,4 @@
-//! A device's record, and how two accounts of one device become one.
+//! A device's record, and how two records of one device become one.
 
 use alloc::vec::Vec;
 
@@ -16,8 +16,8 @@ impl Device {
         }
         out.extend(self.oldest(window).to_be_bytes());
         self.dates.write(out);
-        out.push(self.barred.is_some().into());
-        self.barred.iter().for_each(|barred| barred.write(out));
+        out.push(self.earlier_runs.is_some().into());
+        self.earlier_runs.iter().for_each(|runs| runs.write(out));
         out.extend(window.to_be_bytes());
         for word in &self.seen.0 {
             out.extend(word.to_be_bytes());
@@ -34,7 +34,7 @@ impl Device {
         let (first, highest) = (stamp()?, stamp()?);
         let known_from = u64::from_be_bytes(body.array()?);
         let dates = Dates::read(body)?;
-        let barred = match body.array()? {
+        let earlier_runs = match body.array()? {
             [0] => None,
             [1] => Some(Dates::read(body)?),
             _ => return Err(IMPOSSIBLE),
@@ -50,14 +50,14 @@ impl Device {
             known_from,
             seen,
             dates,
-            barred,
+            earlier_runs,
         };
         let is_possible = first.sequence.max(known_from) <= highest.sequence
             && known_from == device.oldest(saved_window)
             && device.seen.get(highest.sequence)
-            && dates.cover(first.time_ms)
-            && dates.cover(highest.time_ms)
-            && barred.is_none_or(|barred| dates.contain(&barred));
+            && dates.covers(first.time_ms)
+            && dates.covers(highest.time_ms)
+            && earlier_runs.is_none_or(|runs| dates.contains(&runs));
         if !is_possible {
             return Err(IMPOSSIBLE);
         }
@@ -70,10 +70,10 @@ impl Device {
     /// Leaves a device that refuses all that either has admitted. If one is a later state of the
     /// other, it is that one.
     pub(in crate::replay) fn merge(&mut self, mut other: Self, window: u16) {
-        if self.accounts_for(&other, window) {
+        if self.refuses_all_of(&other, window) {
             return;
         }
-        if other.accounts_for(self, window) {
+        if other.refuses_all_of(self, window) {
             *self = other;
             return;
         }
@@ -84,27 +84,28 @@ impl Device {
         self.seen = self.ring_of(window, |sequence| {
             self.has_used(sequence, window) || other.has_used(sequence, window)
         });
-        self.barred = self
-            .barred
+        self.earlier_runs = self
+            .earlier_runs
             .into_iter()
-            .chain(other.barred)
+            .chain(other.earlier_runs)
             .reduce(Dates::union);
         self.dates = self
-            .barred
+            .earlier_runs
             .into_iter()
             .fold(self.dates.union(other.dates), Dates::union);
     }
 
     /// Whether this refuses, for good, every message that `other` may have admitted.
-    fn accounts_for(&self, other: &Self, window: u16) -> bool {
-        let bars = |dates: Dates| self.barred.is_some_and(|barred| barred.contain(&dates));
+    fn refuses_all_of(&self, other: &Self, window: u16) -> bool {
+        let is_earlier = |dates: Dates| self.earlier_runs.is_some_and(|runs| runs.contains(&dates));
         let has_its_run = || {
             other.highest.sequence <= self.highest.sequence
                 && (self.oldest(window)..=other.highest.sequence)
                     .all(|sequence| self.seen.get(sequence) || !other.has_used(sequence, window))
         };
-        self.dates.contain(&other.dates)
-            && (bars(other.dates) || other.barred.is_none_or(bars) && has_its_run())
+        self.dates.contains(&other.dates)
+            && (is_earlier(other.dates)
+                || other.earlier_runs.is_none_or(is_earlier) && has_its_run())
     }
 
     /// Whether the number may have been admitted in this run.

@@ -36,7 +36,7 @@ use crate::request::{Signed, Verified};
 /// ```
 #[derive(Debug)]
 pub struct NonceFile {
-    journal: Journal<Kept, JournalFormat>,
+    journal: Journal<OnDisk, JournalFormat>,
     queue: Mutex<Queue>,
     written: Condvar,
 }
@@ -67,11 +67,11 @@ impl NonceFile {
             window: guard.window,
             ..NonceGuard::new(guard.capacity, guard.per_key)
         };
-        let journal = Journal::open(path.as_ref(), Kept(blank))?;
-        if guard.floor > i64::MIN || !guard.seen.is_empty() {
-            journal.update(|Kept(kept)| {
+        let journal = Journal::open(path.as_ref(), OnDisk(blank))?;
+        if guard.refused_before > i64::MIN || !guard.seen.is_empty() {
+            journal.update(|OnDisk(kept)| {
                 let record = guard.write(&guard.seen);
-                kept.merge(guard.floor, guard.seen);
+                kept.merge(guard.refused_before, guard.seen);
                 ((), Change::Record(record))
             })?;
         }
@@ -132,7 +132,7 @@ impl NonceFile {
     }
 
     fn answer(&self, group: &[Arc<Call>]) {
-        let answers = self.journal.update(|Kept(guard)| {
+        let answers = self.journal.update(|OnDisk(guard)| {
             let record = |call: &Arc<Call>| guard.record(call.claim, call.now);
             let answers: Vec<_> = group.iter().map(record).collect();
             if answers.iter().all(Result::is_err) {
@@ -157,9 +157,9 @@ impl NonceFile {
 }
 
 #[derive(Clone, Debug)]
-struct Kept(NonceGuard);
+struct OnDisk(NonceGuard);
 
-impl Journaled for Kept {
+impl Journaled for OnDisk {
     const KIND: &'static [u8; 8] = b"noncelog";
 
     fn apply(&mut self, record: Reader<'_>) -> Result<(), StateError> {

@@ -40,7 +40,7 @@ pub struct NonceGuard {
     capacity: usize,
     per_key: usize,
     /// Nonces dated before this may have been forgotten. It holds if the clock steps back.
-    floor: i64,
+    refused_before: i64,
     seen: BTreeMap<Nonce, i64>,
     by_time: BTreeSet<(i64, Nonce)>,
     counts: BTreeMap<Kid, usize>,
@@ -61,7 +61,7 @@ impl NonceGuard {
             window: 300,
             capacity,
             per_key,
-            floor: i64::MIN,
+            refused_before: i64::MIN,
             seen: BTreeMap::new(),
             by_time: BTreeSet::new(),
             counts: BTreeMap::new(),
@@ -83,7 +83,7 @@ impl NonceGuard {
     /// those that were dated ahead.
     #[must_use]
     pub fn not_before(mut self, timestamp: i64) -> Self {
-        self.floor = self.floor.max(timestamp);
+        self.refused_before = self.refused_before.max(timestamp);
         self
     }
 
@@ -134,7 +134,7 @@ impl NonceGuard {
     }
 
     fn earliest(&self, now: i64) -> i64 {
-        now.saturating_sub(self.window).max(self.floor)
+        now.saturating_sub(self.window).max(self.refused_before)
     }
 
     /// Of two dates for one nonce, the later is kept.
@@ -154,7 +154,7 @@ impl NonceGuard {
         {
             self.by_time.pop_first();
             self.seen.remove(&nonce);
-            self.floor = self.floor.max(timestamp + 1);
+            self.refused_before = self.refused_before.max(timestamp + 1);
             if let Entry::Occupied(mut count) = self.counts.entry(nonce.0) {
                 *count.get_mut() -= 1;
                 if *count.get() == 0 {

@@ -1,4 +1,4 @@
-//! The guard as bytes: its floor, and then each nonce with its kid and its date.
+//! The guard as bytes: the time before which it refuses, then each nonce with its kid and date.
 
 use alloc::vec::Vec;
 
@@ -39,7 +39,7 @@ impl NonceGuard {
         &self,
         nonces: impl IntoIterator<Item = (&'a Nonce, &'a i64)>,
     ) -> Vec<u8> {
-        let mut body = self.floor.to_be_bytes().to_vec();
+        let mut body = self.refused_before.to_be_bytes().to_vec();
         for ((kid, hash), timestamp) in nonces {
             body.extend(kid.as_bytes());
             body.extend(hash);
@@ -49,21 +49,25 @@ impl NonceGuard {
     }
 
     pub(super) fn read(&mut self, mut body: Reader<'_>) -> Result<(), StateError> {
-        let floor = i64::from_be_bytes(body.array()?);
+        let refused_before = i64::from_be_bytes(body.array()?);
         let mut nonces = Vec::new();
         while !body.is_empty() {
             let nonce = (Kid(body.array()?), body.array()?);
             nonces.push((nonce, i64::from_be_bytes(body.array()?)));
         }
-        self.merge(floor, nonces);
+        self.merge(refused_before, nonces);
         Ok(())
     }
 
-    pub(super) fn merge(&mut self, floor: i64, nonces: impl IntoIterator<Item = (Nonce, i64)>) {
+    pub(super) fn merge(
+        &mut self,
+        refused_before: i64,
+        nonces: impl IntoIterator<Item = (Nonce, i64)>,
+    ) {
         for (nonce, timestamp) in nonces {
             self.remember(nonce, timestamp);
         }
-        self.floor = self.floor.max(floor);
-        self.forget_before(self.floor);
+        self.refused_before = self.refused_before.max(refused_before);
+        self.forget_before(self.refused_before);
     }
 }

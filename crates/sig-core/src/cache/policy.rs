@@ -19,30 +19,32 @@ const KNOWN_BYTES: usize = 600;
 const TABLE_BYTES: usize = PreparedKey::BYTES + 4096;
 
 /// A key's bytes, in a form that is quick to compare.
-type Raw = [u64; 4];
+type KeyWords = [u64; 4];
 
 #[derive(Debug)]
-pub(super) struct Shelves {
+pub(super) struct Policy {
     /// Counts requests, and so orders them without a clock.
     now: u64,
     most_known: usize,
     most_tables: usize,
+    /// How many uses earn a table. It rises when tables are evicted before they have paid.
     uses_for_table: u32,
-    known: BTreeMap<Raw, Known>,
-    tables: BTreeMap<Raw, Table>,
-    /// By a digest of the name.
+    known: BTreeMap<KeyWords, Known>,
+    tables: BTreeMap<KeyWords, Table>,
+    /// The position of each name's last signer, by a digest of the name.
     signers: BTreeMap<u64, usize>,
 }
 
+/// A key whose uses are counted towards a table.
 #[derive(Debug)]
 struct Known {
-    key: Small,
+    key: SmallForm,
     uses: u32,
     counted_since: u64,
 }
 
 #[derive(Debug)]
-enum Small {
+enum SmallForm {
     Plain(Box<PublicKey>),
     Light(Arc<LightKey>),
 }
@@ -55,14 +57,14 @@ struct Table {
     last_used: u64,
 }
 
-/// What the caller is to build, and then [`store`](Shelves::store).
-pub(super) enum Due {
+/// What the caller is to build, and then [`store`](Policy::store).
+pub(super) enum ToBuild {
     Light,
     /// With the table that gave way, to be freed outside the lock.
     Table(Option<Arc<PreparedKey>>),
 }
 
-impl Shelves {
+impl Policy {
     pub(super) const fn new(max_bytes: usize) -> Self {
         let fitting = max_bytes / TABLE_BYTES;
         let most_tables = fitting - fitting / 6;
@@ -80,45 +82,46 @@ impl Shelves {
 
     pub(super) fn table(&mut self, bytes: &[u8; 32]) -> Option<CachedKey> {
         self.now += 1;
-        let table = self.tables.get_mut(&raw(bytes))?;
+        let table = self.tables.get_mut(&key_words(bytes))?;
         (table.uses, table.last_used) = (table.uses.saturating_add(1), self.now);
         Some(CachedKey(Form::Prepared(table.key.clone()?)))
     }
 
     /// Counts a use of a key that is held.
-    pub(super) fn find(&mut self, bytes: &[u8; 32]) -> Option<(CachedKey, Option<Due>)> {
+    pub(super) fn find(&mut self, bytes: &[u8; 32]) -> Option<(CachedKey, Option<ToBuild>)> {
         if let Some(key) = self.table(bytes) {
             return Some((key, None));
         }
-        let known = self.known.get_mut(&raw(bytes))?;
+        let known = self.known.get_mut(&key_words(bytes))?;
         known.uses += 1;
         let (form, is_light_due) = match &known.key {
-            Small::Plain(key) => (Form::Plain(**key), known.uses == USES_FOR_LIGHT),
-            Small::Light(key) => (Form::Light(Arc::clone(key)), false),
+            SmallForm::Plain(key) => (Form::Plain(**key), known.uses == USES_FOR_LIGHT),
+            SmallForm::Light(key) => (Form::Light(Arc::clone(key)), false),
         };
         let due = if known.uses >= self.uses_for_table {
             let since = core::mem::replace(&mut known.counted_since, self.now);
             known.uses = 0;
-            self.make_room_for_table(raw(bytes), since)
+            self.make_room_for_table(key_words(bytes), since)
         } else {
-            is_light_due.then_some(Due::Light)
+            is_light_due.then_some(ToBuild::Light)
         };
         Some((CachedKey(form), due))
     }
 
-    /// Starts to count a new key, perhaps. Nothing is due yet, so the answer is always `None`.
+    /// Starts to count a new key, if it gets a place. There is nothing to build yet, so the answer
+    /// is always `None`.
     pub(super) fn admit<T>(&mut self, key: &PublicKey) -> Option<T> {
-        let new = raw(key.as_ed25519()?);
+        let new = key_words(key.as_ed25519()?);
         if self.known.len() >= self.most_known {
-            // If every stranger got in, a crowd that takes turns would push each other out before
-            // any came back. One in 16 does, chosen so that no rhythm of traffic always misses.
+            // If every new key got in, more keys than fit would evict each other before any came
+            // back. One in 16 does, chosen by a hash so that no regular order always misses.
             if self.now.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 60 != 0 {
                 return None;
             }
-            evict_next(&mut self.known, new)?;
+            evict_neighbour(&mut self.known, new)?;
         }
         let known = Known {
-            key: Small::Plain(Box::new(*key)),
+            key: SmallForm::Plain(Box::new(*key)),
             uses: 1,
             counted_since: self.now,
         };
@@ -128,7 +131,7 @@ impl Shelves {
 
     /// Only a table that sat idle while the newcomer was counted gives way. Otherwise more signers
     /// than tables would evict each other in turn. One that a caller still holds would free nothing.
-    fn make_room_for_table(&mut self, new: Raw, counted_since: u64) -> Option<Due> {
+    fn make_room_for_table(&mut self, new: KeyWords, counted_since: u64) -> Option<ToBuild> {
         if self.tables.contains_key(&new) {
             return None;
         }
@@ -154,14 +157,14 @@ impl Shelves {
                 last_used: self.now,
             },
         );
-        Some(Due::Table(evicted))
+        Some(ToBuild::Table(evicted))
     }
 
     pub(super) fn store(&mut self, built: &CachedKey) -> Option<()> {
-        let raw = raw(built.public_key().as_ed25519()?);
+        let words = key_words(built.public_key().as_ed25519()?);
         match &built.0 {
-            Form::Light(key) => self.known.get_mut(&raw)?.key = Small::Light(Arc::clone(key)),
-            Form::Prepared(key) => self.tables.get_mut(&raw)?.key = Some(Arc::clone(key)),
+            Form::Light(key) => self.known.get_mut(&words)?.key = SmallForm::Light(Arc::clone(key)),
+            Form::Prepared(key) => self.tables.get_mut(&words)?.key = Some(Arc::clone(key)),
             Form::Plain(_) => {}
         }
         Some(())
@@ -174,19 +177,19 @@ impl Shelves {
 
     pub(super) fn remember(&mut self, name: u64, position: usize) -> Option<usize> {
         if self.signers.len() >= self.most_known {
-            evict_next(&mut self.signers, name)?;
+            evict_neighbour(&mut self.signers, name)?;
         }
         self.signers.insert(name, position)
     }
 }
 
 /// Keys and digests are spread evenly, so the next one is as good as a random one.
-fn evict_next<K: Ord + Copy, V>(map: &mut BTreeMap<K, V>, from: K) -> Option<V> {
+fn evict_neighbour<K: Ord + Copy, V>(map: &mut BTreeMap<K, V>, from: K) -> Option<V> {
     let (&next, _) = map.range(from..).next().or(map.first_key_value())?;
     map.remove(&next)
 }
 
-fn raw(bytes: &[u8; 32]) -> Raw {
+fn key_words(bytes: &[u8; 32]) -> KeyWords {
     let (words, _) = bytes.as_chunks();
     core::array::from_fn(|at| words.get(at).copied().map_or(0, u64::from_le_bytes))
 }
