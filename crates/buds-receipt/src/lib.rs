@@ -22,6 +22,8 @@
 //!
 //! Reading a header, verifying, writing JSON, signing and the audit build no tree of values. Only
 //! `Verified::payload` and `Verified::payload_value` do, at 32 bytes or more for each item.
+//! JSON must be under 4 GiB. Reading it takes an index of 12 bytes for each name and value, and 40
+//! bytes for each member of an object while that is read.
 //! Serialising a `Verified` to a writer allocates nothing that grows with the receipt, while
 //! `content_json`, `to_json` and the `payload_json` column hold the whole text, which can be six
 //! times its CBOR.

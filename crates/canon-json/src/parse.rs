@@ -37,8 +37,7 @@ pub(crate) fn parse(input: &[u8], limits: Limits, purpose: Purpose) -> Result<Do
     let mut parser = Parser {
         text,
         at: 0,
-        // Enough for most documents, without reserving much for one that is a long string.
-        tape: Vec::with_capacity((text.len() / 8 + 8).min(1 << 16)),
+        tape: Vec::with_capacity(first_capacity(input, purpose)),
         open: 0,
         inside: None,
         depth: 0,
@@ -240,6 +239,16 @@ impl Parser<'_> {
         Error::unexpected(self.text, self.at, wanted, |found, wanted| {
             ErrorKind::Syntax { found, wanted }
         })
+    }
+}
+
+/// Enough for most documents, without reserving much for one that is a long string.
+fn first_capacity(input: &[u8], purpose: Purpose) -> usize {
+    let guess = (input.len() / 8 + 8).min(1 << 16);
+    match purpose {
+        Purpose::Canonical => guess,
+        // Such text carries what is signed as a long string, so counting is worth its time.
+        Purpose::Reading => guess.min(most_tokens(input)),
     }
 }
 

@@ -161,6 +161,10 @@ pub(crate) fn check_payload_column(
     text: &str,
     envelope: &crate::parse::Envelope<'_>,
 ) -> Result<(), Error> {
+    // Our own rows are spared the index of a parse, which can be twelve times their CBOR.
+    if super::write::is_payload_column(text, envelope) {
+        return Ok(());
+    }
     let column = super::syntax::parse(text.as_bytes(), envelope.limits)?;
     check_members(
         column.root(),

@@ -91,28 +91,52 @@ pub(crate) fn write_header<M: SerializeMap>(
 
 /// The `payload_json` column, where the app's decimals are not scaled.
 #[cfg(feature = "sqlite")]
-pub(crate) fn payload_column(envelope: &Envelope<'_>) -> String {
-    struct Column<'e>(&'e Envelope<'e>);
+struct Column<'e>(&'e Envelope<'e>);
 
-    impl Serialize for Column<'_> {
-        fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-            let cursor = Cursor::new(self.0.payload);
-            let mut object = to.serialize_map(None)?;
-            for _ in 0..cursor.read(Reader::map)?.len() {
-                let name = cursor.read(Reader::text)?;
-                let scaled = as_scaled(self.0, name, &mut cursor.0.borrow_mut());
-                match scaled {
-                    Some((scaled, factor)) => object.serialize_entry(name, &(scaled / factor))?,
-                    None => object.serialize_entry(name, &cursor)?,
-                }
+#[cfg(feature = "sqlite")]
+impl Serialize for Column<'_> {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let cursor = Cursor::new(self.0.payload);
+        let mut object = to.serialize_map(None)?;
+        for _ in 0..cursor.read(Reader::map)?.len() {
+            let name = cursor.read(Reader::text)?;
+            let scaled = as_scaled(self.0, name, &mut cursor.0.borrow_mut());
+            match scaled {
+                Some((scaled, factor)) => object.serialize_entry(name, &(scaled / factor))?,
+                None => object.serialize_entry(name, &cursor)?,
             }
-            object.end()
         }
+        object.end()
     }
+}
 
+#[cfg(feature = "sqlite")]
+pub(crate) fn payload_column(envelope: &Envelope<'_>) -> String {
     let mut column = to_text(&Column(envelope));
     column.shrink_to_fit();
     column
+}
+
+/// Whether `text` is what [`payload_column`] gives. It allocates nothing.
+#[cfg(feature = "sqlite")]
+pub(super) fn is_payload_column(text: &str, envelope: &Envelope<'_>) -> bool {
+    use std::io;
+
+    struct Expected<'t>(&'t [u8]);
+
+    impl io::Write for Expected<'_> {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.0 = self.0.strip_prefix(bytes).ok_or(io::ErrorKind::Other)?;
+            Ok(bytes.len())
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+
+    let mut rest = Expected(text.as_bytes());
+    serde_json::to_writer(&mut rest, &Column(envelope)).is_ok() && rest.0.is_empty()
 }
 
 /// Reads the integer, and gives it with its factor, if this field is one of the app's decimals.

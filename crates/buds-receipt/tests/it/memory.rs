@@ -1,4 +1,5 @@
-//! What a receipt of tiny items may cost, as a multiple of its own size.
+//! What a receipt of tiny items may cost, as a multiple of its own size. Most of it is the index of
+//! the JSON, at 12 bytes for each name and value.
 
 use buds_receipt::{Receipt, Unsigned, diagnose_json};
 
@@ -58,7 +59,7 @@ fn a_valid_receipt_is_verified_and_written_without_a_tree() {
     for (json, cbor) in floods() {
         let receipt = signed(session(vec![("effects", cbor)]));
         let json = header(&receipt, &payload(&json));
-        within(2, &json, || {
+        within(6, &json, || {
             let read = Receipt::from_json(json.as_bytes()).unwrap();
             serde_json::to_writer(std::io::sink(), &verified(&read)).unwrap();
         });
@@ -80,11 +81,11 @@ fn a_header_that_disagrees_is_refused_and_diagnosed_without_a_tree() {
             (large, &last_differs),
         ] {
             let json = header(&signed(preimage), &payload(copy));
-            let error = within(4, &json, || {
+            let error = within(8, &json, || {
                 Receipt::from_json(json.as_bytes()).unwrap_err()
             });
             assert_eq!(error.code(), "header-mismatch");
-            let found = within(5, &json, || diagnose_json(json.as_bytes(), &[public()]));
+            let found = within(8, &json, || diagnose_json(json.as_bytes(), &[public()]));
             assert_eq!(found.unwrap().id(), "header-differs");
         }
     }
@@ -111,7 +112,7 @@ fn a_receipt_is_signed_or_refused_without_a_tree() {
         ] {
             let members = members.replacen(r#""cid":"""#, r#""cid":"unsorted""#, 1);
             let json = format!(r#"{{"did":"{DID}","receiptType":"{CREATED}",{members}}}"#);
-            within(6, &json, || {
+            within(8, &json, || {
                 if let Ok(unsigned) = Unsigned::from_json(json.as_bytes()) {
                     assert_eq!(unsigned.warnings(&public()).unwrap(), []);
                     unsigned.sign(&key()).unwrap();
