@@ -19,9 +19,9 @@
 //! | `MessageId` | A UUID, or 16 bytes in a binary format |
 //! | `Sensor`, `Unit`, `Transport`, `Quality` | The codebook's name, or another code as in `sensor#42`. Free text is `text:soil` |
 //!
-//! An unknown member is an error. `Header` and `Reading` borrow their text, which cannot be done
-//! from a reader or from a JSON string with an escape; `OwnedHeader` and `OwnedReading` read the
-//! same forms from any input.
+//! `time` and `acc_m` are read too, as `time_ms` and `accuracy_m`. Any other unknown member is an
+//! error. `Header` and `Reading` borrow their text, which cannot be done from a reader or from a
+//! JSON string with an escape; `OwnedHeader` and `OwnedReading` read the same forms from any input.
 //!
 //! # The replay guard's rules
 //!

@@ -49,6 +49,7 @@ pub(crate) const MAP: &str = "a map";
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Field {
     name: &'static str,
+    long_names: &'static [&'static str],
     title: &'static str,
     /// Its type, in words.
     wanted: &'static str,
@@ -67,47 +68,58 @@ impl Field {
         self.name
     }
 
+    /// Its other names in JSON that people write, among them those of this crate's serde forms.
+    pub const fn long_names(&self) -> &'static [&'static str] {
+        self.long_names
+    }
+
     /// What the name stands for, such as `decimal places`.
     pub const fn title(&self) -> &'static str {
         self.title
     }
 }
 
-const fn field(name: &'static str, title: &'static str, wanted: &'static str) -> Field {
+const fn field(
+    name: &'static str,
+    long_names: &'static [&'static str],
+    title: &'static str,
+    wanted: &'static str,
+) -> Field {
     Field {
         name,
+        long_names,
         title,
         wanted,
     }
 }
 
 pub(crate) const ENVELOPE_FIELDS: [Field; 12] = [
-    field("v", "version", UINT),
-    field("d", "device id", "a text string"),
-    field("p", "transport", UINT),
-    field("m", "message id", BYTES),
-    field("t", "time", INT),
-    field("s", "sequence", UINT),
-    field("n", "uptime", UINT),
-    field("g", "position", MAP),
-    field("r", "readings", "an array"),
-    field("x", "metadata", MAP),
-    field("h", "hash", BYTES),
-    field("z", "signature", BYTES),
+    field("v", &["version"], "version", UINT),
+    field("d", &["device"], "device id", "a text string"),
+    field("p", &["transport"], "transport", UINT),
+    field("m", &["message_id"], "message id", BYTES),
+    field("t", &["time", "time_ms"], "time", INT),
+    field("s", &["sequence"], "sequence", UINT),
+    field("n", &["uptime_ms"], "uptime", UINT),
+    field("g", &["geo"], "position", MAP),
+    field("r", &["readings"], "readings", "an array"),
+    field("x", &["metadata"], "metadata", MAP),
+    field("h", &[], "hash", BYTES),
+    field("z", &[], "signature", BYTES),
 ];
 
 pub(crate) const GEO_FIELDS: [Field; 3] = [
-    field("lat_e7", "latitude", INT),
-    field("lon_e7", "longitude", INT),
-    field("acc_m", "accuracy", UINT),
+    field("lat_e7", &["latitude"], "latitude", INT),
+    field("lon_e7", &["longitude"], "longitude", INT),
+    field("acc_m", &["accuracy_m"], "accuracy", UINT),
 ];
 
 pub(crate) const READING_FIELDS: [Field; 5] = [
-    field("id", "sensor", CODE),
-    field("vi", "digits", INT),
-    field("vs", "decimal places", UINT),
-    field("u", "unit", CODE),
-    field("q", "quality", UINT),
+    field("id", &["sensor"], "sensor", CODE),
+    field("vi", &["value"], "digits", INT),
+    field("vs", &["value"], "decimal places", UINT),
+    field("u", &["unit"], "unit", CODE),
+    field("q", &["quality"], "quality", UINT),
 ];
 
 /// The short name of `key` among `fields`.

@@ -1,10 +1,8 @@
 //! THREAD's ledger transactions, and registration.
 
-use data_encoding::HEXLOWER;
-use sealwax_core::cose_thread::ledger::{self, ChainId};
+use sealwax_core::cose_thread::ledger::ChainId;
 use sealwax_core::sig_core::{PublicKey, Signature};
-use sealwax_core::{Finding, Message, Options, draft};
-use serde::Serialize;
+use sealwax_core::{Message, Options, Transaction, draft};
 
 use crate::failure::{Failure, Result};
 use crate::keys::{SecretKey, public_key};
@@ -12,51 +10,11 @@ use crate::options::Given;
 use crate::sign::wrong_length;
 use crate::to_json;
 
-pub(crate) struct Transaction {
-    pub(crate) unsigned: ledger::Unsigned,
-    bytes: Vec<u8>,
-    chain_id: String,
-}
-
-/// As `sealwax ledger sign --json` prints it.
-#[derive(Serialize)]
-struct Signed<'a> {
-    signature: String,
-    signer: String,
-    chain_id: &'a str,
-    transaction_hex: String,
-    transaction: Option<&'a ledger::Transaction>,
-    warnings: Vec<Finding>,
-}
-
-impl Transaction {
-    pub(crate) fn read(input: &[u8], key: &PublicKey, options: &str) -> Result<Self> {
-        let (chain_id, limits): (String, _) =
-            Given::read(options, |it| Ok((it.require("chain_id")?, it.limits()?)))?;
-        let bytes = draft::transaction(input, key, &Options::new().with_limits(limits))?;
-        let unsigned = ledger::Unsigned::new(&bytes, &ChainId::new(&chain_id)?, key)?;
-        Ok(Self {
-            unsigned,
-            bytes,
-            chain_id,
-        })
-    }
-
-    pub(crate) fn warnings(&self) -> Vec<Finding> {
-        self.unsigned.warnings().iter().map(Finding::from).collect()
-    }
-
-    pub(crate) fn verify(&self, signature: &Signature, key: &PublicKey) -> Result<String> {
-        let verified = ledger::verify(&self.bytes, &ChainId::new(&self.chain_id)?, signature, key)?;
-        to_json(&Signed {
-            signature: signature.to_string(),
-            signer: key.to_string(),
-            chain_id: &self.chain_id,
-            transaction_hex: HEXLOWER.encode(&self.bytes),
-            transaction: verified.transaction(),
-            warnings: self.warnings(),
-        })
-    }
+pub(crate) fn transaction(input: &[u8], key: &PublicKey, options: &str) -> Result<Transaction> {
+    let (chain_id, limits): (String, _) =
+        Given::read(options, |it| Ok((it.require("chain_id")?, it.limits()?)))?;
+    let options = Options::new().with_limits(limits);
+    Ok(Transaction::read(input, &chain_id, key, &options)?)
 }
 
 /// Checks a transaction's signature, raw or in any notation, and gives both as JSON.
@@ -77,7 +35,7 @@ pub fn verify_transaction(
         }
     };
     let key = public_key(key)?;
-    Transaction::read(input, &key, options)?.verify(&signature, &key)
+    to_json(&transaction(input, &key, options)?.verify(&signature)?)
 }
 
 /// Answers a bridge's challenge, as JSON. `random` is 32 fresh bytes.

@@ -1,12 +1,12 @@
 //! Anything that lacks only its signature: a message, a ledger transaction or a request.
 
 use sealwax_core::sig_core::{PublicKey, Signature, Signer};
-use sealwax_core::{Finding, Format};
+use sealwax_core::{Finding, Format, Transaction};
 use serde::Deserialize;
 
 use crate::failure::{Failure, Result, advise};
 use crate::keys::{SecretKey, public_key};
-use crate::ledger::Transaction;
+use crate::ledger;
 use crate::options::{Data, Given};
 use crate::request::{self, Request};
 use crate::to_json;
@@ -56,7 +56,7 @@ impl Unsigned {
         let key = public_key(key)?;
         Ok(Self {
             key,
-            kind: Kind::Transaction(Box::new(Transaction::read(input, &key, options)?)),
+            kind: Kind::Transaction(Box::new(ledger::transaction(input, &key, options)?)),
         })
     }
 
@@ -74,7 +74,7 @@ impl Unsigned {
     pub fn signing_bytes(&self) -> Vec<u8> {
         match &self.kind {
             Kind::Message(it) => it.signing_bytes(),
-            Kind::Transaction(it) => it.unsigned.signing_bytes().into(),
+            Kind::Transaction(it) => it.unsigned().signing_bytes().into(),
             Kind::Request(it) => it.signing_bytes().into(),
         }
     }
@@ -101,7 +101,7 @@ impl Unsigned {
             .ok_or_else(|| wrong_length(signature))?;
         Ok(match &self.kind {
             Kind::Message(it) => it.attach(&signature)?,
-            Kind::Transaction(it) => it.verify(&signature, &self.key)?.into(),
+            Kind::Transaction(it) => to_json(&it.verify(&signature)?)?.into(),
             Kind::Request(it) => {
                 request::to_json(&it.attach_checked(&signature, &self.key)?)?.into()
             }

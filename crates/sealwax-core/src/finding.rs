@@ -268,7 +268,7 @@ impl From<&canon_json::ErrorKind> for Cause {
 /// The finding for a library's error or warning. The libraries share no trait, but read alike.
 macro_rules! finding {
     ($found:expr) => {
-        $crate::Finding::new($found.code(), &$found).at($found.path(), $found.offset())
+        $crate::finding::Finding::new($found.code(), &$found).at($found.path(), $found.offset())
     };
 }
 pub(crate) use finding;

@@ -1,22 +1,31 @@
 #![doc = include_str!("../README.md")]
 #![warn(clippy::unwrap_used, clippy::panic, clippy::missing_errors_doc)]
 
+// Each module uses only those before it in the order of docs/dev/architecture.md.
+mod explained;
 mod finding;
 mod formats;
+mod identity;
 mod input;
 mod inspect;
+mod inspection;
 mod json;
 mod keys;
+mod ledger;
+mod mistakes;
 mod options;
 mod sign;
 mod spelling;
 mod verify;
 
+pub use explained::{inspect, inspect_cbor};
 pub use finding::{Finding, Remedy};
-pub use formats::{Format, Verified};
+pub use formats::Verified;
+pub use identity::{Format, KeyName};
 pub use input::{Chunk, Encoding, Lines, Message, read_text};
-pub use inspect::{Field, FieldKey, Inspection, Part, Value, inspect, inspect_cbor};
-pub use keys::{Bare, Entry, Export, Key, KeyFile, KeyName, KeyReader, Keyring};
+pub use inspection::{Field, FieldKey, Inspection, Part, Value};
+pub use keys::{Bare, Entry, Export, Key, KeyFile, KeyReader, Keyring};
+pub use ledger::Transaction;
 pub use options::{Limits, Options};
 pub use sign::Unsigned;
 pub use verify::{Verdict, Verifier};
@@ -30,8 +39,8 @@ pub mod draft {
         empty_draft as empty_sbo, read_draft as sbo, warnings as sbo_warnings,
     };
     pub use crate::formats::tc::read_draft as tc;
-    pub use crate::formats::thread::{
+    pub use crate::json::read_cbor as cbor;
+    pub use crate::ledger::{
         read_registration as registration, read_transaction as transaction, registration_reply,
     };
-    pub use crate::json::read_cbor as cbor;
 }

@@ -5,7 +5,9 @@ use std::fmt;
 use sig_core::{Algorithm, PublicKey, Signature, Signer, Verifier};
 
 use crate::finding::{Finding, Result};
-use crate::formats::Format;
+use crate::formats::{Draft, ToSign};
+use crate::identity::Format;
+use crate::input::Message;
 use crate::options::Options;
 
 /// A message that lacks only its signature.
@@ -14,17 +16,6 @@ pub struct Unsigned {
     draft: Box<dyn Draft>,
     warnings: Vec<Finding>,
 }
-
-/// A protocol crate's own unsigned message.
-pub(crate) trait Draft: Send + Sync {
-    fn signing_bytes(&self) -> Vec<u8>;
-
-    /// The message, with a signature that is not checked.
-    fn attach(&self, signature: &Signature) -> Result<Vec<u8>>;
-}
-
-/// A draft, and the warnings that go with it.
-pub(crate) type Drafted = Result<(Box<dyn Draft>, Vec<Finding>)>;
 
 impl Unsigned {
     /// Reads what the holder of `key` is to sign. Every part of `input` is used or refused.
@@ -42,7 +33,13 @@ impl Unsigned {
     pub fn read(format: Format, input: &[u8], key: &PublicKey, options: &Options) -> Result<Self> {
         format.check_key(key)?;
         options.limits.check_size(input.len() as u64)?;
-        let (draft, warnings) = format.protocol().draft(input, key, options)?;
+        let to_sign = ToSign {
+            input,
+            key,
+            options,
+            decode: Message::read_with,
+        };
+        let (draft, warnings) = format.protocol().draft(to_sign)?;
         Ok(Self {
             key: *key,
             draft,

@@ -73,6 +73,7 @@ struct HeaderForm<S> {
     device: S,
     transport: Transport,
     message_id: MessageId,
+    #[serde(alias = "time")]
     time_ms: i64,
     sequence: u64,
     uptime_ms: u64,
@@ -117,6 +118,7 @@ impl<'de: 'a, 'a> Deserialize<'de> for Header<'a> {
 struct GeoForm {
     latitude: Decimal,
     longitude: Decimal,
+    #[serde(alias = "acc_m")]
     accuracy_m: u64,
 }
 

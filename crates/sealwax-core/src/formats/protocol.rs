@@ -1,83 +1,55 @@
 //! All that the engine asks of a format.
 
-use sig_core::{Algorithm, PublicKey};
+use sig_core::{PublicKey, Signature};
 
-use crate::finding::{Result, quoted};
-use crate::inspect::{Field, Inspection};
-use crate::keys::KeyName;
+use super::{Context, Parsed};
+use crate::finding::{Finding, Result};
+use crate::input::Message;
+use crate::inspection::{Field, Inspection};
 use crate::options::{Limits, Options};
-use crate::sign::Drafted;
-use crate::verify::{Parsed, Verifier};
 
 /// A known mistake: its id, and its text.
 pub(crate) type Hint = Option<(&'static str, String)>;
 
+/// A draft, and the warnings that go with it.
+pub(crate) type Drafted = Result<(Box<dyn Draft>, Vec<Finding>)>;
+
+/// What a person wrote for the holder of `key` to sign.
+#[derive(Clone, Copy)]
+pub(crate) struct ToSign<'a> {
+    pub(crate) input: &'a [u8],
+    pub(crate) key: &'a PublicKey,
+    pub(crate) options: &'a Options,
+    /// Decodes bytes in any notation. It is passed in because explaining a refusal takes every format.
+    pub(crate) decode: fn(&'a [u8], &Options) -> Result<Message<'a>>,
+}
+
+/// A protocol crate's own unsigned message.
+pub(crate) trait Draft: Send + Sync {
+    fn signing_bytes(&self) -> Vec<u8>;
+
+    /// The message, with a signature that is not checked.
+    fn attach(&self, signature: &Signature) -> Result<Vec<u8>>;
+}
+
 pub(crate) trait Protocol: Sync {
-    fn name(&self) -> &'static str;
+    fn draft(&self, to_sign: ToSign<'_>) -> Drafted;
 
-    fn title(&self) -> &'static str;
-
-    fn is_json(&self) -> bool {
-        false
-    }
-
-    /// Whether bytes that are not JSON open as a message does. Near misses count, so that the
-    /// format's own parser gets to say what is wrong with them.
-    fn opens(&self, _message: &[u8]) -> bool {
-        false
-    }
-
-    /// The members that mark a JSON object as meant to be a message.
-    fn json_marks(&self) -> &'static [&'static str] {
-        &[]
-    }
-
-    /// The member of the format's own JSON object that holds an array of messages.
-    fn list_member(&self) -> Option<&'static str> {
-        None
-    }
-
-    fn takes(&self, algorithm: Algorithm) -> bool {
-        algorithm == Algorithm::Ed25519
-    }
-
-    fn carries_key(&self) -> bool {
-        false
-    }
-
-    /// Checks the name that a keyring binds a key to.
-    fn check_id(&self, id: &str) -> Result<(), String> {
-        Err(no_ids(id))
-    }
-
-    /// The one spelling of `id`, if an id names an account, which has only one first root key.
-    fn rooted_account(&self, _id: &str) -> Option<String> {
-        None
-    }
-
-    /// The digest by which messages name a key, padded with zeros.
-    fn key_digest(&self, _key: &[u8; 32]) -> Option<[u8; 32]> {
-        None
-    }
-
-    fn key_names(&self, key: &PublicKey) -> Vec<KeyName>;
-
-    fn draft(&self, input: &[u8], key: &PublicKey, options: &Options) -> Drafted;
-
-    fn parse<'v, 'a: 'v>(
+    /// Unless it `takes_several`, whatever follows the first message is a fault.
+    fn parse<'c, 'a: 'c>(
         &self,
         bytes: &'a [u8],
-        verifier: &'v Verifier,
-        takes_batch: bool,
-    ) -> Result<Parsed<'v, 'a>>;
+        context: &'c Context,
+        takes_several: bool,
+    ) -> Result<Parsed<'c, 'a>>;
 
     /// The known mistake in a message that did not verify.
-    fn hint(&self, bytes: &[u8], verifier: &Verifier) -> Hint;
+    fn hint(&self, bytes: &[u8], context: &Context) -> Hint;
 
     /// Names the fields, and asks the library whether they are well formed.
     fn inspect<'a>(&self, bytes: &'a [u8], options: &Options) -> Inspection<'a>;
 
-    /// Whether a complete CBOR item that [opens](Self::opens) as a message has its fields too.
+    /// Whether a complete CBOR item that opens as a message does has its fields too.
     /// `None` for a format that is not CBOR.
     fn resembles(&self, _root: &Field) -> Option<bool> {
         None
@@ -87,11 +59,9 @@ pub(crate) trait Protocol: Sync {
     fn inspect_part(&self, _plain: &mut Inspection<'_>, _limits: Limits) -> bool {
         false
     }
-}
 
-pub(crate) fn no_ids(id: &str) -> String {
-    let id = quoted(id);
-    format!(
-        "the id {id} needs the format myco, buds or tc; the other formats name a signer by its key"
-    )
+    /// What to call `bytes`, if they open as those that the format's signatures cover.
+    fn name_signing_bytes(&self, _bytes: &[u8]) -> Option<&'static str> {
+        None
+    }
 }

@@ -6,11 +6,11 @@ use std::ops::Range;
 use super::members::{as_json, items, member};
 use super::notation::in_value;
 use crate::finding::{Finding, Result};
-use crate::formats::Format;
+use crate::identity::Format;
 use crate::options::Limits;
 
 /// An array is one of messages if any of its first so many items is meant as one.
-const TRIED: usize = 64;
+const MOST_TRIED: usize = 64;
 
 /// The decoded items, which verdicts borrow. A bad item takes no room, and is read again for its fault.
 #[derive(Clone, Debug)]
@@ -30,12 +30,13 @@ impl List {
         let (json, is_certain) = match bytes.trim_ascii_start().first() {
             _ if field.is_some() => (Some(as_json(bytes, limits)?), true),
             Some(b'[') => (as_json(bytes, limits).ok(), false),
-            Some(b'{') if Format::detect(bytes).is_none() => (wrapped(bytes, limits), true),
+            Some(b'{') if Format::detect(bytes).is_none() => (in_list_member(bytes, limits), true),
             _ => (None, false),
         };
         let is_message =
             |item| read(item, field, limits).is_ok_and(|it| Format::detect(&it).is_some());
-        let Some(json) = json.filter(|json| is_certain || items(json).take(TRIED).any(is_message))
+        let Some(json) =
+            json.filter(|json| is_certain || items(json).take(MOST_TRIED).any(is_message))
         else {
             return Ok(None);
         };
@@ -78,11 +79,12 @@ impl List {
     }
 }
 
-fn wrapped(bytes: &[u8], limits: Limits) -> Option<&str> {
+/// The array inside a format's own object around its messages.
+fn in_list_member(bytes: &[u8], limits: Limits) -> Option<&str> {
     let json = as_json(bytes, limits).ok()?;
     let mut names = Format::ALL
         .iter()
-        .filter_map(|format| format.protocol().list_member());
+        .filter_map(|format| format.identity().list_member);
     names.find_map(|name| member(json, name).ok().filter(|list| list.starts_with('[')))
 }
 

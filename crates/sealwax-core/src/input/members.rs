@@ -8,7 +8,7 @@ use crate::finding::{Finding, Result, quoted};
 use crate::options::Limits;
 
 /// The text of one JSON array or object.
-pub(super) fn as_json(bytes: &[u8], limits: Limits) -> Result<&str> {
+pub(crate) fn as_json(bytes: &[u8], limits: Limits) -> Result<&str> {
     let text = str::from_utf8(bytes).unwrap_or_default().trim();
     if !text.starts_with(['{', '[']) {
         return Err(no_such_field("the input is no JSON object or array"));
@@ -41,7 +41,7 @@ pub(super) fn items(json: &str) -> impl Iterator<Item = &str> {
 }
 
 /// Each child of a well-formed value, under its name or position.
-pub(super) fn children(json: &str) -> impl Iterator<Item = (String, &str)> {
+pub(crate) fn children(json: &str) -> impl Iterator<Item = (String, &str)> {
     let (mut items, mut positions) = (items(json), 0_usize..);
     std::iter::from_fn(move || match json.starts_with('{') {
         // A name with a lone surrogate equals no path.
@@ -89,7 +89,7 @@ pub(super) fn opens_with_position(path: &str) -> bool {
 }
 
 /// A name as a step of a path.
-pub(super) fn step(name: &str) -> String {
+pub(crate) fn step(name: &str) -> String {
     name.replace('\\', r"\\").replace('.', r"\.")
 }
 

@@ -6,10 +6,9 @@ mod binary;
 mod error;
 mod lines;
 mod list;
-mod members;
+pub(crate) mod members;
 mod message;
-mod mistakes;
-mod notation;
+pub(crate) mod notation;
 mod text;
 
 use std::borrow::Cow;
@@ -18,9 +17,8 @@ pub(crate) use self::binary::{base64, hex};
 pub(crate) use self::error::DecodeError;
 pub use self::lines::{Chunk, Lines};
 pub use self::message::Message;
-pub(crate) use self::mistakes::Suspect;
 pub(crate) use self::notation::{Spelt, spelt};
-pub(crate) use self::text::{LINE_ENDS, has_control_bytes, starts_with_header, text};
+pub(crate) use self::text::{LINE_ENDS, has_control_bytes, is_control, text};
 use crate::finding::Result;
 
 /// How a message was stored.

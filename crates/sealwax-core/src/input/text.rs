@@ -8,7 +8,6 @@ use super::error::DecodeError;
 
 /// Either ends a line, so a CRLF leaves an empty one between them.
 pub(crate) const LINE_ENDS: [char; 2] = ['\r', '\n'];
-pub(super) const OPENING_BYTES: usize = 64;
 pub(super) const BYTE_ORDER_MARK: char = '\u{feff}';
 
 /// UTF-8 or UTF-16 text, without its byte-order mark.
@@ -61,31 +60,13 @@ pub(super) fn utf8(bytes: &[u8]) -> Result<&str, DecodeError> {
 }
 
 /// A character that text does not have. An escape may colour a log.
-pub(super) fn is_control(character: char) -> bool {
+pub(crate) fn is_control(character: char) -> bool {
     character.is_control() && !character.is_whitespace() && character != '\x1b'
 }
 
 /// Whether the input cannot be text.
 pub(crate) fn has_control_bytes(input: &[u8]) -> bool {
     !text(input).is_ok_and(|text| text.chars().all(|c| c.is_whitespace() || !c.is_control()))
-}
-
-/// Whether the input opens with `Name: `, as SBO does, even behind a byte-order mark or in UTF-16.
-/// Such input is left as it is, because every byte of it counts.
-pub(crate) fn starts_with_header(input: &[u8]) -> bool {
-    let start: Vec<u8> = input
-        .iter()
-        .take(OPENING_BYTES)
-        .copied()
-        .filter(|&byte| byte != 0)
-        .skip_while(|byte| byte.is_ascii_whitespace() || b"\xef\xbb\xbf\xff\xfe".contains(byte))
-        .collect();
-    let in_name = |byte: &&u8| byte.is_ascii_alphabetic() || **byte == b'-';
-    let (name, rest) = start.split_at(start.iter().take_while(in_name).count());
-    rest.starts_with(b":")
-        && name
-            .iter()
-            .any(|byte| !byte.is_ascii_hexdigit() && *byte != b'-')
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -3,13 +3,12 @@
 use canon_cbor::{Profile, Tokenizer};
 use canon_json::Document;
 
-use super::inspection::Inspection;
-use super::read;
 use crate::finding::{Finding, Remedy};
-use crate::formats::Format;
+use crate::identity::Format;
+use crate::inspection::{Inspection, read};
 use crate::options::Limits;
 
-pub(super) fn cbor(bytes: &[u8], limits: Limits) -> Inspection<'_> {
+pub(crate) fn cbor(bytes: &[u8], limits: Limits) -> Inspection<'_> {
     let mut report = Inspection::new("cbor", "CBOR", read::cbor::sequence(bytes, limits));
     match report.message.fields.len() {
         0 => {}

@@ -10,7 +10,7 @@ use sig_core::{Algorithm, PublicKey};
 
 use super::key::Key;
 use crate::finding::{Finding, Result};
-use crate::formats::Format;
+use crate::identity::{Format, no_ids};
 
 /// A trusted key, and what it is trusted for.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -87,13 +87,12 @@ impl Entry {
     }
 
     pub(super) fn checked(self) -> Result<Self> {
-        let protocol = self.format().map(Format::protocol);
-        let checked = match (protocol, self.id()) {
+        let checked = match (self.format(), self.id()) {
             (Some(it), _) if !it.takes(self.0.key.algorithm) => {
                 Err(format!("{} takes Ed25519 keys only", it.name()))
             }
-            (Some(it), Some(id)) => it.check_id(id),
-            (None, Some(id)) => Err(crate::formats::no_ids(id)),
+            (Some(it), Some(id)) => (it.identity().check_id)(id),
+            (None, Some(id)) => Err(no_ids(id)),
             (_, None) => Ok(()),
         };
         checked.map(|()| self).map_err(bad_keyring)

@@ -4,7 +4,7 @@ use data_encoding::{BASE64, BASE64URL_NOPAD, Encoding, HEXLOWER};
 use sig_core::{Algorithm, SecretKey, Zeroizing};
 
 use crate::finding::Result;
-use crate::formats::Format;
+use crate::identity::Format;
 
 /// A form that holds a secret key in the clear.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

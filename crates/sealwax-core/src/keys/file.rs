@@ -1,13 +1,12 @@
-//! The keyring's file, and the files of Myco and SBO that also serve as one.
+//! The keyring's file.
 
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::entry::{Entry, Members, bad_keyring};
+use super::foreign;
 use super::keyring::Keyring;
 use crate::finding::{Remedy, Result};
-use crate::formats::myco::read_registry;
-use crate::formats::sbo::read_keyring as read_sbo_keyring;
 use crate::input::read_text;
 use crate::options::Limits;
 
@@ -67,20 +66,9 @@ impl Keyring {
             .filter(|it| it.starts_with('['));
         match (version, keys) {
             (Some(_), None) if outline.keys.is_some_and(|it| it.get().starts_with('{')) => {
-                let mut keyring = read_sbo_keyring(&text)
-                    .map_err(|it| bad_keyring(it.message()).within("as SBO's keyring.json"))?;
-                keyring.is_foreign = true;
-                return Ok(keyring);
+                return foreign::sbo_keyring(&text);
             }
-            (None, None) => {
-                let mut keyring = read_registry(&text).map_err(|error| {
-                    bad_keyring(error).within(
-                        "neither a keyring nor a Myco registry, which has its keys in base64",
-                    )
-                })?;
-                keyring.is_foreign = !keyring.entries().is_empty();
-                return Ok(keyring);
-            }
+            (None, None) => return foreign::myco_registry(&text),
             (Some(found), _) if found.as_u64() != Some(VERSION) => {
                 return Err(bad_keyring(format_args!(
                     "the keyring has version {found}, and this sealwax reads version {VERSION}"

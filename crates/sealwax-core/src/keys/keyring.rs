@@ -7,7 +7,7 @@ use sig_core::{KeyLookup, PublicKey, Verifier};
 
 use super::entry::Entry;
 use crate::finding::{Finding, Result};
-use crate::formats::Format;
+use crate::identity::{Format, KeyDigest};
 
 /// The keys that are trusted. Collect it from keys or [entries](Entry), or [read](Self::read) a file.
 #[derive(Clone, Debug, Default)]
@@ -17,14 +17,12 @@ pub struct Keyring {
     index: Index,
 }
 
-type Digest = [u8; 32];
-
 /// Positions of entries in sorted order, each built when it is first needed.
 #[derive(Clone, Debug, Default)]
 struct Index {
     by_id: OnceLock<Vec<usize>>,
     by_key: OnceLock<Vec<usize>>,
-    by_digest: [OnceLock<Vec<(Digest, usize)>>; Format::ALL.len()],
+    by_digest: [OnceLock<Vec<(KeyDigest, usize)>>; Format::ALL.len()],
 }
 
 impl Keyring {
@@ -137,11 +135,11 @@ impl Keyring {
     pub(crate) fn with_digest(
         &self,
         format: Format,
-        digest: Digest,
+        digest: KeyDigest,
     ) -> impl Iterator<Item = &Entry> {
         let index = self.index.by_digest[format as usize].get_or_init(|| {
             let digest_of =
-                |it: &Entry| format.protocol().key_digest(it.raw_key().try_into().ok()?);
+                |it: &Entry| (format.identity().key_digest)(it.raw_key().try_into().ok()?);
             let entries = self
                 .entries
                 .iter()
@@ -226,7 +224,7 @@ impl KeyLookup<str> for Lookup<'_> {
 }
 
 fn check_roots(known: &[Entry], new: &[Entry]) -> Result<()> {
-    let account = |entry: &Entry| entry.format()?.protocol().rooted_account(entry.id()?);
+    let account = |entry: &Entry| (entry.format()?.identity().rooted_account)(entry.id()?);
     let mut roots: HashMap<_, _> = known
         .iter()
         .filter_map(|it| Some((account(it)?, it)))

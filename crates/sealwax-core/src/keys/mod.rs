@@ -3,13 +3,12 @@
 mod entry;
 mod export;
 mod file;
+mod foreign;
 mod forms;
 mod key;
 mod keyring;
-mod names;
 
 pub use self::entry::Entry;
 pub use self::export::Export;
 pub use self::key::{Bare, Key, KeyFile, KeyReader};
 pub use self::keyring::Keyring;
-pub use self::names::KeyName;

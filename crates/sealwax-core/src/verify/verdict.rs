@@ -4,7 +4,8 @@ use myco_envelope::{Admission, ReplayError, ReplayGuard};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use crate::finding::{Finding, Result, quoted};
-use crate::formats::{Format, Verified};
+use crate::formats::Verified;
+use crate::identity::Format;
 
 /// What was decided about one message. It serialises to what `sealwax verify --json` prints.
 #[derive(Debug)]
@@ -14,7 +15,7 @@ pub struct Verdict<'a> {
     outcome: Result<Verified<'a>>,
     is_pinned: bool,
     arrival: Option<Admission>,
-    pub(crate) in_batch: Option<u64>,
+    pub(super) in_batch: Option<u64>,
     pub(super) in_array: Option<u64>,
 }
 

@@ -1,12 +1,9 @@
 //! `sealwax ledger`
 
-use std::fmt::Write;
 use std::path::PathBuf;
 
-use cose_thread::ledger::{self, ChainId, Transaction, Unsigned};
-use data_encoding::HEXLOWER;
-use sealwax_core::{Finding, Format, Limits, Message, Options, draft};
-use serde::Serialize;
+use cose_thread::ledger::ChainId;
+use sealwax_core::{Finding, Format, Limits, Message, Options, Transaction, draft};
 use sig_core::{PublicKey, Signature};
 
 use crate::failure::{Failure, Result};
@@ -96,23 +93,6 @@ struct RegisterArgs {
     profile: String,
 }
 
-#[derive(Serialize)]
-struct Content<'a> {
-    chain_id: &'a str,
-    transaction_hex: String,
-    /// Null for a variant with no known layout.
-    transaction: Option<&'a Transaction>,
-}
-
-#[derive(Serialize)]
-struct Signed<'a> {
-    signature: String,
-    signer: String,
-    #[serde(flatten)]
-    content: Content<'a>,
-    warnings: Vec<Finding>,
-}
-
 pub(crate) fn run(args: &Args, limits: Limits) -> Result {
     match &args.action {
         Action::Sign(args) => sign(args, limits),
@@ -124,49 +104,42 @@ pub(crate) fn run(args: &Args, limits: Limits) -> Result {
 fn sign(args: &SignArgs, limits: Limits) -> Result {
     let secret = args.secret.load(limits)?;
     let (key, options) = (secret.public_key(), Options::new().with_limits(limits));
-    let (chain, mut input) = args.common.open(key)?;
-    let bytes = draft::transaction(&input.read_bytes(limits)?, key, &options)
-        .map_err(|it| input.invalid(it))?;
-    let unsigned = Unsigned::new(&bytes, &chain, key).map_err(|it| input.invalid(it))?;
-    let content = args.common.content(&bytes, unsigned.transaction());
-    format!("signing {}", content.describe())
+    let (_, mut input) = args.common.open(key)?;
+    let transaction = Transaction::read(
+        &input.read_bytes(limits)?,
+        &args.common.chain_id,
+        key,
+        &options,
+    )
+    .map_err(|it| input.invalid(it))?;
+    format!("signing {transaction}")
         .lines()
         .for_each(output::note);
-    let warnings: Vec<_> = unsigned.warnings().iter().map(Finding::from).collect();
-    warnings.iter().for_each(output::warning);
-    let signature = unsigned.sign(&secret)?.to_string();
+    transaction.warnings().iter().for_each(output::warning);
+    let signature = transaction.unsigned().sign(&secret)?;
     match args.json {
-        true => output::print_json(&Signed {
-            signature,
-            signer: key.to_string(),
-            content,
-            warnings,
-        }),
-        false => output::print(signature + "\n"),
+        true => output::print_json(&transaction.verify(&signature)?),
+        false => output::print(format!("{signature}\n")),
     }
 }
 
 fn verify(args: &VerifyArgs, limits: Limits) -> Result {
-    let key = keys::public(&args.pubkey)?;
-    let (chain, mut input) = args.common.open(&key)?;
-    let verified = input.read_within(limits)?.and_then(|input| {
-        let bytes = draft::transaction(&input, &key, &Options::new().with_limits(limits))?;
+    let (key, options) = (
+        keys::public(&args.pubkey)?,
+        Options::new().with_limits(limits),
+    );
+    let (_, mut input) = args.common.open(&key)?;
+    let outcome = input.read_within(limits)?.and_then(|input| {
+        let transaction = Transaction::read(&input, &args.common.chain_id, &key, &options)?;
         let signature = read_signature(&args.signature).map_err(|it| it.within("--signature"))?;
-        Ok((ledger::verify(&bytes, &chain, &signature, &key)?, bytes))
+        transaction.verify(&signature)?;
+        Ok(Accepted {
+            signer: key,
+            summary: transaction.to_string(),
+            warnings: transaction.warnings(),
+            content: transaction,
+        })
     });
-    let outcome = verified
-        .as_ref()
-        .map_err(Finding::clone)
-        .map(|(verified, bytes)| {
-            let content = args.common.content(bytes, verified.transaction());
-            let warnings = verified.warnings().iter().map(Finding::from).collect();
-            Accepted {
-                signer: key,
-                summary: content.describe(),
-                content,
-                warnings,
-            }
-        });
     args.verdict.print("transaction", outcome)
 }
 
@@ -210,34 +183,5 @@ impl Common {
         Format::Thread.check_key(key).map_err(Failure::usage)?;
         let chain = ChainId::new(&self.chain_id).map_err(|it| Failure::from(it).into_usage())?;
         Ok((chain, Input::open(self.input.as_deref())?))
-    }
-
-    fn content<'a>(&'a self, bytes: &[u8], transaction: Option<&'a Transaction>) -> Content<'a> {
-        Content {
-            chain_id: &self.chain_id,
-            transaction_hex: HEXLOWER.encode(bytes),
-            transaction,
-        }
-    }
-}
-
-impl Content<'_> {
-    /// A heading, and a line for each field.
-    fn describe(&self) -> String {
-        let Some(transaction) = self.transaction else {
-            return format!(
-                "unknown bytes for the chain {:?}\n  {}",
-                self.chain_id, self.transaction_hex
-            );
-        };
-        let mut text = format!(
-            "{} for the chain {:?}",
-            transaction.layout().name(),
-            self.chain_id
-        );
-        for (name, value) in transaction.fields() {
-            let _ = write!(text, "\n  {name:<20}{value}");
-        }
-        text
     }
 }

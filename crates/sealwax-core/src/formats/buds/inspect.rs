@@ -3,8 +3,8 @@
 use buds_receipt::{Cid, Receipt};
 
 use crate::input;
-use crate::inspect::read::{cbor, json};
-use crate::inspect::{Field, Inspection, Part, Value};
+use crate::inspection::read::{cbor, json};
+use crate::inspection::{Field, Inspection, Part, Value};
 use crate::options::{Limits, Options};
 
 pub(super) fn message<'a>(bytes: &'a [u8], options: &Options) -> Inspection<'a> {

@@ -5,73 +5,33 @@ mod sign;
 mod verify;
 
 use buds_receipt::ErrorKind;
-use data_encoding::BASE64;
-use sig_core::PublicKey;
 
 pub use self::sign::read_draft;
-pub(crate) use self::verify::Content;
+pub(super) use self::verify::Content;
 use crate::finding::{Cause, Finding, Remedy, Result, finding};
-use crate::formats::{Hint, Protocol};
-use crate::inspect::Inspection;
-use crate::keys::KeyName;
+use crate::formats::{Context, Drafted, Hint, Parsed, Protocol, ToSign};
+use crate::inspection::Inspection;
 use crate::options::{Limits, Options};
-use crate::sign::Drafted;
-use crate::verify::{Parsed, Verifier};
 
-pub(crate) struct Buds;
+pub(super) struct Buds;
 
 impl Protocol for Buds {
-    fn name(&self) -> &'static str {
-        "buds"
+    fn draft(&self, to_sign: ToSign<'_>) -> Drafted {
+        sign::draft(to_sign)
     }
 
-    fn title(&self) -> &'static str {
-        "Buds"
-    }
-
-    fn is_json(&self) -> bool {
-        true
-    }
-
-    fn json_marks(&self) -> &'static [&'static str] {
-        &["rawCBOR", "receiptType", "did", "cid", "receipt_data"]
-    }
-
-    /// That of a download from the relay.
-    fn list_member(&self) -> Option<&'static str> {
-        Some("receipts")
-    }
-
-    fn check_id(&self, _did: &str) -> Result<(), String> {
-        Ok(())
-    }
-
-    fn key_names(&self, key: &PublicKey) -> Vec<KeyName> {
-        vec![KeyName::new(
-            "buds",
-            "Buds public key",
-            BASE64.encode(key.as_bytes()),
-        )]
-    }
-
-    fn draft(&self, input: &[u8], key: &PublicKey, options: &Options) -> Drafted {
-        sign::draft(input, key, options)
-    }
-
-    fn parse<'v, 'a: 'v>(
+    fn parse<'c, 'a: 'c>(
         &self,
         bytes: &'a [u8],
-        verifier: &'v Verifier,
+        context: &'c Context,
         _: bool,
-    ) -> Result<Parsed<'v, 'a>> {
-        Ok(Parsed::Claim(Box::new(verify::parse(
-            bytes,
-            &verifier.options,
-        )?)))
+    ) -> Result<Parsed<'c, 'a>> {
+        let claim = verify::parse(bytes, &context.options)?;
+        Ok(Parsed::Claim(Box::new(claim)))
     }
 
-    fn hint(&self, bytes: &[u8], verifier: &Verifier) -> Hint {
-        verify::hint(bytes, verifier).map(|found| (found.id(), found.to_string()))
+    fn hint(&self, bytes: &[u8], context: &Context) -> Hint {
+        verify::hint(bytes, context).map(|found| (found.id(), found.to_string()))
     }
 
     fn inspect<'a>(&self, bytes: &'a [u8], options: &Options) -> Inspection<'a> {

@@ -1,11 +1,11 @@
 //! What Buds signs: the unsigned receipt as JSON.
 
 use buds_receipt::{Dialect, ErrorKind, JsonReader, Receipt, Unsigned};
-use sig_core::{PublicKey, Signature};
+use sig_core::Signature;
 
 use crate::finding::{Finding, Remedy, Result};
+use crate::formats::{Draft, Drafted, ToSign};
 use crate::options::{Limits, Options};
-use crate::sign::{Draft, Drafted};
 use crate::{input, json};
 
 /// Reads an unsigned Buds receipt from JSON.
@@ -33,7 +33,8 @@ pub fn read_draft(json: &[u8], options: &Options) -> Result<Unsigned> {
     })
 }
 
-pub(super) fn draft(input: &[u8], key: &PublicKey, options: &Options) -> Drafted {
+pub(super) fn draft(to_sign: ToSign<'_>) -> Drafted {
+    let (input, key, options) = (to_sign.input, to_sign.key, to_sign.options);
     let unsigned = read_draft(input, options)?;
     let warnings = unsigned.warnings(key)?.iter().map(Finding::from).collect();
     let (preimage, is_for_relay) = (unsigned.signing_bytes()?, options.is_for_relay);

@@ -9,18 +9,19 @@ use serde::{Serialize, Serializer};
 use sig_core::{CachedKey, Signature};
 
 use crate::finding::{Finding, Result};
-use crate::formats::{self, Format, Verified};
+use crate::formats::{self, Claim, Context, Verified};
+use crate::identity::Format;
 use crate::options::Options;
-use crate::verify::{Claim, Verifier};
 
 /// A receipt owns its preimage, which is not in the input but decoded from it.
-pub(super) struct Held {
+pub(super) struct Claimed {
     receipt: Arc<Receipt>,
     did: String,
 }
 
 self_cell::self_cell!(
-    struct Owned {
+    /// The verified view, beside the receipt that it borrows.
+    struct WithReceipt {
         owner: Arc<Receipt>,
         #[covariant]
         dependent: Checked,
@@ -28,7 +29,7 @@ self_cell::self_cell!(
     impl {Debug}
 );
 
-impl Held {
+impl Claimed {
     fn new(receipt: Receipt) -> Result<Self> {
         let did = receipt.parse()?.claimed_did().to_owned();
         let receipt = Arc::new(receipt);
@@ -36,15 +37,15 @@ impl Held {
     }
 }
 
-pub(super) fn parse(bytes: &[u8], options: &Options) -> Result<Held> {
-    Held::new(Receipt::from_json_with(bytes, options.limits.into())?)
+pub(super) fn parse(bytes: &[u8], options: &Options) -> Result<Claimed> {
+    Claimed::new(Receipt::from_json_with(bytes, options.limits.into())?)
 }
 
-pub(super) fn hint(bytes: &[u8], verifier: &Verifier) -> Option<Diagnosis> {
-    let limits = verifier.options.limits;
+pub(super) fn hint(bytes: &[u8], context: &Context) -> Option<Diagnosis> {
+    let limits = context.options.limits;
     // A faulty preimage may not parse, and then only the header can say whose it is.
     let signed = Receipt::from_json_ignoring_header(bytes, limits.into()).ok()?;
-    let did = Held::new(signed).ok().map(|held| held.did).or_else(|| {
+    let did = Claimed::new(signed).ok().map(|it| it.did).or_else(|| {
         let header = canon_json::Document::parse_with(bytes, limits.into()).ok()?;
         let did = ["did", "sender_did"]
             .into_iter()
@@ -52,16 +53,16 @@ pub(super) fn hint(bytes: &[u8], verifier: &Verifier) -> Option<Diagnosis> {
         Some(did?.as_str()?.into_owned())
     });
     let did = did.unwrap_or_default();
-    let keys = verifier
+    let keys = context
         .keyring
         .iter()
         .flat_map(|it| it.keys(Format::Buds, Some(&did)));
     buds_receipt::diagnose_json_within(bytes, keys, limits.into())
 }
 
-impl<'a> Claim<'a> for Held {
-    fn likely_key(&self, verifier: &Verifier) -> Result<CachedKey> {
-        verifier.likely_key(Format::Buds, &self.did)
+impl<'a> Claim<'a> for Claimed {
+    fn likely_key(&self, context: &Context) -> Result<CachedKey> {
+        context.likely_key(Format::Buds, &self.did)
     }
 
     fn signer_id(&self) -> Option<&str> {
@@ -73,30 +74,32 @@ impl<'a> Claim<'a> for Held {
     }
 
     fn accept(&self, key: &dyn sig_core::Verifier) -> Result<Verified<'a>> {
-        let owned = Owned::try_new(Arc::clone(&self.receipt), |it| it.parse()?.verify(&key))?;
-        let receipt = owned.borrow_dependent();
+        let checked =
+            WithReceipt::try_new(Arc::clone(&self.receipt), |it| it.parse()?.verify(&key))?;
+        let receipt = checked.borrow_dependent();
         let warnings = receipt.warnings().iter().map(Finding::from).collect();
         let signer = *receipt.signer();
         Ok(Verified::new(
             signer,
             warnings,
-            formats::Content::Buds(Receipted(owned)),
+            formats::Content::Buds(Accepted(checked)),
         ))
     }
 }
 
-pub(crate) type Content<'a> = Receipted;
+/// The table of formats wants a lifetime, and this borrows nothing from the input.
+pub(crate) type Content<'a> = Accepted;
 
 #[derive(Debug)]
-pub(crate) struct Receipted(Owned);
+pub(crate) struct Accepted(WithReceipt);
 
-impl Serialize for Receipted {
+impl Serialize for Accepted {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         self.0.borrow_dependent().serialize(to)
     }
 }
 
-impl fmt::Display for Receipted {
+impl fmt::Display for Accepted {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let receipt = self.0.borrow_dependent();
         let (kind, did) = (receipt.receipt_type(), receipt.did());

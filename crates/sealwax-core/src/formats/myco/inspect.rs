@@ -6,8 +6,8 @@ use myco_envelope::{
     Decimal, MessageId, Quality, Reading, Sensor, Transport, Unit, Unverified, Variant,
 };
 
-use crate::inspect::read::{cbor, json};
-use crate::inspect::{Field, Inspection, Value};
+use crate::inspection::read::{cbor, json};
+use crate::inspection::{Field, Inspection, Value};
 use crate::options::Options;
 
 const SIGNATURE: usize = 11;

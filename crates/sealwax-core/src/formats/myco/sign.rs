@@ -5,28 +5,25 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use jiff::Timestamp;
+use myco_envelope::Field as Published;
 use myco_envelope::{
     Decimal, Geo, Header, MessageId, Quality, Reading, Sensor, Transport, Unit, Unsigned,
 };
-use sig_core::{PublicKey, Signature};
+use serde::Deserialize;
+use serde::de::value::{self, BorrowedStrDeserializer};
+use sig_core::Signature;
 use typed_arena::Arena;
 
 use crate::finding::{Result, finding, quoted};
+use crate::formats::{Draft, Drafted, ToSign};
 use crate::input;
 use crate::json::{self, Encoder, Field, Object};
 use crate::options::Options;
-use crate::sign::{Draft, Drafted};
 
-const VERSION: &[&str] = &["v", "version"];
-const DEVICE: &[&str] = &["d", "device"];
-const TRANSPORT: &[&str] = &["p", "transport"];
-const MESSAGE_ID: &[&str] = &["m", "message_id"];
-const TIME: &[&str] = &["t", "time"];
-const SEQUENCE: &[&str] = &["s", "sequence"];
-const UPTIME: &[&str] = &["n", "uptime_ms"];
-const GEO: &[&str] = &["g", "geo"];
-const READINGS: &[&str] = &["r", "readings"];
-const METADATA: &[&str] = &["x", "metadata"];
+/// The names of the first `N` of `fields`, each with its short name first.
+fn names<const N: usize>(fields: &[Published]) -> [Vec<&'static str>; N] {
+    std::array::from_fn(|key| [&[fields[key].name()], fields[key].long_names()].concat())
+}
 
 /// The device that the fields of a Myco envelope name, so that its key can be chosen.
 ///
@@ -36,17 +33,30 @@ pub fn read_device(input: &[u8], options: &Options) -> Result<String> {
     let text = input::read_document(input)?;
     let document = json::parse(&text, options.limits)?;
     let envelope = Field::root(&document).object_or(&[], |_| true)?;
-    Ok(envelope.required(DEVICE)?.text()?.into())
+    let [_, device] = &names(Published::ENVELOPE);
+    Ok(envelope.required(device)?.text()?.into())
 }
 
-pub(super) fn draft(input: &[u8], _: &PublicKey, options: &Options) -> Drafted {
+pub(super) fn draft(to_sign: ToSign<'_>) -> Drafted {
+    let (input, options) = (to_sign.input, to_sign.options);
     let (text, limits) = (input::read_document(input)?, options.limits);
     let document = json::parse(&text, limits)?;
-    let known = [
-        VERSION, DEVICE, TRANSPORT, MESSAGE_ID, TIME, SEQUENCE, UPTIME, GEO, READINGS, METADATA,
-    ];
+    // All but the hash and the signature.
+    let known: [_; 10] = names(Published::ENVELOPE);
+    let [
+        version,
+        device,
+        transport,
+        id,
+        time,
+        sequence,
+        uptime,
+        position,
+        readings,
+        metadata,
+    ] = &known;
     let envelope = Field::root(&document).object(&known.concat())?;
-    if let Some(version) = envelope.optional(VERSION)?
+    if let Some(version) = envelope.optional(version)?
         && let found @ (0 | 2..) = version.wide_integer::<u64>()?
     {
         return Err(version.refuse(
@@ -56,30 +66,26 @@ pub(super) fn draft(input: &[u8], _: &PublicKey, options: &Options) -> Drafted {
     }
     let texts = Arena::new();
     let header = Header {
-        device: texts.alloc_str(&envelope.required(DEVICE)?.text()?),
+        device: texts.alloc_str(&envelope.required(device)?.text()?),
         transport: code_or_name(
-            &envelope.required(TRANSPORT)?,
+            &envelope.required(transport)?,
             Transport,
             Transport::NAMES,
-            Transport::from_name,
+            &texts,
         )?,
-        message_id: message_id(&envelope.required(MESSAGE_ID)?)?,
-        time_ms: time_ms(&envelope.required(TIME)?, envelope.has("t"))?,
-        sequence: envelope.required(SEQUENCE)?.wide_integer()?,
-        uptime_ms: envelope.required(UPTIME)?.wide_integer()?,
+        message_id: message_id(&envelope.required(id)?)?,
+        time_ms: time_ms(&envelope.required(time)?, envelope.has(time[0]))?,
+        sequence: envelope.required(sequence)?.wide_integer()?,
+        uptime_ms: envelope.required(uptime)?.wide_integer()?,
     };
-    let items = envelope.required(READINGS)?;
-    let readings = items
-        .items()?
-        .map(|item| reading(&item, &texts))
-        .collect::<Result<Vec<_>>>()?;
+    let readings = read_readings(&envelope.required(readings)?, &texts)?;
     let mut unsigned =
         Unsigned::new(header, &readings).with_variant(options.variant.unwrap_or_default());
-    if let Some(field) = envelope.optional(GEO)? {
+    if let Some(field) = envelope.optional(position)? {
         unsigned = unsigned.with_geo(geo(&field)?);
     }
     let mut encoder = Encoder::default();
-    let metadata = match envelope.optional(METADATA)? {
+    let metadata = match envelope.optional(metadata)? {
         Some(field) if field.node.as_str().is_some() => Some(field.bytes()?),
         Some(field) => {
             encoder.value(&field)?;
@@ -118,14 +124,18 @@ impl Draft for Encoded {
     }
 }
 
-fn code_or_name<T>(
+/// A number, or text as the library's serde forms have it: a codebook name, `unit#42` or `text:lux`.
+fn code_or_name<'t, T: Deserialize<'t>>(
     field: &Field<'_>,
     from_code: fn(u64) -> T,
-    names: &[&str],
-    from_name: fn(&str) -> Option<T>,
+    codebook: &[&str],
+    texts: &'t Arena<u8>,
 ) -> Result<T> {
     match field.node.as_str() {
-        Some(_) if field.digits().is_none() => field.named(names, from_name),
+        Some(_) if field.digits().is_none() => field.named(codebook, |name| {
+            let name = BorrowedStrDeserializer::<value::Error>::new(texts.alloc_str(name));
+            T::deserialize(name).ok()
+        }),
         _ => field.wide_integer().map(from_code),
     }
 }
@@ -201,10 +211,14 @@ fn decimal(field: &Field<'_>) -> Result<Decimal> {
 }
 
 fn geo(field: &Field<'_>) -> Result<Geo> {
-    let geo = field.object(&["latitude", "longitude", "acc_m", "lat_e7", "lon_e7"])?;
-    let coordinate = |scaled, degrees, most: u64| {
-        let field = geo.required(&[scaled, degrees])?;
-        if geo.has(scaled) {
+    let known: [_; 3] = names(Published::GEO);
+    let [latitude, longitude, accuracy] = &known;
+    // Of two names that a misspelling resembles, the earlier is suggested.
+    let long_first = known.iter().flat_map(|names| names.iter().rev().copied());
+    let geo = field.object(&Vec::from_iter(long_first))?;
+    let coordinate = |names: &[&str], most: u64| {
+        let field = geo.required(names)?;
+        if geo.has(names[0]) {
             return field.wide_integer();
         }
         let value = decimal(&field)?
@@ -219,61 +233,56 @@ fn geo(field: &Field<'_>) -> Result<Geo> {
         Ok(value.scaled())
     };
     Ok(Geo {
-        lat_e7: coordinate("lat_e7", "latitude", 90)?,
-        lon_e7: coordinate("lon_e7", "longitude", 180)?,
-        acc_m: geo.required(&["acc_m"])?.wide_integer()?,
+        lat_e7: coordinate(latitude, 90)?,
+        lon_e7: coordinate(longitude, 180)?,
+        acc_m: geo.required(accuracy)?.wide_integer()?,
     })
 }
 
 /// `texts` keeps the sensors and units that are free text.
-fn reading<'t>(field: &Field<'_>, texts: &'t Arena<u8>) -> Result<Reading<'t>> {
-    let reading = field.object(&[
-        "id", "vi", "vs", "u", "q", "sensor", "value", "unit", "quality",
-    ])?;
-    let (digits, scale) = (
-        reading.required(&["vi", "value"])?,
-        reading.required(&["vs", "value"])?,
-    );
-    let (value, quality) = if reading.has("value") {
-        (decimal(&digits)?, reading.optional(&["q", "quality"])?)
-    } else {
-        let value = Decimal::new(digits.wide_integer()?, scale.wide_integer()?);
-        let value =
-            value.map_err(|_| scale.refuse("out-of-range", "wanted a scale from 0 to 9"))?;
-        (value, Some(reading.required(&["q", "quality"])?))
+fn read_readings<'t>(array: &Field<'_>, texts: &'t Arena<u8>) -> Result<Vec<Reading<'t>>> {
+    let [sensor, digits, scale, unit, quality] = &names(Published::READING);
+    let short = Published::READING.iter().map(Published::name);
+    let long = Published::READING.iter().flat_map(Published::long_names);
+    let mut known: Vec<_> = short.chain(long.copied()).collect();
+    known.dedup();
+
+    let read = |item: Field<'_>| {
+        let reading = item.object(&known)?;
+        let is_decimal = !reading.has(digits[0]);
+        let (digits, scale) = (reading.required(digits)?, reading.required(scale)?);
+        let (value, quality) = if is_decimal {
+            (decimal(&digits)?, reading.optional(quality)?)
+        } else {
+            let value = Decimal::new(digits.wide_integer()?, scale.wide_integer()?);
+            let value =
+                value.map_err(|_| scale.refuse("out-of-range", "wanted a scale from 0 to 9"))?;
+            (value, Some(reading.required(quality)?))
+        };
+        let quality = quality.map(|it| code_or_name(&it, Quality, Quality::NAMES, texts));
+        Ok(Reading {
+            sensor: match literal_text(&reading, sensor)? {
+                Some(text) => Sensor::Text(texts.alloc_str(&text)),
+                None => code_or_name(
+                    &reading.required(sensor)?,
+                    Sensor::Code,
+                    Sensor::NAMES,
+                    texts,
+                )?,
+            },
+            unit: match literal_text(&reading, unit)? {
+                Some(text) => Unit::Text(texts.alloc_str(&text)),
+                None => code_or_name(&reading.required(unit)?, Unit::Code, Unit::NAMES, texts)?,
+            },
+            value,
+            quality: quality.transpose()?.unwrap_or(Quality::OK),
+        })
     };
-    let quality =
-        quality.map(|field| code_or_name(&field, Quality, Quality::NAMES, Quality::from_name));
-    Ok(Reading {
-        sensor: match label(&reading, ["id", "sensor"], texts)? {
-            Label::Text(text) => Sensor::Text(text),
-            Label::Coded(field) => {
-                code_or_name(&field, Sensor::Code, Sensor::NAMES, Sensor::from_name)?
-            }
-        },
-        unit: match label(&reading, ["u", "unit"], texts)? {
-            Label::Text(text) => Unit::Text(text),
-            Label::Coded(field) => code_or_name(&field, Unit::Code, Unit::NAMES, Unit::from_name)?,
-        },
-        value,
-        quality: quality.transpose()?.unwrap_or(Quality::OK),
-    })
+    array.items()?.map(read).collect()
 }
 
-enum Label<'a, 't> {
-    Text(&'t str),
-    Coded(Field<'a>),
-}
-
-/// Text under the short name stays text; under the long name it is a codebook name.
-fn label<'a, 't>(
-    reading: &Object<'a>,
-    [short, long]: [&str; 2],
-    texts: &'t Arena<u8>,
-) -> Result<Label<'a, 't>> {
-    let field = reading.required(&[short, long])?;
-    Ok(match field.node.as_str() {
-        Some(text) if reading.has(short) => Label::Text(texts.alloc_str(&text)),
-        _ => Label::Coded(field),
-    })
+/// Text under a field's short name, which stays text. Under a long name it is looked up.
+fn literal_text<'a>(reading: &Object<'a>, names: &[&str]) -> Result<Option<Cow<'a, str>>> {
+    let field = reading.required(names)?;
+    Ok(field.node.as_str().filter(|_| reading.has(names[0])))
 }

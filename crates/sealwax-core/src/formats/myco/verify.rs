@@ -7,10 +7,10 @@ use myco_envelope::{Diagnosis, Unverified};
 use sig_core::{CachedKey, Signature};
 
 use crate::finding::{Result, finding};
-use crate::formats::{self, Format, Verified};
+use crate::formats::{self, Claim, Context, Verified};
+use crate::identity::Format;
 use crate::keys::Keyring;
 use crate::options::Options;
-use crate::verify::{Claim, Verifier};
 
 pub(super) fn parse<'a>(bytes: &'a [u8], options: &Options) -> Result<Unverified<'a>> {
     Ok(Unverified::parse_as(
@@ -20,9 +20,9 @@ pub(super) fn parse<'a>(bytes: &'a [u8], options: &Options) -> Result<Unverified
     )?)
 }
 
-pub(super) fn hint(bytes: &[u8], verifier: &Verifier) -> Option<Diagnosis> {
-    let (nobody, options) = (Keyring::default(), &verifier.options);
-    let keys = verifier
+pub(super) fn hint(bytes: &[u8], context: &Context) -> Option<Diagnosis> {
+    let (nobody, options) = (Keyring::default(), &context.options);
+    let keys = context
         .keyring
         .as_ref()
         .unwrap_or(&nobody)
@@ -36,8 +36,8 @@ pub(super) fn hint(bytes: &[u8], verifier: &Verifier) -> Option<Diagnosis> {
 }
 
 impl<'a> Claim<'a> for Unverified<'a> {
-    fn likely_key(&self, verifier: &Verifier) -> Result<CachedKey> {
-        verifier.likely_key(Format::Myco, self.claimed_device())
+    fn likely_key(&self, context: &Context) -> Result<CachedKey> {
+        context.likely_key(Format::Myco, self.claimed_device())
     }
 
     fn signer_id(&self) -> Option<&str> {

@@ -2,8 +2,8 @@
 
 use sbo_wire::{Batch, Content, Dialect, Header};
 
-use crate::inspect::read::headers;
-use crate::inspect::{Field, FieldKey, Inspection, Part, Value};
+use crate::inspection::read::headers;
+use crate::inspection::{Field, FieldKey, Inspection, Part, Value};
 use crate::options::Options;
 
 pub(super) fn message<'a>(bytes: &'a [u8], options: &Options) -> Inspection<'a> {

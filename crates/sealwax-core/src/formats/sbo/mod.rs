@@ -1,80 +1,53 @@
 //! SBO: header lines and a payload, alone or in a batch.
 
-mod batch;
 mod inspect;
 mod proof;
 mod sign;
+mod stream;
+mod trust;
 mod verify;
 
 use sbo_wire::{ErrorKind, Header};
-use sig_core::{Algorithm, PublicKey};
 
-pub(crate) use self::batch::Batch;
 pub(crate) use self::proof::check_wanted;
 pub use self::sign::{empty_draft, read_draft, warnings};
-pub(crate) use self::verify::Content;
+pub(crate) use self::stream::Stream;
+pub(crate) use self::trust::KeptTrust;
+pub(super) use self::verify::Content;
 use crate::finding::{Finding, Remedy, Result, finding};
-use crate::formats::{Format, Hint, Protocol};
-use crate::input::starts_with_header;
-use crate::inspect::Inspection;
-use crate::keys::{Entry, KeyName, Keyring};
+use crate::formats::{Context, Drafted, Hint, Judged, Parsed, Protocol, ToSign};
+use crate::inspection::Inspection;
 use crate::options::Options;
-use crate::sign::Drafted;
-use crate::verify::{Parsed, Verdict, Verifier};
 
-pub(crate) struct Sbo;
+pub(super) struct Sbo;
 
 impl Protocol for Sbo {
-    fn name(&self) -> &'static str {
-        "sbo"
+    fn draft(&self, to_sign: ToSign<'_>) -> Drafted {
+        sign::draft(to_sign)
     }
 
-    fn title(&self) -> &'static str {
-        "SBO"
-    }
-
-    fn opens(&self, message: &[u8]) -> bool {
-        starts_with_header(message)
-    }
-
-    fn takes(&self, _: Algorithm) -> bool {
-        true
-    }
-
-    fn carries_key(&self) -> bool {
-        true
-    }
-
-    fn key_names(&self, key: &PublicKey) -> Vec<KeyName> {
-        vec![KeyName::new(
-            "sbo",
-            "SBO key",
-            format_args!("{}:{key}", key.algorithm()),
-        )]
-    }
-
-    fn draft(&self, input: &[u8], key: &PublicKey, options: &Options) -> Drafted {
-        sign::draft(input, key, options)
-    }
-
-    fn parse<'v, 'a: 'v>(
+    fn parse<'c, 'a: 'c>(
         &self,
         bytes: &'a [u8],
-        verifier: &'v Verifier,
-        takes_batch: bool,
-    ) -> Result<Parsed<'v, 'a>> {
+        context: &'c Context,
+        takes_several: bool,
+    ) -> Result<Parsed<'c, 'a>> {
         if bytes.starts_with(sbo_wire::proof::OPENING) {
-            let verdict = verifier.verdict(Some(Format::Sbo), proof::verify(bytes, verifier));
-            return Ok(Parsed::Batch(Box::new(std::iter::once(verdict))));
+            let proof = Judged {
+                outcome: proof::verify(bytes, context),
+                in_batch: None,
+                suspect: None,
+            };
+            return Ok(Parsed::Judged(Box::new(std::iter::once(proof))));
         }
         // Reading from memory cannot fail.
-        let verdicts = Batch::new(bytes, verifier, takes_batch)
-            .filter_map(|it| -> Option<Verdict<'a>> { it.ok() });
-        Ok(Parsed::Batch(Box::new(verdicts)))
+        let messages = Stream::new(bytes, context, takes_several)
+            .filter_map(|it| -> Option<Judged<'a>> { it.ok() });
+        Ok(Parsed::Judged(Box::new(messages)))
     }
 
     /// A batch explains each of its messages itself.
-    fn hint(&self, _: &[u8], _: &Verifier) -> Hint {
+    fn hint(&self, _: &[u8], _: &Context) -> Hint {
         None
     }
 
@@ -84,17 +57,6 @@ impl Protocol for Sbo {
             false => inspect::message(bytes, options),
         }
     }
-}
-
-/// Upstream's `keyring.json`, with each key bound to SBO, and its alias as its comment.
-pub(crate) fn read_keyring(text: &str) -> Result<Keyring> {
-    let entries = sbo_wire::read_keyring(text.as_bytes())?.map(|entry| {
-        let (alias, key) = entry?;
-        Entry::from(key)
-            .with_comment(Some(&alias))
-            .bound_to(Format::Sbo, None)
-    });
-    entries.collect()
 }
 
 impl From<sbo_wire::Error> for Finding {

@@ -6,12 +6,11 @@ use sbo_wire::ErrorKind;
 use sbo_wire::proof::{self, OPENING};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-use super::batch::trust;
+use super::trust::trust;
 use super::verify::{Content, refusal};
 use crate::finding::{Finding, Result, finding, quoted};
-use crate::formats::{self, Verified};
+use crate::formats::{self, Context, Verified};
 use crate::options::Options;
-use crate::verify::Verifier;
 
 /// A caller who gives a state root asks whether that state holds something, which only a proof shows.
 pub(crate) fn check_wanted(opening: &[u8], options: &Options) -> Result<()> {
@@ -32,12 +31,12 @@ pub(super) fn parse<'a>(
     Ok(proof.with_layout(options.proof_layout))
 }
 
-pub(super) fn verify<'a>(bytes: &'a [u8], verifier: &Verifier) -> Result<Verified<'a>> {
-    let options = &verifier.options;
+pub(super) fn verify<'a>(bytes: &'a [u8], context: &Context) -> Result<Verified<'a>> {
+    let options = &context.options;
     let proof = parse(bytes, options).map_err(|error| refusal(error, OPENING, options))?;
     let proven = match &options.state_root {
-        Some(root) => proof.verify(root, &mut trust(verifier)),
-        None => proof.verify_unpinned(&mut trust(verifier)),
+        Some(root) => proof.verify(root, &mut trust(context)),
+        None => proof.verify_unpinned(&mut trust(context)),
     };
     let proven = proven.map_err(|error| match error.kind() {
         // A state root would not mend this one.

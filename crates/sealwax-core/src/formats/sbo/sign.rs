@@ -3,11 +3,11 @@
 use std::io::BufRead;
 
 use sbo_wire::{Content, Unsigned};
-use sig_core::{PublicKey, Signature};
+use sig_core::Signature;
 
 use crate::finding::{Finding, Remedy, Result};
+use crate::formats::{Draft, Drafted, ToSign};
 use crate::options::Options;
-use crate::sign::{Draft, Drafted};
 
 /// Reads the SBO headers to be signed, and leaves `reader` at the payload, which may be of any size.
 ///
@@ -50,12 +50,13 @@ pub fn warnings(unsigned: &Unsigned<'_>, options: &Options) -> Vec<Finding> {
     note.into_iter().chain(own.map(Finding::from)).collect()
 }
 
-pub(super) fn draft(mut input: &[u8], key: &PublicKey, options: &Options) -> Drafted {
+pub(super) fn draft(to_sign: ToSign<'_>) -> Drafted {
+    let (mut input, key, options) = (to_sign.input, to_sign.key, to_sign.options);
     let draft = read_draft(&mut input, options)?;
     let headers = Unsigned::detached(&draft, Content::of(draft.hash(), input), key)?;
     let warnings = warnings(&headers, options);
     Ok((
-        Box::new(Held {
+        Box::new(WithPayload {
             headers,
             payload: input.to_vec(),
         }),
@@ -63,12 +64,12 @@ pub(super) fn draft(mut input: &[u8], key: &PublicKey, options: &Options) -> Dra
     ))
 }
 
-struct Held {
+struct WithPayload {
     headers: Unsigned<'static>,
     payload: Vec<u8>,
 }
 
-impl Draft for Held {
+impl Draft for WithPayload {
     fn signing_bytes(&self) -> Vec<u8> {
         self.headers.signing_bytes().to_vec()
     }

@@ -8,10 +8,8 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::proof::Proven;
 use crate::finding::Finding;
-use crate::formats::{self, Verified};
-use crate::input::Suspect;
+use crate::formats::{self, Verified, key_mismatch};
 use crate::options::Options;
-use crate::verify::key_mismatch;
 
 /// A payload up to this size is kept, to be shown as content or searched for a known mistake.
 pub(super) const KEPT_PAYLOAD: usize = 4 << 20;
@@ -19,14 +17,22 @@ pub(super) const KEPT_PAYLOAD: usize = 4 << 20;
 const KEEP_THE_BYTES: &str =
     "every byte counts, so write it straight to a file, or carry it as base64";
 
+/// The key that the message carries, if it was refused for not being a trusted one.
+pub(super) fn stranger(error: &sbo_wire::Error) -> Option<&str> {
+    match error.kind() {
+        ErrorKind::KeyMismatch { found, .. } | ErrorKind::UnknownSigner { found, .. } => {
+            Some(found)
+        }
+        _ => None,
+    }
+}
+
 /// `kept` is the start of the message.
 pub(super) fn refusal(error: sbo_wire::Error, kept: &[u8], options: &Options) -> Finding {
-    if let ErrorKind::KeyMismatch { found, .. } | ErrorKind::UnknownSigner { found, .. } =
-        error.kind()
-    {
+    if let Some(found) = stranger(&error) {
         return key_mismatch(found).at(error.path(), None);
     }
-    let finding = Finding::from(error).with_hint(match kept {
+    Finding::from(error).with_hint(match kept {
         [0xef, 0xbb, 0xbf, ..] => Some((
             "byte-order-mark",
             format!("an editor put a byte-order mark before the message; {KEEP_THE_BYTES}"),
@@ -37,12 +43,7 @@ pub(super) fn refusal(error: sbo_wire::Error, kept: &[u8], options: &Options) ->
         )),
         _ => sbo_wire::diagnose_within(kept, None, options.limits.into())
             .map(|it| (it.id(), it.to_string())),
-    });
-    // A log's `name: ` looks like a header.
-    match kept.starts_with(b"SBO") {
-        true => finding,
-        false => Suspect::new(kept, kept, options).hint(finding),
-    }
+    })
 }
 
 /// `bytes` is the whole message, unless that was too large to keep.

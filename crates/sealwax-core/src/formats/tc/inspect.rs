@@ -3,8 +3,8 @@
 use data_encoding::BASE64URL_NOPAD;
 use tc_envelope::{Kid, Unverified};
 
-use crate::inspect::read::json;
-use crate::inspect::{Field, Inspection};
+use crate::inspection::read::json;
+use crate::inspection::{Field, Inspection};
 use crate::options::Options;
 
 pub(super) fn message<'a>(bytes: &'a [u8], options: &Options) -> Inspection<'a> {

@@ -9,10 +9,10 @@ use sig_core::{CachedKey, KeyLookup, PublicKey, Signature};
 use tc_envelope::{AccountId, Diagnosis, Kid, Unverified};
 
 use crate::finding::{Finding, Result};
-use crate::formats::{self, Format, Verified};
+use crate::formats::{self, Claim, Context, Verified, unknown_signer};
+use crate::identity::{Format, padded};
 use crate::keys::{Entry, Keyring};
 use crate::options::Options;
-use crate::verify::{Claim, Verifier, unknown_signer};
 
 impl Keyring {
     /// Each TinyCongress account's first root key.
@@ -28,7 +28,7 @@ impl Keyring {
 /// The TinyCongress keys under their kids, less the roots, which are no devices.
 impl KeyLookup<Kid> for Keyring {
     fn keys(&self, kid: &Kid) -> impl Iterator<Item = impl sig_core::Verifier> {
-        let entries = self.with_digest(Format::Tc, padded(*kid));
+        let entries = self.with_digest(Format::Tc, padded(kid.as_bytes()));
         entries
             .filter(|entry| entry.id().is_none())
             .map(Entry::key_in_use)
@@ -39,16 +39,12 @@ fn root_of(entry: &Entry) -> Option<AccountId> {
     entry.id()?.parse().ok()
 }
 
-pub(super) fn padded(kid: Kid) -> [u8; 32] {
-    std::array::from_fn(|at| kid.as_bytes().get(at).copied().unwrap_or(0))
-}
-
 pub(super) fn parse<'a>(bytes: &'a [u8], options: &Options) -> Result<Unverified<'a>> {
     Ok(Unverified::parse_with(bytes, options.limits.into())?)
 }
 
-pub(super) fn hint(bytes: &[u8], verifier: &Verifier) -> Option<Diagnosis> {
-    let (keyring, options) = (verifier.keyring.as_ref()?, &verifier.options);
+pub(super) fn hint(bytes: &[u8], context: &Context) -> Option<Diagnosis> {
+    let (keyring, options) = (context.keyring.as_ref()?, &context.options);
     let limits = tc_envelope::Limits::from(options.limits);
     if bytes.len() > limits.max_diagnosed_size() {
         return None;
@@ -72,7 +68,9 @@ pub(super) fn hint(bytes: &[u8], verifier: &Verifier) -> Option<Diagnosis> {
 /// The key with this kid, unless it is trusted only as the root of other accounts. If there is
 /// none, the only key there is, for the library to refuse.
 fn key_for(keyring: &Keyring, kid: Kid, account: Option<AccountId>) -> Result<&PublicKey> {
-    let mut entries = keyring.with_digest(Format::Tc, padded(kid)).peekable();
+    let mut entries = keyring
+        .with_digest(Format::Tc, padded(kid.as_bytes()))
+        .peekable();
     let is_known = entries.peek().is_some();
     let fits = |entry: &&Entry| {
         root_of(entry)
@@ -92,9 +90,9 @@ fn key_for(keyring: &Keyring, kid: Kid, account: Option<AccountId>) -> Result<&P
 }
 
 impl<'a> Claim<'a> for Unverified<'a> {
-    fn likely_key(&self, verifier: &Verifier) -> Result<CachedKey> {
-        let keyring = verifier.keyring(Format::Tc)?;
-        Ok(verifier.cache.get(key_for(
+    fn likely_key(&self, context: &Context) -> Result<CachedKey> {
+        let keyring = context.keyring(Format::Tc)?;
+        Ok(context.cache.get(key_for(
             keyring,
             self.claimed_kid(),
             self.claimed_account_id(),

@@ -2,8 +2,8 @@
 
 use cose_thread::{AgentId, DocumentType};
 
-use crate::inspect::read::cbor;
-use crate::inspect::{Field, FieldKey, Inspection, Value};
+use crate::inspection::read::cbor;
+use crate::inspection::{Field, FieldKey, Inspection, Value};
 use crate::options::{Limits, Options};
 
 /// Whether a CBOR item is tagged, or is an array with a header map in second place.

@@ -1,76 +1,36 @@
 //! THREAD: COSE_Sign1 around a CBOR document.
 
 mod inspect;
-mod ledger;
 mod sign;
 mod verify;
 
-use cose_thread::{AgentId, ErrorKind};
-use sig_core::PublicKey;
+use cose_thread::ErrorKind;
 
-pub use self::ledger::{read_registration, read_transaction, registration_reply};
-pub(crate) use self::verify::Content;
+pub(super) use self::verify::Content;
 use crate::finding::{Cause, Finding, Remedy, Result, finding};
-use crate::formats::{Hint, Protocol};
-use crate::inspect::{Field, Inspection};
-use crate::keys::KeyName;
+use crate::formats::{Context, Drafted, Hint, Parsed, Protocol, ToSign};
+use crate::inspection::{Field, Inspection};
 use crate::options::{Limits, Options};
-use crate::sign::Drafted;
-use crate::verify::{Parsed, Verifier};
 
-pub(crate) struct Thread;
+pub(super) struct Thread;
 
 impl Protocol for Thread {
-    fn name(&self) -> &'static str {
-        "thread"
+    fn draft(&self, to_sign: ToSign<'_>) -> Drafted {
+        sign::draft(to_sign)
     }
 
-    fn title(&self) -> &'static str {
-        "THREAD"
-    }
-
-    /// Tag 18 or 98, or an untagged array that opens with a protected header.
-    fn opens(&self, message: &[u8]) -> bool {
-        matches!(
-            message,
-            [0xd2, ..] | [0xd8, 0x12 | 0x62, ..] | [0x84 | 0x9f, 0x40..=0x59, ..]
-        )
-    }
-
-    fn carries_key(&self) -> bool {
-        true
-    }
-
-    fn key_digest(&self, key: &[u8; 32]) -> Option<[u8; 32]> {
-        Some(*AgentId::of_raw_key(key).as_bytes())
-    }
-
-    fn key_names(&self, key: &PublicKey) -> Vec<KeyName> {
-        vec![KeyName::new(
-            "thread_agent_id",
-            "THREAD agent id",
-            AgentId::of(key),
-        )]
-    }
-
-    fn draft(&self, input: &[u8], key: &PublicKey, options: &Options) -> Drafted {
-        sign::draft(input, key, options)
-    }
-
-    fn parse<'v, 'a: 'v>(
+    fn parse<'c, 'a: 'c>(
         &self,
         bytes: &'a [u8],
-        verifier: &'v Verifier,
+        context: &'c Context,
         _: bool,
-    ) -> Result<Parsed<'v, 'a>> {
-        Ok(Parsed::Claim(Box::new(verify::parse(
-            bytes,
-            &verifier.options,
-        )?)))
+    ) -> Result<Parsed<'c, 'a>> {
+        let claim = verify::parse(bytes, &context.options)?;
+        Ok(Parsed::Claim(Box::new(claim)))
     }
 
-    fn hint(&self, bytes: &[u8], verifier: &Verifier) -> Hint {
-        let found = verify::hint(bytes, verifier)?;
+    fn hint(&self, bytes: &[u8], context: &Context) -> Hint {
+        let found = verify::hint(bytes, context)?;
         let algorithm = (found == cose_thread::Diagnosis::OtherProfile)
             .then(|| cose_thread::other_profile(bytes))
             .flatten();
@@ -92,6 +52,11 @@ impl Protocol for Thread {
         let kind = plain.message.fields.first_mut().and_then(inspect::document);
         kind.inspect(|kind| plain.title = format!("CBOR (a THREAD {kind} document)"))
             .is_some()
+    }
+
+    fn name_signing_bytes(&self, bytes: &[u8]) -> Option<&'static str> {
+        let name = "the Sig_structure that a COSE message signs";
+        bytes.starts_with(b"\x84\x6aSignature1").then_some(name)
     }
 }
 

@@ -8,20 +8,26 @@ use std::borrow::Cow;
 
 use canon_cbor::{Profile, Type};
 use cose_thread::{DocumentType, ErrorKind, Unsigned, Warning};
-use sig_core::{PublicKey, Signature};
+use sig_core::Signature;
 
 use crate::finding::{Finding, Remedy, Result, finding, quoted};
-use crate::input::{self, Encoding, Message};
+use crate::formats::{Draft, Drafted, ToSign};
+use crate::input::{self, Encoding};
 use crate::json::{self, Encoder, Field};
-use crate::options::{Limits, Options};
-use crate::sign::{Draft, Drafted};
+use crate::options::Limits;
 use crate::spelling::{closest, suggestion};
 
 /// The members that say which form the JSON has.
 const FORMS: &[&str] = &["type", "method", "$map"];
 
-pub(super) fn draft(input: &[u8], key: &PublicKey, options: &Options) -> Drafted {
-    let (limits, message) = (options.limits, Message::read_with(input, options));
+pub(super) fn draft(to_sign: ToSign<'_>) -> Drafted {
+    let ToSign {
+        input,
+        key,
+        options,
+        decode,
+    } = to_sign;
+    let (limits, message) = (options.limits, decode(input, options));
     let (payload, is_typed): (Cow<'_, [u8]>, _) = match (input::text(input), &message) {
         (Ok(text), _) if text.trim_start().starts_with("thread.") => {
             (Vec::from(text.trim()).into(), false)

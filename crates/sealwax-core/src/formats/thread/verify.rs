@@ -8,10 +8,10 @@ use data_encoding::HEXLOWER;
 use sig_core::{Algorithm, CachedKey, Signature};
 
 use crate::finding::{Finding, Result};
-use crate::formats::{self, Format, Verified};
+use crate::formats::{self, Claim, Context, Verified, key_mismatch};
+use crate::identity::Format;
 use crate::keys::Entry;
 use crate::options::Options;
-use crate::verify::{Claim, Verifier, key_mismatch};
 
 pub(super) fn parse<'a>(bytes: &'a [u8], options: &Options) -> Result<Unverified<'a>> {
     Ok(
@@ -20,9 +20,9 @@ pub(super) fn parse<'a>(bytes: &'a [u8], options: &Options) -> Result<Unverified
     )
 }
 
-pub(super) fn hint(bytes: &[u8], verifier: &Verifier) -> Option<Diagnosis> {
-    let options = &verifier.options;
-    let key = match (&verifier.keyring, parse(bytes, options)) {
+pub(super) fn hint(bytes: &[u8], context: &Context) -> Option<Diagnosis> {
+    let options = &context.options;
+    let key = match (&context.keyring, parse(bytes, options)) {
         (Some(keyring), Ok(message)) => {
             let kid = message.claimed_key();
             let by_agent_id = || keyring.with_digest(Format::Thread, *kid).next();
@@ -40,10 +40,10 @@ pub(super) fn hint(bytes: &[u8], verifier: &Verifier) -> Option<Diagnosis> {
 }
 
 impl<'a> Claim<'a> for Unverified<'a> {
-    fn likely_key(&self, verifier: &Verifier) -> Result<CachedKey> {
+    fn likely_key(&self, context: &Context) -> Result<CachedKey> {
         let carried = self.claimed_key();
-        let Some(keyring) = &verifier.keyring else {
-            return match verifier.cache.parse(Algorithm::Ed25519, carried) {
+        let Some(keyring) = &context.keyring else {
+            return match context.cache.parse(Algorithm::Ed25519, carried) {
                 Ok(key) => Ok(key),
                 // The library words the refusal of a kid that is no key.
                 Err(_) => Ok((*self.verify_unpinned()?.signer()).into()),
@@ -53,7 +53,7 @@ impl<'a> Claim<'a> for Unverified<'a> {
             .with_key(Format::Thread, carried)
             .next()
             .map(Entry::key_in_use);
-        Ok(verifier
+        Ok(context
             .cache
             .get(key.ok_or_else(|| key_mismatch(HEXLOWER.encode(carried)))?))
     }

@@ -3,10 +3,10 @@
 use zeroize::Zeroizing;
 
 use super::{Reading, refuse, spelt};
+use crate::identity::starts_with_header;
 use crate::input::LINE_ENDS;
 use crate::input::binary::{base64, hex};
 use crate::input::error::DecodeError;
-use crate::input::text::starts_with_header;
 use crate::options::Limits;
 
 const CUT_LITERAL: &str = "the literal has no closing quote, or has a line break or a bare quote inside; copy it whole, on one line";

@@ -10,9 +10,9 @@ use std::borrow::Cow;
 use super::Encoding;
 use super::binary::binary;
 use super::error::DecodeError;
-use super::text::{Utf16, starts_with_header, text};
+use super::text::{Utf16, text};
 use crate::finding::Finding;
-use crate::formats::Format;
+use crate::identity::{Format, starts_with_header};
 use crate::options::Limits;
 
 /// `None` if the text is not in this notation at all.
@@ -65,10 +65,11 @@ pub(crate) fn spelt(text: &str, limits: Limits) -> Result<Option<Spelt>, DecodeE
     }
 }
 
-type Undone<'a> = (Cow<'a, [u8]>, Encoding);
+/// A message's own bytes, and how they were stored.
+pub(crate) type Decoded<'a> = (Cow<'a, [u8]>, Encoding);
 
 /// The message in a whole input.
-pub(super) fn undo(input: &[u8], limits: Limits) -> Result<Undone<'_>, DecodeError> {
+pub(crate) fn in_input(input: &[u8], limits: Limits) -> Result<Decoded<'_>, DecodeError> {
     let marked = input.starts_with(b"\xef\xbb\xbf") || Utf16::detect(input).is_some();
     let is_text = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
     if starts_with_header(input) || !(marked || input.first().is_none_or(is_text)) {
@@ -77,13 +78,13 @@ pub(super) fn undo(input: &[u8], limits: Limits) -> Result<Undone<'_>, DecodeErr
     in_text(text(input)?, limits)
 }
 
-pub(super) fn in_text(text: Cow<'_, str>, limits: Limits) -> Result<Undone<'_>, DecodeError> {
+pub(crate) fn in_text(text: Cow<'_, str>, limits: Limits) -> Result<Decoded<'_>, DecodeError> {
     match spelt(&text, limits) {
         Ok(None) => Ok((into_bytes(text), Encoding::Json)),
         Ok(Some(Spelt {
             bytes, encoding, ..
         })) => {
-            let bytes = within(&bytes, limits).unwrap_or(bytes);
+            let bytes = spelt_twice(&bytes, limits).unwrap_or(bytes);
             let is_json = encoding == Encoding::Notation && bytes.starts_with(b"{\"");
             Ok((
                 bytes.into(),
@@ -105,7 +106,7 @@ pub(super) fn in_text(text: Cow<'_, str>, limits: Limits) -> Result<Undone<'_>, 
 }
 
 /// The message in a well-formed JSON value.
-pub(super) fn in_value(json: &str, limits: Limits) -> Result<Undone<'_>, Finding> {
+pub(crate) fn in_value(json: &str, limits: Limits) -> Result<Decoded<'_>, Finding> {
     if !json.starts_with(['"', '[', '{']) {
         return Err(Finding::new(
             "wrong-type",
@@ -116,7 +117,7 @@ pub(super) fn in_value(json: &str, limits: Limits) -> Result<Undone<'_>, Finding
 }
 
 /// The message that `bytes` spell in turn, if they are its text, as in `b'd284…'`.
-fn within(bytes: &[u8], limits: Limits) -> Option<Vec<u8>> {
+fn spelt_twice(bytes: &[u8], limits: Limits) -> Option<Vec<u8>> {
     let may_be_text = bytes.first().is_some_and(u8::is_ascii_graphic) && !starts_with_header(bytes);
     let inner = spelt(str::from_utf8(may_be_text.then_some(bytes)?).ok()?, limits)
         .ok()??
@@ -124,7 +125,7 @@ fn within(bytes: &[u8], limits: Limits) -> Option<Vec<u8>> {
     (inner.len() >= SHORTEST_MESSAGE && Format::detect(&inner).is_some()).then_some(inner)
 }
 
-pub(super) fn into_bytes(text: Cow<'_, str>) -> Cow<'_, [u8]> {
+pub(crate) fn into_bytes(text: Cow<'_, str>) -> Cow<'_, [u8]> {
     match text {
         Cow::Borrowed(text) => text.as_bytes().into(),
         Cow::Owned(text) => text.into_bytes().into(),

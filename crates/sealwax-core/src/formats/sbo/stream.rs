@@ -1,39 +1,29 @@
 //! Framing a batch, with payloads that pass through in constant memory.
 
 use std::io::{self, BufRead, Read};
-use std::sync::Arc;
 
-use sbo_wire::{
-    BatchStream, Diagnosis, ErrorKind, Event, ObjectHash, ObjectHasher, Streamed, Trust,
-};
+use sbo_wire::proof::OPENING as PROOF_OPENING;
+use sbo_wire::{BatchStream, Diagnosis, ErrorKind, Event, ObjectHash, ObjectHasher, Streamed};
 
-use super::verify::{KEPT_PAYLOAD, accept, refusal};
-use crate::finding::Finding;
-use crate::formats::Format;
-use crate::keys::Entry;
-use crate::verify::{Verdict, Verifier};
+use super::proof::check_wanted;
+use super::trust::trust;
+use super::verify::{KEPT_PAYLOAD, accept, refusal, stranger};
+use crate::finding::{Finding, Result};
+use crate::formats::{Context, Judged};
+use crate::identity::{Format, starts_with_header};
+use crate::options::Options;
 
-/// The verifier's keys and cache, as the library takes them.
-pub(super) fn trust(verifier: &Verifier) -> Trust {
-    let trust = verifier.sbo.get_or_init(|| {
-        let trust = match &verifier.keyring {
-            Some(keyring) => Trust::only(keyring.entries_for(Format::Sbo, None).map(Entry::key)),
-            None => Trust::anyone(),
-        };
-        trust.sharing_cache(Arc::clone(&verifier.cache))
-    });
-    trust.clone()
-}
-
-pub(crate) struct Batch<'v, R> {
+/// The messages of a batch, each checked as it is read.
+pub(crate) struct Stream<'c, R> {
     reader: R,
-    verifier: &'v Verifier,
+    context: &'c Context,
     /// Whether a second message is one, or is bytes too many.
     takes_several: bool,
     has_ended: bool,
     count: u64,
 }
 
+/// One message, as far as it could be read.
 struct Message {
     result: Result<(Streamed, Option<ObjectHash>), sbo_wire::Error>,
     /// Its first bytes, which are all of a small one.
@@ -43,33 +33,57 @@ struct Message {
     is_framed: bool,
 }
 
-impl<'v, R: BufRead> Batch<'v, R> {
-    pub(crate) fn new(reader: R, verifier: &'v Verifier, takes_several: bool) -> Self {
+impl Stream<'_, ()> {
+    pub(crate) const FORMAT: Format = Format::Sbo;
+
+    /// Whether an input with this opening can be streamed, where `only` is the one format accepted.
+    pub(crate) fn suits(opening: &[u8], only: Option<Format>, options: &Options) -> bool {
+        Self::check_allowed(only, options).is_ok()
+            && options.field.is_none()
+            && !opening.starts_with(PROOF_OPENING)
+            && starts_with_header(opening)
+    }
+
+    /// Refuses any stream if only another format is accepted, or only proofs.
+    pub(crate) fn check_allowed(only: Option<Format>, options: &Options) -> Result<()> {
+        if let Some(only) = only.filter(|only| *only != Format::Sbo) {
+            let message = format!("a stream holds SBO messages, and only {only} is accepted");
+            return Err(Finding::new("unknown-format", message));
+        }
+        check_wanted(&[], options)
+    }
+}
+
+impl<'c, R: BufRead> Stream<'c, R> {
+    pub(crate) fn new(reader: R, context: &'c Context, takes_several: bool) -> Self {
         Self {
             reader,
-            verifier,
+            context,
             takes_several,
             has_ended: false,
             count: 0,
         }
     }
 
-    fn next_verdict(&mut self) -> io::Result<Verdict<'static>> {
-        let message = self.read_message(&mut trust(self.verifier));
+    fn judge_next(&mut self) -> io::Result<Judged<'static>> {
         let Message {
             result,
             kept,
             length,
             is_framed,
-        } = message?;
+        } = self.read_message()?;
         let following = match is_framed {
             true => self.reader.fill_buf()?.first().copied(),
             false => None,
         };
         // No header starts otherwise. That is no next message, but a payload longer than it claims.
         let has_next = self.takes_several && following.is_some_and(|it| it.is_ascii_alphabetic());
+        // A log's `name: ` looks like a header.
+        let is_suspect =
+            result.as_ref().is_err_and(|it| stranger(it).is_none()) && !kept.starts_with(b"SBO");
+        let suspect = is_suspect.then(|| kept.clone());
         let outcome = match (result, following.filter(|_| !has_next)) {
-            (Err(error), _) => Err(refusal(error, &kept, &self.verifier.options)),
+            (Err(error), _) => Err(refusal(error, &kept, &self.context.options)),
             (Ok(_), Some(byte)) => {
                 let hint = matches!(byte, b'\n' | b'\r').then_some(Diagnosis::NewlineAfterPayload);
                 let message = format!("{} (at byte {length})", ErrorKind::TrailingBytes);
@@ -84,17 +98,21 @@ impl<'v, R: BufRead> Batch<'v, R> {
             )),
         };
         (self.count, self.has_ended) = (self.count + 1, !has_next);
-        let mut verdict = self.verifier.verdict(Some(Format::Sbo), outcome);
-        verdict.in_batch = (self.count > 1 || has_next).then_some(self.count);
-        Ok(verdict)
+        let in_batch = (self.count > 1 || has_next).then_some(self.count);
+        Ok(Judged {
+            outcome,
+            in_batch,
+            suspect,
+        })
     }
 
-    fn read_message(&mut self, trust: &mut Trust) -> io::Result<Message> {
-        let limits = self.verifier.options.limits;
+    fn read_message(&mut self) -> io::Result<Message> {
+        let trust = &mut trust(self.context);
+        let limits = self.context.options.limits;
         let most_kept = KEPT_PAYLOAD.saturating_add(limits.max_header_size);
         let mut stream = BatchStream::new(trust).with_limits(limits.into());
         let (mut kept, mut hasher) = (Vec::new(), None);
-        let wants_hash = !self.verifier.options.skips_object_hash;
+        let wants_hash = !self.context.options.skips_object_hash;
         loop {
             let available = self.reader.fill_buf()?;
             let (mut unread, has_ended) = (available, available.is_empty());
@@ -149,7 +167,7 @@ impl<'v, R: BufRead> Batch<'v, R> {
     /// Parsing stops at a fault, but naming the mistake takes the signature, which comes last.
     fn keep_rest_of_headers(&mut self, kept: &mut Vec<u8>) -> io::Result<()> {
         let room = self
-            .verifier
+            .context
             .options
             .limits
             .max_header_size
@@ -162,11 +180,11 @@ impl<'v, R: BufRead> Batch<'v, R> {
     }
 }
 
-impl<R: BufRead> Iterator for Batch<'_, R> {
-    type Item = io::Result<Verdict<'static>>;
+impl<R: BufRead> Iterator for Stream<'_, R> {
+    type Item = io::Result<Judged<'static>>;
 
     fn next(&mut self) -> Option<Self::Item> {
         // An error of the reader ends the batch too.
-        (!std::mem::replace(&mut self.has_ended, true)).then(|| self.next_verdict())
+        (!std::mem::replace(&mut self.has_ended, true)).then(|| self.judge_next())
     }
 }

@@ -11,7 +11,7 @@ pub struct KeyName {
 }
 
 impl KeyName {
-    pub(crate) fn new(id: &'static str, label: &'static str, value: impl Display) -> Self {
+    pub(super) fn new(id: &'static str, label: &'static str, value: impl Display) -> Self {
         let value = value.to_string();
         Self { id, label, value }
     }

@@ -5,40 +5,51 @@ use std::fmt::Display;
 
 use sig_core::{CachedKey, Signature};
 
-use super::{Verdict, Verifier};
+use super::{Context, Verified};
 use crate::finding::{Finding, Result, quoted};
-use crate::formats::{Format, Verified};
+use crate::identity::Format;
 
 /// What a format makes of an input.
-pub(crate) enum Parsed<'v, 'a> {
+pub(crate) enum Parsed<'c, 'a> {
+    /// One message, whose signature the verifier will check.
     Claim(Box<dyn Claim<'a> + 'a>),
     /// Messages that the format frames and checks itself.
-    Batch(Box<dyn Iterator<Item = Verdict<'a>> + 'v>),
+    Judged(Box<dyn Iterator<Item = Judged<'a>> + 'c>),
 }
 
-/// A parsed message that is held whole.
+/// A message that its format has checked.
+pub(crate) struct Judged<'a> {
+    pub(crate) outcome: Result<Verified<'a>>,
+    /// Its position, counted from 1, if there are several.
+    pub(crate) in_batch: Option<u64>,
+    /// The start of a refused input that may be no message at all, to search for a known mistake.
+    pub(crate) suspect: Option<Vec<u8>>,
+}
+
+/// A parsed message that is held whole, and claims to be signed.
 pub(crate) trait Claim<'a> {
     /// The key that most likely signed it.
-    fn likely_key(&self, verifier: &Verifier) -> Result<CachedKey>;
+    fn likely_key(&self, context: &Context) -> Result<CachedKey>;
 
     /// The signer's name, if it may have several keys.
     fn signer_id(&self) -> Option<&str> {
         None
     }
 
+    /// The bytes that the signature covers, and the signature.
     fn signed(&self) -> (Cow<'_, [u8]>, Signature);
 
     /// The library's own verification, which alone decides.
     fn accept(&self, key: &dyn sig_core::Verifier) -> Result<Verified<'a>>;
 }
 
-pub(crate) fn unknown_signer(format: Format, id: &str) -> Finding {
+pub(super) fn unknown_signer(format: Format, id: &str) -> Finding {
     let message = format!("the keyring has no {format} key for {}", quoted(id));
     Finding::new("unknown-signer", message)
 }
 
 /// The trusted keys are left out of the message: one might be a secret, given by mistake.
-pub(crate) fn key_mismatch(carried: impl Display) -> Finding {
+pub(super) fn key_mismatch(carried: impl Display) -> Finding {
     let message =
         format!("the message carries the key {carried}, which is not one given for this format");
     Finding::new("key-mismatch", message)

@@ -6,7 +6,7 @@ use data_encoding::HEXLOWER;
 use serde::{Serialize, Serializer};
 
 use super::field::{Field, FieldKey, Value};
-use super::inspection::{Inspection, Part};
+use super::{Inspection, Part};
 use crate::finding::Finding;
 
 impl Serialize for Inspection<'_> {

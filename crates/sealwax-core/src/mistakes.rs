@@ -2,11 +2,11 @@
 
 use canon_cbor::{Profile, Reader};
 
-use super::members::{as_json, children, step};
-use super::notation::{in_text, in_value, undo};
-use super::text::{is_control, starts_with_header, text};
 use crate::finding::{Cause, Finding, Remedy, quoted};
-use crate::formats::Format;
+use crate::identity::{Format, starts_with_header};
+use crate::input::members::{as_json, children, step};
+use crate::input::notation::{in_input, in_text, in_value};
+use crate::input::{is_control, text};
 use crate::inspect::unsigned_part;
 use crate::options::Options;
 
@@ -26,8 +26,9 @@ const MISTAKES: &[fn(&Suspect<'_>) -> Option<Mistake>] = &[
     unsigned,
 ];
 
-/// An input that was refused.
+/// An input that was refused, and may be something else than a message.
 pub(crate) struct Suspect<'a> {
+    /// As it was given.
     stored: &'a [u8],
     /// As far as it could be decoded.
     bytes: &'a [u8],
@@ -91,7 +92,7 @@ impl<'a> Suspect<'a> {
     }
 
     /// Adds the mistake as a hint to a format's own refusal.
-    pub(crate) fn hint(&self, finding: Finding) -> Finding {
+    pub(crate) fn add_hint(&self, finding: Finding) -> Finding {
         let Some(mistake) = self.mistake(&finding) else {
             return finding;
         };
@@ -122,7 +123,7 @@ impl<'a> Suspect<'a> {
             .then(|| format.title())
     }
 
-    fn small(&self) -> Option<&'a [u8]> {
+    fn stored_if_small(&self) -> Option<&'a [u8]> {
         Some(self.stored).filter(|stored| stored.len() <= MOST_SEARCHED)
     }
 }
@@ -261,7 +262,7 @@ fn several_lines(input: &Suspect<'_>) -> Option<Mistake> {
 }
 
 fn diagnostic(input: &Suspect<'_>) -> Option<Mistake> {
-    let text = text(input.small()?).ok()?;
+    let text = text(input.stored_if_small()?).ok()?;
     let opens = text
         .trim_start()
         .trim_start_matches(|it: char| it.is_ascii_digit())
@@ -276,7 +277,7 @@ fn diagnostic(input: &Suspect<'_>) -> Option<Mistake> {
 }
 
 fn prefixed(input: &Suspect<'_>) -> Option<Mistake> {
-    let decoded = text(input.small()?);
+    let decoded = text(input.stored_if_small()?);
     let stored = decoded
         .as_ref()
         .map_or(input.stored, |text| text.as_bytes());
@@ -304,7 +305,7 @@ fn prefixed(input: &Suspect<'_>) -> Option<Mistake> {
         let word = line.split(|byte| b" \t,;|".contains(byte)).next()?;
         [word, line, rest, rest.strip_suffix(b"\n").unwrap_or(rest)]
             .into_iter()
-            .find_map(|it| input.format_of(&undo(it, input.options.limits).ok()?.0))
+            .find_map(|it| input.format_of(&in_input(it, input.options.limits).ok()?.0))
     };
     let (start, format) = starts
         .by_ref()
@@ -328,10 +329,6 @@ fn unsigned(input: &Suspect<'_>) -> Option<Mistake> {
                 .any(|(name, _)| name.to_lowercase().starts_with("sig") && name != "signer");
             (!is_signed).then(|| format!("the fields of a {} message", format.title()))?
         }
-        _ if bytes.starts_with(b"\x84\x6aSignature1") => {
-            "the Sig_structure that a COSE message signs".into()
-        }
-        _ if bytes.starts_with(b"MYCO1") => "the hash that a Myco envelope signs".into(),
         _ => unsigned_part(bytes, limits)?,
     };
     let found = format!("this is {what}, an unsigned preimage with no signature to check");
@@ -340,4 +337,25 @@ fn unsigned(input: &Suspect<'_>) -> Option<Mistake> {
         found,
         "give the signed message that holds it, or sign it",
     ))
+}
+
+/// Adds a hint if a whole message of `format` is followed by bytes that come from how it was saved.
+pub(crate) fn explain_leftover(finding: Finding, format: Format, bytes: &[u8]) -> Finding {
+    let is_leftover = finding.cause() == Cause::Leftover && finding.hint().is_none();
+    let rest = finding.offset().and_then(|end| bytes.get(end..));
+    match rest.filter(|rest| is_leftover && !rest.is_empty()) {
+        Some(rest) if rest.trim_ascii().is_empty() => {
+            let hint =
+                "a line break was added after the binary message; save it without one, or as hex";
+            finding.with_hint(Some(("line-break-added", hint)))
+        }
+        Some(rest) if Format::detect(rest).is_some_and(|next| next == format || next.is_json()) => {
+            let hint = (
+                "several-messages",
+                "another message follows; give one a line",
+            );
+            finding.with_hint(Some(hint)).because(Remedy::ReadLines)
+        }
+        _ => finding,
+    }
 }

@@ -2,7 +2,7 @@
 
 use canon_cbor::{Span, Token, Tokenizer};
 
-use crate::inspect::{Field, FieldKey, Part, Value};
+use crate::inspection::{Field, FieldKey, Part, Value};
 use crate::options::Limits;
 
 /// A larger key is not spelt out, since its notation may take twelve times its bytes.

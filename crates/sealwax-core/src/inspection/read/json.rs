@@ -2,7 +2,7 @@
 
 use canon_json::{Document, Kind};
 
-use crate::inspect::{Field, FieldKey, Part, Value};
+use crate::inspection::{Field, FieldKey, Part, Value};
 use crate::options::Limits;
 
 /// The first value in `text`.

@@ -1,6 +1,6 @@
 //! SBO's header lines and payloads, whatever their order, spelling or line endings.
 
-use crate::inspect::{Field, FieldKey, Part, Value};
+use crate::inspection::{Field, FieldKey, Part, Value};
 
 /// Each message in `bytes`, as a map of its headers and payload.
 pub(crate) fn messages(bytes: &[u8]) -> Part<'_> {

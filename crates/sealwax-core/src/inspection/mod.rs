@@ -1,9 +1,13 @@
 //! What was learnt about a message, apart from how it is shown.
 
+mod field;
+mod json;
+pub(crate) mod read;
+
 use std::borrow::Cow;
 use std::fmt::Display;
 
-use super::field::Field;
+pub use self::field::{Field, FieldKey, Value};
 use crate::finding::Finding;
 
 /// What a message holds, none of it verified. It serialises to what `sealwax inspect --json` prints.
