@@ -72,7 +72,7 @@ pub(super) const BACK_ENDS: [&str; 2] = ["aws-lc-rs", "libsecp256k1"];
 const NOT_FOR_MYCO: [&str; 4] = ["k256", "serde_json", "canon-jcs", "libsqlite3-sys"];
 
 pub(super) fn check(workspace: &Workspace) -> Result<()> {
-    let mut faults = Vec::new();
+    let mut faults = super::module_order::faults()?;
     for package in &workspace.metadata.packages {
         for dependency in &package.dependencies {
             let (from, to) = (package.name.as_str(), dependency.name.as_str());

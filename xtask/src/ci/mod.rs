@@ -3,6 +3,7 @@
 mod compatibility;
 mod dependencies;
 mod manual;
+mod module_order;
 mod packages;
 mod small_targets;
 mod sqlite;

@@ -9,8 +9,21 @@ use crate::project;
 
 const SOURCE: &str = "crates/sealwax-core/src";
 const ORDER: [&str; 15] = [
-    "spelling", "finding", "options", "identity", "input", "json", "keys", "inspection", "formats",
-    "inspect", "mistakes", "explained", "ledger", "sign", "verify",
+    "spelling",
+    "finding",
+    "options",
+    "identity",
+    "input",
+    "json",
+    "keys",
+    "inspection",
+    "formats",
+    "inspect",
+    "mistakes",
+    "explained",
+    "ledger",
+    "sign",
+    "verify",
 ];
 
 /// Every breach of the order, in words.
@@ -42,7 +55,9 @@ impl File {
         let (mut methods, mut types) = (Vec::new(), Vec::new());
         for item in syn::parse_file(text)?.items {
             match item {
-                syn::Item::Impl(block) if block.trait_.is_none() => methods.extend(methods_of(&block)),
+                syn::Item::Impl(block) if block.trait_.is_none() => {
+                    methods.extend(methods_of(&block))
+                }
                 syn::Item::Struct(it) => types.push(it.ident.to_string()),
                 syn::Item::Enum(it) => types.push(it.ident.to_string()),
                 _ => {}
@@ -86,21 +101,29 @@ fn faults_in(files: &[File]) -> Vec<String> {
             continue;
         };
         // A later module may add methods to an earlier type, and calling one needs no import.
-        let (earlier, later): (Vec<_>, Vec<_>) = files.iter().partition(|it| it.rank() <= Some(own));
+        let (earlier, later): (Vec<_>, Vec<_>) =
+            files.iter().partition(|it| it.rank() <= Some(own));
         let is_earlier_type = |name: &String| earlier.iter().any(|it| it.types.contains(name));
         let later_methods = later.iter().flat_map(|it| &it.methods);
-        let added: Vec<_> = later_methods.filter(|[of, _]| is_earlier_type(of)).collect();
+        let added: Vec<_> = later_methods
+            .filter(|[of, _]| is_earlier_type(of))
+            .collect();
 
         for path in paths(file.tokens.clone(), &file.module) {
             if let Some(method) = added.iter().find(|method| path.ends_with(&method[..])) {
-                fault(format!("calls {}, which a later module defines", method.join("::")));
+                fault(format!(
+                    "calls {}, which a later module defines",
+                    method.join("::")
+                ));
             }
             let top = path.get(1).map_or("*", String::as_str);
             match rank_of(top) {
                 _ if path[0] != "crate" => {}
                 Some(rank) if rank <= own => {}
                 Some(_) => fault(format!("uses the later module `{top}`")),
-                None => fault(format!("takes `{top}` from the crate's root; name its module")),
+                None => fault(format!(
+                    "takes `{top}` from the crate's root; name its module"
+                )),
             }
         }
     }
@@ -116,9 +139,17 @@ fn paths(tokens: TokenStream, module: &[String]) -> Vec<Vec<String>> {
 }
 
 /// `prefix` is what stands before the braces, inside a `use`.
-fn collect(tokens: TokenStream, module: &[String], prefix: &[String], found: &mut Vec<Vec<String>>) {
+fn collect(
+    tokens: TokenStream,
+    module: &[String],
+    prefix: &[String],
+    found: &mut Vec<Vec<String>>,
+) {
     let tokens = Vec::from_iter(tokens);
-    let is = |at: usize, text: &str| tokens.get(at).is_some_and(|it| matches!(it, TokenTree::Ident(_) | TokenTree::Punct(_)) && it.to_string() == text);
+    let is = |at: usize, text: &str| match tokens.get(at) {
+        None | Some(TokenTree::Group(_)) => false,
+        Some(token) => token.to_string() == text,
+    };
     let mut path = prefix.to_vec();
     for (at, token) in tokens.iter().enumerate() {
         match token {
@@ -140,7 +171,8 @@ fn collect(tokens: TokenStream, module: &[String], prefix: &[String], found: &mu
                 path = prefix.to_vec();
             }
             _ => {
-                if is(at, "*") && !path.is_empty() {
+                // A path may also end before `*` or `<`.
+                if path.len() > prefix.len() || (is(at, "*") && !path.is_empty()) {
                     found.push(path);
                 }
                 path = prefix.to_vec();
@@ -182,34 +214,99 @@ mod tests {
     #[test]
     fn each_way_to_reach_a_later_module_is_found() {
         for (path, text, wanted) in [
-            ("keys/a.rs", "use crate::verify::Verifier;", "later module `verify`"),
-            ("keys/a.rs", "use crate::{input, sign::{A, B as C}};", "later module `sign`"),
-            ("keys/a.rs", "fn f(it: Vec<crate::sign::A>) {}", "later module `sign`"),
-            ("keys/a.rs", "fn f() { vec![crate::sign::a()]; }", "later module `sign`"),
-            ("keys/a.rs", "macro_rules! m { () => { $crate::sign::a() } }", "later module `sign`"),
+            (
+                "keys/a.rs",
+                "use crate::verify::Verifier;",
+                "later module `verify`",
+            ),
+            (
+                "keys/a.rs",
+                "use crate::{input, sign::{A, B as C}};",
+                "later module `sign`",
+            ),
+            (
+                "keys/a.rs",
+                "fn f(it: Vec<crate::sign::A>) {}",
+                "later module `sign`",
+            ),
+            (
+                "keys/a.rs",
+                "fn f() { vec![crate::sign::a()]; }",
+                "later module `sign`",
+            ),
+            (
+                "keys/a.rs",
+                "macro_rules! m { () => { $crate::sign::a() } }",
+                "later module `sign`",
+            ),
+            (
+                "keys/a.rs",
+                "fn f() { crate::sign::a::<u8>(); }",
+                "later module `sign`",
+            ),
             ("keys/mod.rs", "use super::verify;", "later module `verify`"),
-            ("options.rs", "use self::super::keys::*;", "later module `keys`"),
-            ("keys/a.rs", "use super::{super::verify, b};", "later module `verify`"),
-            ("keys/a.rs", "mod b { use super::super::super::sign; }", "later module `sign`"),
-            ("keys/a.rs", "use crate::Verifier;", "`Verifier` from the crate's root"),
-            ("keys/mod.rs", "use super::Verifier;", "`Verifier` from the crate's root"),
+            (
+                "options.rs",
+                "use self::super::keys::*;",
+                "later module `keys`",
+            ),
+            (
+                "keys/a.rs",
+                "use super::{super::verify, b};",
+                "later module `verify`",
+            ),
+            (
+                "keys/a.rs",
+                "mod b { use super::super::super::sign; }",
+                "later module `sign`",
+            ),
+            (
+                "keys/a.rs",
+                "use crate::Verifier;",
+                "`Verifier` from the crate's root",
+            ),
+            (
+                "keys/mod.rs",
+                "use super::Verifier;",
+                "`Verifier` from the crate's root",
+            ),
             ("keys/mod.rs", "use super::*;", "`*` from the crate's root"),
-            ("keys/a.rs", "use crate as root;", "`*` from the crate's root"),
-            ("keys/a.rs", "fn f() { Message::read(); }", "calls Message::read"),
+            (
+                "keys/a.rs",
+                "use crate as root;",
+                "`*` from the crate's root",
+            ),
+            (
+                "keys/a.rs",
+                "fn f() { Message::read(); }",
+                "calls Message::read",
+            ),
             ("novel.rs", "", "needs a place"),
         ] {
             let faults = faults_with(path, text);
-            assert!(faults.iter().any(|it| it.contains(wanted)), "{text}: {faults:?}");
+            assert!(
+                faults.iter().any(|it| it.contains(wanted)),
+                "{text}: {faults:?}"
+            );
         }
     }
 
     #[test]
     fn earlier_modules_namesakes_and_comments_pass() {
         for (path, text) in [
-            ("keys/a.rs", "pub(crate) use crate::{finding::A, input::{self, B}};"),
-            ("formats/sbo/a.rs", "use super::verify::A; use super::super::B;"),
+            (
+                "keys/a.rs",
+                "pub(crate) use crate::{finding::A, input::{self, B}};",
+            ),
+            (
+                "formats/sbo/a.rs",
+                "use super::verify::A; use super::super::B;",
+            ),
             ("keys/mod.rs", "mod tests { use super::*; }"),
-            ("keys/a.rs", "/// [`crate::Verifier`]\npub(super) fn f(&self) { self.a; }"),
+            (
+                "keys/a.rs",
+                "/// [`crate::Verifier`]\npub(super) fn f(&self) { self.a; }",
+            ),
             ("verify/mod.rs", "fn f() { Message::read(); }"),
         ] {
             assert_eq!(faults_with(path, text), [""; 0], "{text}");
