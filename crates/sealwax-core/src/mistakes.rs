@@ -115,12 +115,8 @@ impl<'a> Suspect<'a> {
     /// The format of `bytes`, if they are a well-formed message.
     fn format_of(&self, bytes: &[u8]) -> Option<&'static str> {
         let format = Format::detect(bytes).filter(|_| bytes.len() <= MOST_SEARCHED)?;
-        format
-            .protocol()
-            .inspect(bytes, self.options)
-            .error()
-            .is_none()
-            .then(|| format.title())
+        let report = (format.protocol().inspect)(bytes, self.options);
+        report.error().is_none().then(|| format.title())
     }
 
     fn stored_if_small(&self) -> Option<&'a [u8]> {

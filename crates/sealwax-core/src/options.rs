@@ -36,8 +36,9 @@ impl Options {
 
     /// Replaces the default limits.
     #[must_use]
-    pub fn with_limits(self, limits: Limits) -> Self {
-        Self { limits, ..self }
+    pub fn with_limits(mut self, limits: Limits) -> Self {
+        self.limits = limits;
+        self
     }
 
     /// Reads the message, or an array of them, from this member of JSON input. The rest of that
@@ -46,36 +47,30 @@ impl Options {
     /// The path is names and array positions between dots, with `\.` for a dot in a name. If the
     /// input is an array and the path starts with a name, it applies to each item.
     #[must_use]
-    pub fn with_field(self, path: Option<&str>) -> Self {
-        let field = path.map(String::from);
-        Self { field, ..self }
+    pub fn with_field(mut self, path: Option<&str>) -> Self {
+        self.field = path.map(String::from);
+        self
     }
 
     /// THREAD: the external AAD, where its SDKs put the region's name.
     #[must_use]
-    pub fn with_aad(self, aad: impl Into<Vec<u8>>) -> Self {
-        let aad = aad.into();
-        Self { aad, ..self }
+    pub fn with_aad(mut self, aad: impl Into<Vec<u8>>) -> Self {
+        self.aad = aad.into();
+        self
     }
 
     /// THREAD: the major and minor version to sign as. With none it is 0.7.
     #[must_use]
-    pub fn with_thread_version(self, version: impl Into<Option<(u64, u64)>>) -> Self {
-        let thread_version = version.into();
-        Self {
-            thread_version,
-            ..self
-        }
+    pub fn with_thread_version(mut self, version: impl Into<Option<(u64, u64)>>) -> Self {
+        self.thread_version = version.into();
+        self
     }
 
     /// THREAD: the major versions to accept. With none it is 0.
     #[must_use]
-    pub fn with_thread_majors(self, majors: impl Into<Vec<u64>>) -> Self {
-        let thread_majors = majors.into();
-        Self {
-            thread_majors,
-            ..self
-        }
+    pub fn with_thread_majors(mut self, majors: impl Into<Vec<u64>>) -> Self {
+        self.thread_majors = majors.into();
+        self
     }
 
     pub(crate) fn thread_majors(&self) -> &[u64] {
@@ -89,85 +84,73 @@ impl Options {
     /// Myco: how messages are hashed and signed. With none it is `blake2b`, except that
     /// inspecting tells it from the hash.
     #[must_use]
-    pub fn with_variant(self, variant: impl Into<Option<Variant>>) -> Self {
-        let variant = variant.into();
-        Self { variant, ..self }
+    pub fn with_variant(mut self, variant: impl Into<Option<Variant>>) -> Self {
+        self.variant = variant.into();
+        self
     }
 
     /// Buds: the dialect to sign in. With none it is `spec`.
     #[must_use]
-    pub fn with_buds_dialect(self, dialect: impl Into<Option<buds_receipt::Dialect>>) -> Self {
-        let buds_dialect = dialect.into();
-        Self {
-            buds_dialect,
-            ..self
-        }
+    pub fn with_buds_dialect(mut self, dialect: impl Into<Option<buds_receipt::Dialect>>) -> Self {
+        self.buds_dialect = dialect.into();
+        self
     }
 
     /// Buds: whether to sign a type or field that the dialect does not know.
     #[must_use]
-    pub fn allowing_unknown(self, allows_unknown: bool) -> Self {
-        Self {
-            allows_unknown,
-            ..self
-        }
+    pub fn allowing_unknown(mut self, allows_unknown: bool) -> Self {
+        self.allows_unknown = allows_unknown;
+        self
     }
 
     /// Buds: whether signing gives the body of an upload to the relay, in place of a header.
     #[must_use]
-    pub fn for_relay(self, is_for_relay: bool) -> Self {
-        Self {
-            is_for_relay,
-            ..self
-        }
+    pub fn for_relay(mut self, is_for_relay: bool) -> Self {
+        self.is_for_relay = is_for_relay;
+        self
     }
 
     /// SBO: the name of the key header to sign with. With none it is the specification's, with a
     /// warning that upstream's node refuses that.
     #[must_use]
-    pub fn with_dialect(self, dialect: impl Into<Option<Dialect>>) -> Self {
-        let dialect = dialect.into();
-        Self { dialect, ..self }
+    pub fn with_dialect(mut self, dialect: impl Into<Option<Dialect>>) -> Self {
+        self.dialect = dialect.into();
+        self
     }
 
     /// SBO: accepts only proofs, and only for this state.
     #[must_use]
-    pub fn with_state_root(self, state_root: impl Into<Option<StateRoot>>) -> Self {
-        let state_root = state_root.into();
-        Self { state_root, ..self }
+    pub fn with_state_root(mut self, state_root: impl Into<Option<StateRoot>>) -> Self {
+        self.state_root = state_root.into();
+        self
     }
 
     /// SBO: the layout of the state that proofs are about. Take it from the source of the state root.
     #[must_use]
-    pub fn with_proof_layout(self, proof_layout: Layout) -> Self {
-        Self {
-            proof_layout,
-            ..self
-        }
+    pub fn with_proof_layout(mut self, proof_layout: Layout) -> Self {
+        self.proof_layout = proof_layout;
+        self
     }
 
     /// SBO: whether to leave `object_hash` out of a verdict, which spares hashing each payload twice.
     #[must_use]
-    pub fn skipping_object_hash(self, skips_object_hash: bool) -> Self {
-        Self {
-            skips_object_hash,
-            ..self
-        }
+    pub fn skipping_object_hash(mut self, skips_object_hash: bool) -> Self {
+        self.skips_object_hash = skips_object_hash;
+        self
     }
 
     /// SBO: the payload's hash to sign with.
     #[must_use]
-    pub fn with_hash(self, hash: HashAlgorithm) -> Self {
-        Self { hash, ..self }
+    pub fn with_hash(mut self, hash: HashAlgorithm) -> Self {
+        self.hash = hash;
+        self
     }
 
     /// TinyCongress: whether to sign a payload member or type that looks misspelt.
     #[must_use]
-    pub fn allowing_near_miss(self, allows_near_miss: bool) -> Self {
-        Self {
-            allows_near_miss,
-            ..self
-        }
+    pub fn allowing_near_miss(mut self, allows_near_miss: bool) -> Self {
+        self.allows_near_miss = allows_near_miss;
+        self
     }
 }
 
@@ -198,52 +181,44 @@ impl Limits {
 
     /// The most bytes of a message, document, keyring or line that is held in memory.
     #[must_use]
-    pub const fn with_max_size(self, max_size: usize) -> Self {
-        Self { max_size, ..self }
+    pub const fn with_max_size(mut self, max_size: usize) -> Self {
+        self.max_size = max_size;
+        self
     }
 
     /// The deepest nesting of CBOR and JSON, up to 1,024.
     #[must_use]
-    pub fn with_max_depth(self, levels: usize) -> Self {
-        let max_depth = levels.min(canon_cbor::Limits::DEPTH_CEILING);
-        Self { max_depth, ..self }
+    pub fn with_max_depth(mut self, levels: usize) -> Self {
+        self.max_depth = levels.min(canon_cbor::Limits::DEPTH_CEILING);
+        self
     }
 
     /// The most bytes of an SBO header block.
     #[must_use]
-    pub const fn with_max_header_size(self, max_header_size: usize) -> Self {
-        Self {
-            max_header_size,
-            ..self
-        }
+    pub const fn with_max_header_size(mut self, max_header_size: usize) -> Self {
+        self.max_header_size = max_header_size;
+        self
     }
 
     /// The most bytes of an SBO payload to verify.
     #[must_use]
-    pub const fn with_max_payload_size(self, max_payload_size: u64) -> Self {
-        Self {
-            max_payload_size,
-            ..self
-        }
+    pub const fn with_max_payload_size(mut self, max_payload_size: u64) -> Self {
+        self.max_payload_size = max_payload_size;
+        self
     }
 
     /// The most bytes of a THREAD registration challenge to sign; 64 by default.
     #[must_use]
-    pub const fn with_max_challenge_size(self, max_challenge_size: usize) -> Self {
-        Self {
-            max_challenge_size,
-            ..self
-        }
+    pub const fn with_max_challenge_size(mut self, max_challenge_size: usize) -> Self {
+        self.max_challenge_size = max_challenge_size;
+        self
     }
 
     /// What opening an encrypted key may cost, as a multiple of the usual; 16 by default.
     #[must_use]
-    pub const fn with_max_password_cost(self, multiple: u32) -> Self {
-        let password_cost = CostLimit::new(multiple);
-        Self {
-            password_cost,
-            ..self
-        }
+    pub const fn with_max_password_cost(mut self, multiple: u32) -> Self {
+        self.password_cost = CostLimit::new(multiple);
+        self
     }
 
     /// The most bytes of an input that is held in memory.

@@ -5,7 +5,7 @@ use std::fmt;
 use sig_core::{Algorithm, PublicKey, Signature, Signer, Verifier};
 
 use crate::finding::{Finding, Result};
-use crate::formats::{Draft, ToSign};
+use crate::formats::Draft;
 use crate::identity::Format;
 use crate::input::Message;
 use crate::options::Options;
@@ -33,13 +33,7 @@ impl Unsigned {
     pub fn read(format: Format, input: &[u8], key: &PublicKey, options: &Options) -> Result<Self> {
         format.check_key(key)?;
         options.limits.check_size(input.len() as u64)?;
-        let to_sign = ToSign {
-            input,
-            key,
-            options,
-            decode: Message::read_with,
-        };
-        let (draft, warnings) = format.protocol().draft(to_sign)?;
+        let (draft, warnings) = (format.protocol().draft)(input, key, options, Message::read_with)?;
         Ok(Self {
             key: *key,
             draft,

@@ -10,11 +10,17 @@ use crate::finding::{Finding, Result, quoted};
 use crate::identity::Format;
 
 /// What a format makes of an input.
-pub(crate) enum Parsed<'c, 'a> {
+pub(crate) enum Parsed<'c, 'a: 'c> {
     /// One message, whose signature the verifier will check.
     Claim(Box<dyn Claim<'a> + 'a>),
     /// Messages that the format frames and checks itself.
     Judged(Box<dyn Iterator<Item = Judged<'a>> + 'c>),
+}
+
+impl<'a> Parsed<'_, 'a> {
+    pub(super) fn claim(claim: impl Claim<'a> + 'a) -> Self {
+        Self::Claim(Box::new(claim))
+    }
 }
 
 /// A message that its format has checked.

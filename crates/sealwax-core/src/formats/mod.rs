@@ -1,4 +1,4 @@
-//! How each format is signed, verified and inspected: a folder for each, behind one trait.
+//! How each format is signed, verified and inspected: a folder for each, behind one `Protocol`.
 
 pub(crate) mod buds;
 mod claim;
@@ -17,8 +17,8 @@ use serde::Serialize;
 pub(crate) use self::claim::{Claim, Judged, Parsed};
 use self::claim::{key_mismatch, unknown_signer};
 pub(crate) use self::context::Context;
-pub(crate) use self::protocol::{Draft, ToSign};
-use self::protocol::{Drafted, Hint, Protocol};
+pub(crate) use self::protocol::Draft;
+use self::protocol::{Decode, Drafted, Hint, Protocol};
 // What only one format has, and the verifier needs without knowing which.
 pub(crate) use self::sbo::{KeptTrust, Stream, check_wanted};
 pub use self::verified::Verified;
@@ -27,9 +27,9 @@ use crate::identity::Format;
 macro_rules! formats {
     ($($format:ident => $folder:ident,)+) => {
         impl Format {
-            pub(crate) fn protocol(self) -> &'static dyn Protocol {
+            pub(crate) fn protocol(self) -> &'static Protocol {
                 match self {
-                    $(Self::$format => &$folder::$format,)+
+                    $(Self::$format => &$folder::PROTOCOL,)+
                 }
             }
         }

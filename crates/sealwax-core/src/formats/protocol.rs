@@ -14,15 +14,8 @@ pub(crate) type Hint = Option<(&'static str, String)>;
 /// A draft, and the warnings that go with it.
 pub(crate) type Drafted = Result<(Box<dyn Draft>, Vec<Finding>)>;
 
-/// What a person wrote for the holder of `key` to sign.
-#[derive(Clone, Copy)]
-pub(crate) struct ToSign<'a> {
-    pub(crate) input: &'a [u8],
-    pub(crate) key: &'a PublicKey,
-    pub(crate) options: &'a Options,
-    /// Decodes bytes in any notation. It is passed in because explaining a refusal takes every format.
-    pub(crate) decode: fn(&'a [u8], &Options) -> Result<Message<'a>>,
-}
+/// Decodes bytes in any notation. It is passed in because explaining a refusal takes every format.
+pub(super) type Decode<'a> = fn(&'a [u8], &Options) -> Result<Message<'a>>;
 
 /// A protocol crate's own unsigned message.
 pub(crate) trait Draft: Send + Sync {
@@ -32,36 +25,21 @@ pub(crate) trait Draft: Send + Sync {
     fn attach(&self, signature: &Signature) -> Result<Vec<u8>>;
 }
 
-pub(crate) trait Protocol: Sync {
-    fn draft(&self, to_sign: ToSign<'_>) -> Drafted;
+/// Unless it `takes_several`, whatever follows the first message is a fault.
+type Parse = for<'c, 'a> fn(&'a [u8], &'c Context, takes_several: bool) -> Result<Parsed<'c, 'a>>;
 
-    /// Unless it `takes_several`, whatever follows the first message is a fault.
-    fn parse<'c, 'a: 'c>(
-        &self,
-        bytes: &'a [u8],
-        context: &'c Context,
-        takes_several: bool,
-    ) -> Result<Parsed<'c, 'a>>;
-
+pub(crate) struct Protocol {
+    /// Reads what a person wrote for the holder of a key to sign.
+    pub(crate) draft: for<'a> fn(&'a [u8], &PublicKey, &Options, Decode<'a>) -> Drafted,
+    pub(crate) parse: Parse,
     /// The known mistake in a message that did not verify.
-    fn hint(&self, bytes: &[u8], context: &Context) -> Hint;
-
+    pub(crate) hint: fn(&[u8], &Context) -> Hint,
     /// Names the fields, and asks the library whether they are well formed.
-    fn inspect<'a>(&self, bytes: &'a [u8], options: &Options) -> Inspection<'a>;
-
-    /// Whether a complete CBOR item that opens as a message does has its fields too.
-    /// `None` for a format that is not CBOR.
-    fn resembles(&self, _root: &Field) -> Option<bool> {
-        None
-    }
-
+    pub(crate) inspect: for<'a> fn(&'a [u8], &Options) -> Inspection<'a>,
+    /// For a format in CBOR: whether a complete item that opens as a message does has its fields too.
+    pub(crate) resembles: Option<fn(&Field) -> bool>,
     /// Names the fields of plain CBOR that is the signed part of a message, and says if it is.
-    fn inspect_part(&self, _plain: &mut Inspection<'_>, _limits: Limits) -> bool {
-        false
-    }
-
-    /// What to call `bytes`, if they open as those that the format's signatures cover.
-    fn name_signing_bytes(&self, _bytes: &[u8]) -> Option<&'static str> {
-        None
-    }
+    pub(crate) inspect_part: Option<fn(&mut Inspection<'_>, Limits) -> bool>,
+    /// How the bytes that a signature covers open, and what to call them.
+    pub(crate) signing_bytes: Option<(&'static [u8], &'static str)>,
 }

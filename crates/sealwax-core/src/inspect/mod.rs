@@ -16,11 +16,12 @@ pub(crate) fn as_detected<'a>(message: &'a Message<'_>, options: &Options) -> In
     let (bytes, limits) = (message.bytes(), options.limits);
     let is_json = message.encoding() == Encoding::Json || bytes.starts_with(b"{");
     // Much plain CBOR opens as a message does. If it is complete, its fields settle the matter.
-    let is_plain = |format: &Format| {
-        let root = (!is_json)
-            .then(|| read::cbor::item(bytes, limits).fields.pop())
-            .flatten();
-        root.is_some_and(|root| !root.is_cut && format.protocol().resembles(&root) == Some(false))
+    let is_plain = |format: &Format| match format.protocol().resembles {
+        Some(resembles) if !is_json => {
+            let root = read::cbor::item(bytes, limits).fields.pop();
+            root.is_some_and(|root| !root.is_cut && !resembles(&root))
+        }
+        _ => false,
     };
     match Format::detect(bytes).filter(|format| !is_plain(format)) {
         Some(format) => as_format(format, bytes, options),
@@ -31,16 +32,18 @@ pub(crate) fn as_detected<'a>(message: &'a Message<'_>, options: &Options) -> In
 
 pub(crate) fn as_format<'a>(format: Format, bytes: &'a [u8], options: &Options) -> Inspection<'a> {
     let protocol = format.protocol();
-    let mut report = protocol.inspect(bytes, options);
-    let hint = || protocol.hint(bytes, &Context::new(None, options.clone()));
+    let mut report = (protocol.inspect)(bytes, options);
+    let hint = || (protocol.hint)(bytes, &Context::new(None, options.clone()));
     report.error = report.error.map(|error| error.with_hint(hint()));
     report
 }
 
 /// What `bytes` are, if they are the part of a message that gets signed.
 pub(crate) fn unsigned_part(bytes: &[u8], limits: Limits) -> Option<String> {
-    let mut protocols = Format::ALL.iter().map(|format| format.protocol());
-    if let Some(name) = protocols.find_map(|it| it.name_signing_bytes(bytes)) {
+    let mut known = Format::ALL
+        .iter()
+        .filter_map(|it| it.protocol().signing_bytes);
+    if let Some((_, name)) = known.find(|(opening, _)| bytes.starts_with(opening)) {
         return Some(name.into());
     }
     let report = plain::cbor(bytes, limits);

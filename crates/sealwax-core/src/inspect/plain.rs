@@ -14,10 +14,12 @@ pub(crate) fn cbor(bytes: &[u8], limits: Limits) -> Inspection<'_> {
         0 => {}
         // A part is told by its shape, and the later formats' shapes say more.
         1 => {
-            _ = Format::ALL
+            let parts = Format::ALL
                 .iter()
+                .filter_map(|it| it.protocol().inspect_part);
+            _ = parts
                 .rev()
-                .any(|it| it.protocol().inspect_part(&mut report, limits))
+                .any(|inspect_part| inspect_part(&mut report, limits));
         }
         _ => report.title = "CBOR sequence".into(),
     }

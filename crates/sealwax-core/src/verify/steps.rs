@@ -119,7 +119,7 @@ impl Verifier {
             return self.refused(None, suspect.reword(self.unknown_format(bytes)));
         };
         let parsed = check_wanted(bytes, self.options())
-            .and_then(|()| format.protocol().parse(bytes, &self.context, takes_several));
+            .and_then(|()| (format.protocol().parse)(bytes, &self.context, takes_several));
         let claim = match parsed {
             Ok(Parsed::Claim(claim)) => claim,
             Ok(Parsed::Judged(messages)) => {
@@ -203,7 +203,7 @@ impl Verifier {
         if finding.remedy() == Some(Remedy::GiveKeys) {
             return finding;
         }
-        let finding = finding.with_hint(format.protocol().hint(bytes, &self.context));
+        let finding = finding.with_hint((format.protocol().hint)(bytes, &self.context));
         explain_leftover(finding, format, bytes)
     }
 
@@ -232,13 +232,5 @@ impl Verifier {
 
     fn refused<'v, 'a: 'v>(&self, format: Option<Format>, finding: Finding) -> Prepared<'v, 'a> {
         Prepared::Settled(Box::new(once(self.verdict(format, Err(finding)))))
-    }
-
-    pub(super) fn verdict<'a>(
-        &self,
-        format: Option<Format>,
-        outcome: Result<Verified<'a>>,
-    ) -> Verdict<'a> {
-        Verdict::new(format, outcome, self.context.keyring.is_some())
     }
 }

@@ -3,6 +3,7 @@
 use myco_envelope::{Admission, ReplayError, ReplayGuard};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
+use super::Verifier;
 use crate::finding::{Finding, Result, quoted};
 use crate::formats::Verified;
 use crate::identity::Format;
@@ -19,22 +20,24 @@ pub struct Verdict<'a> {
     pub(super) in_array: Option<u64>,
 }
 
-impl<'a> Verdict<'a> {
-    pub(super) fn new(
+impl Verifier {
+    pub(super) fn verdict<'a>(
+        &self,
         format: Option<Format>,
         outcome: Result<Verified<'a>>,
-        is_pinned: bool,
-    ) -> Self {
-        Self {
+    ) -> Verdict<'a> {
+        Verdict {
             format,
             outcome,
-            is_pinned,
+            is_pinned: self.context.keyring.is_some(),
             arrival: None,
             in_batch: None,
             in_array: None,
         }
     }
+}
 
+impl<'a> Verdict<'a> {
     /// What was signed.
     ///
     /// # Errors

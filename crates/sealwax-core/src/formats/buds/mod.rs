@@ -8,40 +8,18 @@ use buds_receipt::ErrorKind;
 
 pub use self::sign::read_draft;
 pub(super) use self::verify::Content;
-use crate::finding::{Cause, Finding, Remedy, Result, finding};
-use crate::formats::{Context, Drafted, Hint, Parsed, Protocol, ToSign};
-use crate::inspection::Inspection;
-use crate::options::{Limits, Options};
+use crate::finding::{Cause, Finding, Remedy, finding};
+use crate::formats::{Parsed, Protocol};
 
-pub(super) struct Buds;
-
-impl Protocol for Buds {
-    fn draft(&self, to_sign: ToSign<'_>) -> Drafted {
-        sign::draft(to_sign)
-    }
-
-    fn parse<'c, 'a: 'c>(
-        &self,
-        bytes: &'a [u8],
-        context: &'c Context,
-        _: bool,
-    ) -> Result<Parsed<'c, 'a>> {
-        let claim = verify::parse(bytes, &context.options)?;
-        Ok(Parsed::Claim(Box::new(claim)))
-    }
-
-    fn hint(&self, bytes: &[u8], context: &Context) -> Hint {
-        verify::hint(bytes, context).map(|found| (found.id(), found.to_string()))
-    }
-
-    fn inspect<'a>(&self, bytes: &'a [u8], options: &Options) -> Inspection<'a> {
-        inspect::message(bytes, options)
-    }
-
-    fn inspect_part(&self, plain: &mut Inspection<'_>, limits: Limits) -> bool {
-        inspect::bare_preimage(plain, limits)
-    }
-}
+pub(super) const PROTOCOL: Protocol = Protocol {
+    draft: sign::draft,
+    parse: |bytes, context, _| verify::parse(bytes, &context.options).map(Parsed::claim),
+    hint: |bytes, context| verify::hint(bytes, context).map(|it| (it.id(), it.to_string())),
+    inspect: inspect::message,
+    resembles: None,
+    inspect_part: Some(inspect::bare_preimage),
+    signing_bytes: None,
+};
 
 impl From<buds_receipt::Error> for Finding {
     fn from(error: buds_receipt::Error) -> Self {

@@ -1,10 +1,10 @@
 //! What Buds signs: the unsigned receipt as JSON.
 
 use buds_receipt::{Dialect, ErrorKind, JsonReader, Receipt, Unsigned};
-use sig_core::Signature;
+use sig_core::{PublicKey, Signature};
 
 use crate::finding::{Finding, Remedy, Result};
-use crate::formats::{Draft, Drafted, ToSign};
+use crate::formats::{Decode, Draft, Drafted};
 use crate::options::{Limits, Options};
 use crate::{input, json};
 
@@ -33,8 +33,7 @@ pub fn read_draft(json: &[u8], options: &Options) -> Result<Unsigned> {
     })
 }
 
-pub(super) fn draft(to_sign: ToSign<'_>) -> Drafted {
-    let (input, key, options) = (to_sign.input, to_sign.key, to_sign.options);
+pub(super) fn draft(input: &[u8], key: &PublicKey, options: &Options, _: Decode<'_>) -> Drafted {
     let unsigned = read_draft(input, options)?;
     let warnings = unsigned.warnings(key)?.iter().map(Finding::from).collect();
     let (preimage, is_for_relay) = (unsigned.signing_bytes()?, options.is_for_relay);

@@ -79,11 +79,8 @@ impl<'a> Claim<'a> for Claimed {
         let receipt = checked.borrow_dependent();
         let warnings = receipt.warnings().iter().map(Finding::from).collect();
         let signer = *receipt.signer();
-        Ok(Verified::new(
-            signer,
-            warnings,
-            formats::Content::Buds(Accepted(checked)),
-        ))
+        let content = formats::Content::Buds(Accepted(checked));
+        Ok(Verified::new(signer, warnings, content))
     }
 }
 

@@ -11,11 +11,11 @@ use myco_envelope::{
 };
 use serde::Deserialize;
 use serde::de::value::{self, BorrowedStrDeserializer};
-use sig_core::Signature;
+use sig_core::{PublicKey, Signature};
 use typed_arena::Arena;
 
 use crate::finding::{Result, finding, quoted};
-use crate::formats::{Draft, Drafted, ToSign};
+use crate::formats::{Decode, Draft, Drafted};
 use crate::input;
 use crate::json::{self, Encoder, Field, Object};
 use crate::options::Options;
@@ -37,8 +37,7 @@ pub fn read_device(input: &[u8], options: &Options) -> Result<String> {
     Ok(envelope.required(device)?.text()?.into())
 }
 
-pub(super) fn draft(to_sign: ToSign<'_>) -> Drafted {
-    let (input, options) = (to_sign.input, to_sign.options);
+pub(super) fn draft(input: &[u8], _: &PublicKey, options: &Options, _: Decode<'_>) -> Drafted {
     let (text, limits) = (input::read_document(input)?, options.limits);
     let document = json::parse(&text, limits)?;
     // All but the hash and the signature.

@@ -51,11 +51,9 @@ impl<'a> Claim<'a> for Unverified<'a> {
     fn accept(&self, key: &dyn sig_core::Verifier) -> Result<Verified<'a>> {
         let message = self.verify(&key)?;
         let warnings = message.warnings().iter().map(|it| finding!(it)).collect();
-        Ok(Verified::new(
-            *message.signer(),
-            warnings,
-            formats::Content::Myco(Content(message)),
-        ))
+        let signer = *message.signer();
+        let content = formats::Content::Myco(Content(message));
+        Ok(Verified::new(signer, warnings, content))
     }
 }
 

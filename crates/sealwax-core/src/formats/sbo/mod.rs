@@ -7,6 +7,7 @@ mod stream;
 mod trust;
 mod verify;
 
+use sbo_wire::proof::OPENING;
 use sbo_wire::{ErrorKind, Header};
 
 pub(crate) use self::proof::check_wanted;
@@ -15,48 +16,39 @@ pub(crate) use self::stream::Stream;
 pub(crate) use self::trust::KeptTrust;
 pub(super) use self::verify::Content;
 use crate::finding::{Finding, Remedy, Result, finding};
-use crate::formats::{Context, Drafted, Hint, Judged, Parsed, Protocol, ToSign};
-use crate::inspection::Inspection;
-use crate::options::Options;
+use crate::formats::{Context, Judged, Parsed, Protocol};
 
-pub(super) struct Sbo;
+pub(super) const PROTOCOL: Protocol = Protocol {
+    draft: sign::draft,
+    parse,
+    // Each message is explained as it is checked.
+    hint: |_, _| None,
+    inspect: |bytes, options| match bytes.starts_with(OPENING) {
+        true => inspect::proof(bytes, options),
+        false => inspect::message(bytes, options),
+    },
+    resembles: None,
+    inspect_part: None,
+    signing_bytes: None,
+};
 
-impl Protocol for Sbo {
-    fn draft(&self, to_sign: ToSign<'_>) -> Drafted {
-        sign::draft(to_sign)
+fn parse<'c, 'a>(
+    bytes: &'a [u8],
+    context: &'c Context,
+    takes_several: bool,
+) -> Result<Parsed<'c, 'a>> {
+    if bytes.starts_with(OPENING) {
+        let proof = Judged {
+            outcome: proof::verify(bytes, context),
+            in_batch: None,
+            suspect: None,
+        };
+        return Ok(Parsed::Judged(Box::new(std::iter::once(proof))));
     }
-
-    fn parse<'c, 'a: 'c>(
-        &self,
-        bytes: &'a [u8],
-        context: &'c Context,
-        takes_several: bool,
-    ) -> Result<Parsed<'c, 'a>> {
-        if bytes.starts_with(sbo_wire::proof::OPENING) {
-            let proof = Judged {
-                outcome: proof::verify(bytes, context),
-                in_batch: None,
-                suspect: None,
-            };
-            return Ok(Parsed::Judged(Box::new(std::iter::once(proof))));
-        }
-        // Reading from memory cannot fail.
-        let messages = Stream::new(bytes, context, takes_several)
-            .filter_map(|it| -> Option<Judged<'a>> { it.ok() });
-        Ok(Parsed::Judged(Box::new(messages)))
-    }
-
-    /// A batch explains each of its messages itself.
-    fn hint(&self, _: &[u8], _: &Context) -> Hint {
-        None
-    }
-
-    fn inspect<'a>(&self, bytes: &'a [u8], options: &Options) -> Inspection<'a> {
-        match bytes.starts_with(sbo_wire::proof::OPENING) {
-            true => inspect::proof(bytes, options),
-            false => inspect::message(bytes, options),
-        }
-    }
+    // Reading from memory cannot fail.
+    let messages = Stream::new(bytes, context, takes_several)
+        .filter_map(|it| -> Option<Judged<'a>> { it.ok() });
+    Ok(Parsed::Judged(Box::new(messages)))
 }
 
 impl From<sbo_wire::Error> for Finding {

@@ -53,11 +53,8 @@ pub(super) fn verify<'a>(bytes: &'a [u8], context: &Context) -> Result<Verified<
         .map(Finding::from)
         .collect();
     let signer = proven.object().map(|it| *it.signer());
-    Ok(Verified::new(
-        signer,
-        warnings,
-        formats::Content::Sbo(Content::Proof(Box::new(Proven(proven)))),
-    ))
+    let content = formats::Content::Sbo(Content::Proof(Box::new(Proven(proven))));
+    Ok(Verified::new(signer, warnings, content))
 }
 
 #[derive(Debug)]

@@ -3,10 +3,10 @@
 use std::io::BufRead;
 
 use sbo_wire::{Content, Unsigned};
-use sig_core::Signature;
+use sig_core::{PublicKey, Signature};
 
 use crate::finding::{Finding, Remedy, Result};
-use crate::formats::{Draft, Drafted, ToSign};
+use crate::formats::{Decode, Draft, Drafted};
 use crate::options::Options;
 
 /// Reads the SBO headers to be signed, and leaves `reader` at the payload, which may be of any size.
@@ -50,8 +50,12 @@ pub fn warnings(unsigned: &Unsigned<'_>, options: &Options) -> Vec<Finding> {
     note.into_iter().chain(own.map(Finding::from)).collect()
 }
 
-pub(super) fn draft(to_sign: ToSign<'_>) -> Drafted {
-    let (mut input, key, options) = (to_sign.input, to_sign.key, to_sign.options);
+pub(super) fn draft(
+    mut input: &[u8],
+    key: &PublicKey,
+    options: &Options,
+    _: Decode<'_>,
+) -> Drafted {
     let draft = read_draft(&mut input, options)?;
     let headers = Unsigned::detached(&draft, Content::of(draft.hash(), input), key)?;
     let warnings = warnings(&headers, options);

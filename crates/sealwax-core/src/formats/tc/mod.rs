@@ -8,36 +8,18 @@ use tc_envelope::ErrorKind;
 
 pub use self::sign::read_draft;
 pub(super) use self::verify::Content;
-use crate::finding::{Cause, Finding, Result, finding};
-use crate::formats::{Context, Drafted, Hint, Parsed, Protocol, ToSign};
-use crate::inspection::Inspection;
-use crate::options::Options;
+use crate::finding::{Cause, Finding, finding};
+use crate::formats::{Parsed, Protocol};
 
-pub(super) struct Tc;
-
-impl Protocol for Tc {
-    fn draft(&self, to_sign: ToSign<'_>) -> Drafted {
-        sign::draft(to_sign)
-    }
-
-    fn parse<'c, 'a: 'c>(
-        &self,
-        bytes: &'a [u8],
-        context: &'c Context,
-        _: bool,
-    ) -> Result<Parsed<'c, 'a>> {
-        let claim = verify::parse(bytes, &context.options)?;
-        Ok(Parsed::Claim(Box::new(claim)))
-    }
-
-    fn hint(&self, bytes: &[u8], context: &Context) -> Hint {
-        verify::hint(bytes, context).map(|found| (found.id(), found.to_string()))
-    }
-
-    fn inspect<'a>(&self, bytes: &'a [u8], options: &Options) -> Inspection<'a> {
-        inspect::message(bytes, options)
-    }
-}
+pub(super) const PROTOCOL: Protocol = Protocol {
+    draft: sign::draft,
+    parse: |bytes, context, _| verify::parse(bytes, &context.options).map(Parsed::claim),
+    hint: |bytes, context| verify::hint(bytes, context).map(|it| (it.id(), it.to_string())),
+    inspect: inspect::message,
+    resembles: None,
+    inspect_part: None,
+    signing_bytes: None,
+};
 
 impl From<tc_envelope::Error> for Finding {
     fn from(error: tc_envelope::Error) -> Self {

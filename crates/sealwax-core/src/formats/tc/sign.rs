@@ -5,7 +5,7 @@ use sig_core::{PublicKey, Signature};
 use tc_envelope::{Chain, ErrorKind, PayloadType, Unsigned};
 
 use crate::finding::{Finding, Remedy, Result, quoted};
-use crate::formats::{Draft, Drafted, ToSign};
+use crate::formats::{Decode, Draft, Drafted};
 use crate::options::Options;
 use crate::spelling::closest;
 use crate::{input, json};
@@ -59,8 +59,7 @@ pub fn read_draft(
     }
 }
 
-pub(super) fn draft(to_sign: ToSign<'_>) -> Drafted {
-    let (input, key, options) = (to_sign.input, to_sign.key, to_sign.options);
+pub(super) fn draft(input: &[u8], key: &PublicKey, options: &Options, _: Decode<'_>) -> Drafted {
     let unsigned = read_draft(input, None, key, options)?;
     let mut warnings: Vec<_> = unsigned.warnings().iter().map(Finding::from).collect();
     if warnings.is_empty()

@@ -106,11 +106,9 @@ impl<'a> Claim<'a> for Unverified<'a> {
     fn accept(&self, key: &dyn sig_core::Verifier) -> Result<Verified<'a>> {
         let envelope = self.verify(&key)?;
         let warnings = envelope.warnings().iter().map(Finding::from).collect();
-        Ok(Verified::new(
-            *envelope.signer(),
-            warnings,
-            formats::Content::Tc(Content(envelope)),
-        ))
+        let signer = *envelope.signer();
+        let content = formats::Content::Tc(Content(envelope));
+        Ok(Verified::new(signer, warnings, content))
     }
 }
 

@@ -47,8 +47,15 @@ pub(super) fn message<'a>(bytes: &'a [u8], options: &Options) -> Inspection<'a> 
     report
 }
 
+/// Names the fields of plain CBOR that is a document, and says whether it is.
+pub(super) fn bare_document(plain: &mut Inspection<'_>, _: Limits) -> bool {
+    let kind = plain.message.fields.first_mut().and_then(document);
+    kind.inspect(|kind| plain.title = format!("CBOR (a THREAD {kind} document)"))
+        .is_some()
+}
+
 /// Names the fields of a map whose key 0 is a document tag, and gives its type.
-pub(super) fn document(map: &mut Field) -> Option<DocumentType> {
+fn document(map: &mut Field) -> Option<DocumentType> {
     let kind = DocumentType::from_tag(map.entry(0)?.integer()?)?;
     for field in &mut map.fields {
         match field.key_number() {

@@ -8,25 +8,24 @@ use std::borrow::Cow;
 
 use canon_cbor::{Profile, Type};
 use cose_thread::{DocumentType, ErrorKind, Unsigned, Warning};
-use sig_core::Signature;
+use sig_core::{PublicKey, Signature};
 
 use crate::finding::{Finding, Remedy, Result, finding, quoted};
-use crate::formats::{Draft, Drafted, ToSign};
+use crate::formats::{Decode, Draft, Drafted};
 use crate::input::{self, Encoding};
 use crate::json::{self, Encoder, Field};
-use crate::options::Limits;
+use crate::options::{Limits, Options};
 use crate::spelling::{closest, suggestion};
 
 /// The members that say which form the JSON has.
 const FORMS: &[&str] = &["type", "method", "$map"];
 
-pub(super) fn draft(to_sign: ToSign<'_>) -> Drafted {
-    let ToSign {
-        input,
-        key,
-        options,
-        decode,
-    } = to_sign;
+pub(super) fn draft<'a>(
+    input: &'a [u8],
+    key: &PublicKey,
+    options: &Options,
+    decode: Decode<'a>,
+) -> Drafted {
     let (limits, message) = (options.limits, decode(input, options));
     let (payload, is_typed): (Cow<'_, [u8]>, _) = match (input::text(input), &message) {
         (Ok(text), _) if text.trim_start().starts_with("thread.") => {

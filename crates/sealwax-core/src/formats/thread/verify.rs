@@ -8,7 +8,7 @@ use data_encoding::HEXLOWER;
 use sig_core::{Algorithm, CachedKey, Signature};
 
 use crate::finding::{Finding, Result};
-use crate::formats::{self, Claim, Context, Verified, key_mismatch};
+use crate::formats::{self, Claim, Context, Hint, Verified, key_mismatch};
 use crate::identity::Format;
 use crate::keys::Entry;
 use crate::options::Options;
@@ -20,7 +20,7 @@ pub(super) fn parse<'a>(bytes: &'a [u8], options: &Options) -> Result<Unverified
     )
 }
 
-pub(super) fn hint(bytes: &[u8], context: &Context) -> Option<Diagnosis> {
+pub(super) fn hint(bytes: &[u8], context: &Context) -> Hint {
     let options = &context.options;
     let key = match (&context.keyring, parse(bytes, options)) {
         (Some(keyring), Ok(message)) => {
@@ -36,7 +36,13 @@ pub(super) fn hint(bytes: &[u8], context: &Context) -> Option<Diagnosis> {
         (Some(keyring), Err(_)) => keyring.only(Format::Thread),
         (None, _) => None,
     };
-    cose_thread::diagnose_within(bytes, key, &options.aad, options.limits.into())
+    let found = cose_thread::diagnose_within(bytes, key, &options.aad, options.limits.into())?;
+    let algorithm = (found == Diagnosis::OtherProfile).then(|| cose_thread::other_profile(bytes));
+    let text = match algorithm.flatten() {
+        Some(algorithm) => format!("{found} that has {algorithm}"),
+        None => found.to_string(),
+    };
+    Some((found.id(), text))
 }
 
 impl<'a> Claim<'a> for Unverified<'a> {
@@ -65,11 +71,9 @@ impl<'a> Claim<'a> for Unverified<'a> {
     fn accept(&self, key: &dyn sig_core::Verifier) -> Result<Verified<'a>> {
         let message = self.verify(&key)?;
         let warnings = message.warnings().iter().map(Finding::from).collect();
-        Ok(Verified::new(
-            *message.signer(),
-            warnings,
-            formats::Content::Thread(Content(message)),
-        ))
+        let signer = *message.signer();
+        let content = formats::Content::Thread(Content(message));
+        Ok(Verified::new(signer, warnings, content))
     }
 }
 

@@ -1,9 +1,12 @@
-//! Reading a message, however it was stored.
+//! The public ways to read and to inspect, which add the mistake that fits to each refusal.
 
 use canon_cbor::Tokenizer;
 
 use crate::finding::{Finding, Result};
+use crate::identity::Format;
 use crate::input::{Encoding, Message, base64, has_control_bytes, hex, notation, text};
+use crate::inspect::{as_detected, as_format, plain};
+use crate::inspection::Inspection;
 use crate::mistakes::Suspect;
 use crate::options::{Limits, Options};
 
@@ -21,7 +24,7 @@ impl<'a> Message<'a> {
     /// # Errors
     /// As [`read`](Self::read), and `no-such-field`.
     pub fn read_with(input: &'a [u8], options: &Options) -> Result<Self> {
-        Self::decode(input, options).map_err(|it| explain(it, input, options))
+        Self::decode(input, options).map_err(|it| explain_unread(it, input, options))
     }
 
     /// As [`read_with`](Self::read_with), for one line of a stream, which cannot be a raw message.
@@ -29,7 +32,7 @@ impl<'a> Message<'a> {
     /// # Errors
     /// As [`read_with`](Self::read_with).
     pub fn read_line(line: &'a str, options: &Options) -> Result<Self> {
-        Self::decode_line(line, options).map_err(|it| explain(it, line.as_bytes(), options))
+        Self::decode_line(line, options).map_err(|it| explain_unread(it, line.as_bytes(), options))
     }
 
     /// The message in `input`, which is known to be stored as `encoding`.
@@ -69,7 +72,7 @@ impl<'a> Message<'a> {
     }
 }
 
-fn explain(finding: Finding, input: &[u8], options: &Options) -> Finding {
+fn explain_unread(finding: Finding, input: &[u8], options: &Options) -> Finding {
     let whole = options.clone().with_field(None);
     let suspect = Suspect::new(input, input, &whole);
     match options.field {
@@ -86,4 +89,37 @@ fn is_one_item(bytes: &[u8], limits: Limits) -> bool {
         }
     }
     false
+}
+
+/// Takes a message apart, or any CBOR or JSON, as far as it can be read. Nothing is verified.
+pub fn inspect<'a>(message: &'a Message<'_>, options: &Options) -> Inspection<'a> {
+    inspect_and_explain(message, options, || as_detected(message, options))
+}
+
+/// As [`inspect`], reading plain CBOR even if it resembles a message.
+pub fn inspect_cbor<'a>(message: &'a Message<'_>, options: &Options) -> Inspection<'a> {
+    inspect_and_explain(message, options, || {
+        plain::cbor(message.bytes(), options.limits)
+    })
+}
+
+impl Format {
+    /// As [`inspect`], reading the message as this format.
+    pub fn inspect<'a>(self, message: &'a Message<'_>, options: &Options) -> Inspection<'a> {
+        inspect_and_explain(message, options, || {
+            as_format(self, message.bytes(), options)
+        })
+    }
+}
+
+fn inspect_and_explain<'a>(
+    message: &Message<'_>,
+    options: &Options,
+    inspect: impl FnOnce() -> Inspection<'a>,
+) -> Inspection<'a> {
+    let checked = options.limits.check_size(message.stored.len() as u64);
+    let mut report = checked.map_or_else(Inspection::from, |()| inspect());
+    let suspect = Suspect::new(message.stored, message.bytes(), options);
+    report.error = report.error.map(|error| suspect.add_hint(error));
+    report
 }
