@@ -36,15 +36,12 @@ pub fn read_draft(json: &[u8], options: &Options) -> Result<Unsigned> {
 pub(super) fn draft(input: &[u8], key: &PublicKey, options: &Options, _: Decode<'_>) -> Drafted {
     let unsigned = read_draft(input, options)?;
     let warnings = unsigned.warnings(key)?.iter().map(Finding::from).collect();
-    let (preimage, is_for_relay) = (unsigned.signing_bytes()?, options.is_for_relay);
-    Ok((
-        Box::new(Encoded {
-            preimage,
-            is_for_relay,
-            limits: options.limits,
-        }),
-        warnings,
-    ))
+    let encoded = Encoded {
+        preimage: unsigned.signing_bytes()?,
+        is_for_relay: options.is_for_relay,
+        limits: options.limits,
+    };
+    Ok((Box::new(encoded), warnings))
 }
 
 struct Encoded {

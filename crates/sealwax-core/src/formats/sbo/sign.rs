@@ -59,13 +59,8 @@ pub(super) fn draft(
     let draft = read_draft(&mut input, options)?;
     let headers = Unsigned::detached(&draft, Content::of(draft.hash(), input), key)?;
     let warnings = warnings(&headers, options);
-    Ok((
-        Box::new(WithPayload {
-            headers,
-            payload: input.to_vec(),
-        }),
-        warnings,
-    ))
+    let payload = input.to_vec();
+    Ok((Box::new(WithPayload { headers, payload }), warnings))
 }
 
 struct WithPayload {
