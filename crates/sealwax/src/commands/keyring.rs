@@ -105,7 +105,13 @@ fn add(args: &AddArgs, limits: Limits) -> Result {
     let (count, mut added) = (offered.len(), Vec::new());
     keys::edit_keyring(&args.file, limits, |keyring| {
         let known = keyring.entries().len();
-        keyring.add(offered).map_err(Failure::usage)?;
+        let advice = args
+            .from
+            .as_ref()
+            .map_or("", |_| "; --id copies only one signer's entries");
+        keyring
+            .add(offered)
+            .map_err(|it| Failure::usage(format_args!("{it}{advice}")))?;
         added = keyring.entries()[known..].to_vec();
         Ok(())
     })?;

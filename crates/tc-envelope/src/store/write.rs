@@ -122,14 +122,20 @@ impl<'a> Writer<'a> {
             let batch = plan.links.get(done..end).unwrap_or_default();
             self.store_links(batch, submission.appended_to())?;
             let version = rows::data_version(self.db)?;
-            transaction.commit().or_store_error()?;
+            accounts.extend(batch.iter().map(|link| link.account));
+            // A row that was tried and taken back must leave no mark on the file.
+            let has_news = !self.ahead.is_disjoint(&accounts);
+            match has_news {
+                true => transaction.commit(),
+                false => transaction.rollback(),
+            }
+            .or_store_error()?;
             for link in batch {
-                accounts.insert(link.account);
                 acknowledge(link.account, link.stored);
             }
             if end == plan.links.len() {
                 // Not before, so that a refusal leaves the file as it was.
-                if !self.ahead.is_disjoint(&accounts) {
+                if has_news {
                     self.views.index_once(self.db);
                 }
                 self.settle(&plan.whole);

@@ -293,7 +293,9 @@ impl Write {
             let follows = link
                 .parent()
                 .is_none_or(|it| (before | &offered).contains(&it));
-            follows && link.helper_head().is_none_or(|it| shown.contains(&it))
+            // A helper who is stored now must come with what stored approvals need.
+            let strands = self.route == Route::ImportFile(BobPhone) && *link == HonestApproval;
+            follows && !strands && link.helper_head().is_none_or(|it| shown.contains(&it))
         });
         rule(
             passed || !is_honest || !is_complete || self.head.is_some(),
