@@ -106,6 +106,7 @@ impl ErrorKind {
             | Self::TooFewApprovals { .. }
             | Self::ApprovalsForAnotherKey { .. }
             | Self::MissingCertificate { .. }
+            | Self::DisputedCertificate { .. }
             | Self::HelperRefused { .. }
             | Self::HelperNotStored { .. } => Category::Unsatisfied,
             Self::NonceGuardFull { .. } => Category::TooManyRequests,

@@ -423,6 +423,15 @@ pub enum ErrorKind {
         /// The helper.
         helper: AccountId,
     },
+    /// A chain comes with a certificate that the caller's own copy of that chain lacks.
+    #[error(
+        "device {kid} has a certificate here, and none in your own copy of this chain; whoever once saw a certificate can add it"
+    )]
+    #[non_exhaustive]
+    DisputedCertificate {
+        /// The device.
+        kid: Kid,
+    },
     /// A link relies on a helper whose own links were refused in the same write.
     #[error("the link relies on helper {helper}, whose own chain was refused")]
     #[non_exhaustive]
@@ -528,6 +537,7 @@ impl ErrorKind {
             Self::MissingCertificate { .. } => "missing-certificate",
             Self::HelperNotStored { .. } => "helper-not-stored",
             Self::HelperRefused { .. } => "helper-refused",
+            Self::DisputedCertificate { .. } => "disputed-certificate",
             Self::ApprovalStranded { .. } => "approval-stranded",
             Self::AmbiguousSigner { .. } => "ambiguous-signer",
         }

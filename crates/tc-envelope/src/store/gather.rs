@@ -94,12 +94,18 @@ fn kept(
     let (subject, limits) = (submission.appended_to(), views.limits);
     let mut wanted = Vec::new();
     for Part { copy, .. } in parts {
-        // Of several accounts, the caller's copy is a helper's, which must not begin cut short.
-        if subject.is_none() && parts.len() > 1 && rows::length(db, copy.account)? == 0 {
-            let own = views.longest_copy(copy.account);
+        // An account that comes beside another may be its helper, and must not begin cut short.
+        if subject != Some(copy.account) && parts.len() > 1 && rows::length(db, copy.account)? == 0
+        {
+            let has_more = |own: &ChainCopy| {
+                own.links.len() > copy.links.len()
+                    || own.certificates.len() > copy.certificates.len()
+            };
             wanted.extend(
-                own.filter(|own| own.links.len() > copy.links.len())
-                    .map(|it| it.account),
+                views
+                    .longest_copy(copy.account)
+                    .is_some_and(has_more)
+                    .then_some(copy.account),
             );
         }
         for link in copy.links.iter().flat_map(|it| Link::parse(it, limits)) {
@@ -113,9 +119,9 @@ fn kept(
     let (mut kept, mut seen) = (Vec::new(), BTreeSet::from_iter(subject));
     while let Some(account) = wanted.pop() {
         if let Some(copy) = views.longest_copy(account).filter(|_| seen.insert(account)) {
-            // A chain verifies only beside those of the helpers who approved on it.
+            // Whoever can recover a helper can approve as that helper.
             let links = copy.links.iter().flat_map(|it| Link::parse(it, limits));
-            wanted.extend(links.filter_map(|link| link.claimed_helper()));
+            wanted.extend(links.flat_map(|link| link.claimed_policy_helpers()));
             kept.push(copy.clone());
         }
     }

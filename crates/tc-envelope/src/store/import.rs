@@ -112,6 +112,13 @@ pub(super) enum Item {
 }
 
 impl ImportError {
+    pub(super) fn of_certificate(cause: Error, device: Kid) -> Self {
+        Self {
+            cause: cause.into(),
+            item: Some(Item::Certificate(device)),
+        }
+    }
+
     pub(super) fn of_link(cause: StoreError, index: usize) -> Self {
         let is_history = false;
         Self {

@@ -14,7 +14,7 @@ use super::{Status, StoreError, Stored, rows};
 use crate::certificate::Certificate;
 use crate::chain::{Mode, Step};
 use crate::error::{Error, ErrorKind};
-use crate::ids::{AccountId, Head};
+use crate::ids::{AccountId, Head, Kid};
 use crate::link::Link;
 
 /// How far one account's offer has passed.
@@ -31,6 +31,8 @@ pub(super) struct Case<'a> {
     /// Where in `links` the new ones are.
     pub(super) added: Vec<usize>,
     pub(super) refusal: Option<ImportError>,
+    /// A certificate that came after link 1. It is refused last, so that it holds back no revocation.
+    late: Option<Kid>,
 }
 
 impl<'a> Case<'a> {
@@ -49,6 +51,7 @@ impl<'a> Case<'a> {
             passed: Vec::new(),
             added: Vec::new(),
             refusal: None,
+            late: None,
         }
     }
 
@@ -102,13 +105,17 @@ impl Writer<'_> {
         }
         while let Some(&(link, mode)) = case.links.get(case.passed.len()) {
             let index = case.passed.len();
-            let stored = self.pass(case, link, mode);
-            let stored = stored.map_err(|cause| ImportError::of_link(cause, index))?;
+            let stored = self
+                .pass(case, link, mode)
+                .map_err(|cause| match case.late {
+                    Some(kid) if cause.is_verdict() => late(kid),
+                    _ => ImportError::of_link(cause, index),
+                })?;
             case.added
                 .extend((stored.status() == Status::Added).then_some(index));
             case.passed.push(stored);
         }
-        Ok(())
+        case.late.map_or(Ok(()), |kid| Err(late(kid)))
     }
 
     /// Verifies the stored chain, restoring what the offer can, and admits the certificates.
@@ -124,14 +131,14 @@ impl Writer<'_> {
         case.base = Some(self.views.stored.chain(self.db, account)?.length());
         for (copy, mode) in &case.offer.copies {
             for certificate in copy.certificates.iter() {
-                let is_new = self.admit(account, certificate, *mode).map_err(|error| {
-                    let item = Some(Item::Certificate(certificate.claimed_kid()));
-                    ImportError {
-                        cause: error.into(),
-                        item,
+                let kid = certificate.claimed_kid();
+                match self.admit(account, certificate, *mode) {
+                    Ok(is_new) => case.new_certificates.extend(is_new.then_some(certificate)),
+                    Err(error) if matches!(error.kind(), ErrorKind::LateCertificate) => {
+                        _ = case.late.get_or_insert(kid)
                     }
-                })?;
-                case.new_certificates.extend(is_new.then_some(certificate));
+                    Err(error) => return Err(ImportError::of_certificate(error, kid)),
+                }
             }
         }
         Ok(())
@@ -139,9 +146,14 @@ impl Writer<'_> {
 
     /// Returns whether the certificate is new.
     fn admit(&mut self, account: AccountId, it: &Certificate, mode: Mode) -> Result<bool, Error> {
+        let kid = it.claimed_kid();
+        let is_disputed = self.views.lacks_certificate(account, kid);
         let chain = self.views.stored.accounts.chain_mut(account)?;
         if is_admitted(chain, it) {
             return it.verify(chain.first_root()).map(|_| false);
+        }
+        if is_disputed && chain.head().is_none() {
+            return Err(ErrorKind::DisputedCertificate { kid }.into());
         }
         chain.certify(it, mode)?;
         self.runs_ahead(account);
@@ -277,6 +289,10 @@ impl Writer<'_> {
         }
         Ok(())
     }
+}
+
+fn late(certificate: Kid) -> ImportError {
+    ImportError::of_certificate(ErrorKind::LateCertificate.into(), certificate)
 }
 
 /// The other account whose chain has stopped `account`, by a fault or for want of a link.

@@ -117,7 +117,7 @@ impl Store {
     /// still be written to. A revocation in any copy counts, and no link is stored that differs
     /// from one.
     ///
-    /// The longest copy is stored when an appended policy lists the account as a helper, or when
+    /// The longest copy is stored when an appended policy lists the account as a helper, directly or not, or when
     /// the database holds a part of it and an approval needs more.
     ///
     /// # Errors

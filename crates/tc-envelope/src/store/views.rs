@@ -206,6 +206,17 @@ impl Views {
         self.is_supplied(account) || submitted.is_some_and(|it| !it.evidence.is_empty())
     }
 
+    /// Whether the caller has the account's chain, and no such certificate before it.
+    pub(super) fn lacks_certificate(&self, account: AccountId, device: Kid) -> bool {
+        let copies = self
+            .supplied
+            .get(&account)
+            .into_iter()
+            .flat_map(|it| &it.copies);
+        let mut certificates = copies.flat_map(|copy| copy.certificates.iter());
+        self.supplied_length(account) > 0 && certificates.all(|it| it.claimed_kid() != device)
+    }
+
     /// How many links the caller's own copies of an account claim.
     pub(super) fn supplied_length(&self, account: AccountId) -> u64 {
         self.supplied.get(&account).map_or(0, |supplied| {
@@ -310,11 +321,13 @@ impl Views {
         let Some(submitted) = self.submitted.get(&account) else {
             return;
         };
+        // Anyone who once saw a certificate can add it, so the caller's own copy decides.
+        let may_certify = submitted.is_new && self.supplied_length(account) == 0;
         for copy in submitted.copies() {
             if let Ok(chain) = self.merged.accounts.chain_mut(account) {
                 for certificate in copy.certificates.iter() {
                     // A bad one is refused where it is offered, and any link that needs it fails.
-                    if submitted.is_new && !is_admitted(chain, certificate) {
+                    if may_certify && !is_admitted(chain, certificate) {
                         _ = chain.replay_certificate(certificate);
                     }
                 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use tc_envelope::*;
 
+use crate::certificates::signup;
 use crate::store::{File, exported};
 use crate::support::*;
 
@@ -302,4 +303,40 @@ fn an_open_store_answers_as_a_fresh_one_does() {
             }
         }
     }
+}
+
+#[test]
+fn a_certificate_that_was_left_out_holds_back_no_revocation() {
+    let mut bob = Account::unlisted(20);
+    bob.add(delegate(22), 20);
+    let (_file, mut store) = holding(&[&bob]);
+    bob.add(revoke(22), 20);
+    let real = ChainCopy::new(id(20), &[signup(21, 20)], &bob.links);
+    assert_eq!(
+        submit(&mut store, &Submission::import().with_chain(real)),
+        ["late-certificate"]
+    );
+    assert_eq!(exported(&store, 20), bob.links);
+}
+
+#[test]
+fn nobody_adds_a_certificate_to_the_callers_copy() {
+    let (mut bob, Story { mut ada, .. }) = (Account::unlisted(20), story());
+    let (_file, mut store) = holding(&[&ada]);
+    let certificates = [signup(21, 20), signup(25, 20)];
+    store
+        .insert_copy(ChainCopy::new(id(20), &certificates[..1], &bob.links))
+        .unwrap();
+    bob.chain = empty(20);
+    certificates
+        .iter()
+        .for_each(|it| bob.chain.admit(it).unwrap());
+    bob.chain.replay(&bob.links, &()).unwrap();
+    ada.add_with(ada.approval(&bob, 90), 25, &[&bob.chain]);
+    let database = import(&[&ada]).with_chain(ChainCopy::new(id(20), &certificates, &bob.links));
+    assert_eq!(
+        submit(&mut store, &database),
+        ["wrong-signer", "disputed-certificate"]
+    );
+    assert_eq!(store.accounts().unwrap(), [id(10)]);
 }

@@ -115,6 +115,7 @@ pub(super) const SUITE: Suite = Suite {
     beyond_vectors: &[
         "ambiguous-signer",
         "approval-stranded",
+        "disputed-certificate",
         "helper-chain-unconfirmed",
         "helper-not-stored",
         "helper-refused",

@@ -11,7 +11,7 @@ use super::CheckArgs;
 use super::account::{rotation, sign_next};
 use super::append::{Appender, choose_account};
 use super::file::ChainFile;
-use super::report::refusal;
+use super::report::{refusal, warning};
 use crate::commands::chain::Source;
 use crate::commands::chain::report::Printer;
 use crate::failure::{Failure, Result};
@@ -85,7 +85,11 @@ pub(super) fn run(args: &Args, printer: Printer, limits: Limits) -> Result {
         RecoveryApproval::new(&rotation, helper, head).into(),
         &device,
     )?;
-    accounts.append(&account, link.as_bytes())?;
+    // The account's own device is judged by every copy of its chain, as a helper's is.
+    for copy in trust.copies_of(account).filter(|_| helper == account) {
+        accounts.insert_copy(&account, copy.links());
+    }
+    let appended = accounts.append(&account, link.as_bytes())?;
     output::note(format_args!(
         "account {helper} approves {} as the root of account {account}",
         rotation.new_root_kid()
@@ -94,6 +98,11 @@ pub(super) fn run(args: &Args, printer: Printer, limits: Limits) -> Result {
     if store.is_some() && args.output.is_none() {
         trust.helpers.truncate(supplied);
         return Appender::open(&args.source, trust, account)?.append(&link, printer);
+    }
+    for caution in accounts.cautions(&account, None)? {
+        if caution.seqno() == appended.seqno() {
+            output::warning(warning(caution, &trust));
+        }
     }
     let mut sources = args.secret.sources(Some(&args.source));
     sources.extend(args.check.roots.files().map(Some));

@@ -24,6 +24,8 @@ trait Chains {
     fn chain(&mut self, account: AccountId) -> Result<&Chain, StoreError>;
     fn check_head(&mut self, account: AccountId, head: Head) -> Result<(), StoreError>;
     fn cautions(&mut self, of: AccountId, head: Option<Head>) -> Result<Vec<Caution>, StoreError>;
+    /// The chain as far as the user's other copies of it go. Ask for it last.
+    fn with_copies(&mut self, account: AccountId, trust: &Trust) -> Result<&Chain, StoreError>;
 }
 
 impl Chains for Accounts {
@@ -37,6 +39,13 @@ impl Chains for Accounts {
 
     fn cautions(&mut self, of: AccountId, head: Option<Head>) -> Result<Vec<Caution>, StoreError> {
         Ok(self.cautions(&of, head)?)
+    }
+
+    fn with_copies(&mut self, account: AccountId, trust: &Trust) -> Result<&Chain, StoreError> {
+        for copy in trust.copies_of(account) {
+            self.insert_copy(&account, copy.links());
+        }
+        Ok(self.replay(&account)?)
     }
 }
 
@@ -60,6 +69,10 @@ impl Chains for Database {
 
     fn cautions(&mut self, of: AccountId, head: Option<Head>) -> Result<Vec<Caution>, StoreError> {
         self.store.cautions(&of, head)
+    }
+
+    fn with_copies(&mut self, account: AccountId, _: &Trust) -> Result<&Chain, StoreError> {
+        self.store.chain(&account)
     }
 }
 
@@ -162,15 +175,16 @@ pub(crate) fn signers_chain(
             let file = ChainFile::read(input, named, limits)?;
             let (report, mut accounts) = judge_file(&file, &mut trust, Detail::Full)?;
             let (chain, warnings) = report.into_chain()?;
-            for copy in trust.copies_of(file.account) {
-                accounts.insert_copy(&file.account, copy.links());
-            }
             return Ok((stricter(chain, accounts.replay(&file.account)?), warnings));
         }
         Source::Database(path) => path,
     };
     let store = super::open(path, Store::open_read_only, limits)?;
-    let subjects = subjects(&store, named.or(super::owner(&store)?), &mut trust)?;
+    let named = named.or(super::owner(&store)?);
+    if named.is_none() {
+        super::check_has_no_owner(&store)?;
+    }
+    let subjects = subjects(&store, named, &mut trust)?;
     let mut database = Database::new(store, &trust)?;
     let account = match Vec::from_iter(subjects)[..] {
         [account] => account,
@@ -259,6 +273,7 @@ fn judge(
     if detail == Detail::Full {
         report.state = Some(State(chain.clone()));
     }
+    let length = chain.head().map_or(0, |head| head.seqno());
     let helpers: BTreeSet<_> = chain.approval_history().map(Approval::helper).collect();
     for (other, head) in trust.heads() {
         if helpers.contains(&other) || !subjects.contains(&other) {
@@ -266,7 +281,29 @@ fn judge(
         }
     }
     let cautions = chains.cautions(account, remembered)?.into_iter();
-    Ok(report.with_warnings(cautions.map(|caution| warning(caution, trust))))
+    let report = report.with_warnings(cautions.map(|caution| warning(caution, trust)));
+    let has_copy = trust.copies_of(account).next().is_some();
+    let outdated = has_copy.then(|| outdated(length, chains.with_copies(account, trust)));
+    Ok(report.with_warnings(outdated.transpose()?.flatten()))
+}
+
+/// The warning for a chain of this `length`, if another copy differs or revokes one of its devices.
+fn outdated(
+    length: u64,
+    merged: Result<&Chain, StoreError>,
+) -> Result<Option<Finding>, StoreError> {
+    let is_revoked_later =
+        |it: &&Device| it.added_at() <= Some(length) && it.revoked_at() > Some(length);
+    let message = match merged.map(|chain| chain.devices().find(is_revoked_later)) {
+        Ok(None) => return Ok(None),
+        Ok(Some(device)) => format!("goes further, and revokes device {}", device.kid()),
+        Err(fault) if fault.is_verdict() => format!("does not agree with it: {fault}"),
+        Err(failure) => return Err(failure),
+    };
+    Ok(Some(Finding::new(
+        "chain-outdated",
+        format_args!("the copy of this chain in --helper {message}"),
+    )))
 }
 
 pub(super) fn prototype(args: &ReadArgs, printer: Printer, limits: Limits) -> Result {

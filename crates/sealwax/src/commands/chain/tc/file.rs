@@ -5,7 +5,10 @@ use std::path::Path;
 use canon_json::Document;
 use sealwax_core::{Finding, Limits};
 use sig_core::{Keyring, PublicKey};
-use tc_envelope::{AccountId, Certificate, Chain, ChainCopy, ErrorKind, Kid, Store, StoreError};
+use tc_envelope::{
+    AccountId, Certificate, Chain, ChainCopy, ErrorKind, Kid, LinkHash, PayloadType, Store,
+    StoreError, Unverified,
+};
 
 use super::trust::Trust;
 use crate::commands::chain::placed::{Place, Placed};
@@ -155,6 +158,29 @@ impl ChainFile {
             .link()
             .filter(|(account, _)| *account == self.account)?;
         self.links.get(usize::try_from(seqno - 1).ok()?)
+    }
+
+    /// Refuses what `approve` wrote: a helper's chain, and then a link of another account's.
+    pub(super) fn check_is_no_approval_file(&self) -> Result {
+        let [.., before, last] = &self.links[..] else {
+            return Ok(());
+        };
+        let parse = |link| Unverified::parse_with(link, self.limits.into()).ok();
+        let Some((before, last)) = parse(before.as_ref()).zip(parse(last.as_ref())) else {
+            return Ok(());
+        };
+        let is_approval = last.claimed_payload_type() == PayloadType::RecoveryApproval.name();
+        let payload = Document::parse(last.claimed_payload_json().as_bytes()).ok();
+        let parent = payload.and_then(|it| it.root().get("prev_hash")?.as_str()?.parse().ok());
+        let follows = parent.is_none_or(|it: LinkHash| it == before.claimed_hash());
+        match is_approval && last.claimed_account_id() == Some(self.account) && !follows {
+            true => Err(Failure::coded(
+                "stale-prev-hash",
+                "the last line is this account's approval for another; give the file to `chain tc append`",
+            )
+            .within(&self.name)),
+            false => Ok(()),
+        }
     }
 
     /// Why the chain ends early, if it came from a damaged database.

@@ -233,11 +233,11 @@ fn advice(error: &StoreError) -> Option<(&'static str, &'static str)> {
         ),
         (ErrorKind::HelperNotStored { .. }, _) => (
             "import-helper",
-            "if that copy is genuine, import it into the database first",
+            "if that copy is genuine and has more links, import it first; a certificate cannot be added once link 1 is stored",
         ),
         (ErrorKind::UnknownHelperHead { .. }, _) => (
             "give-helper",
-            "ask for that helper's whole chain, and import it or give it with --helper FILE",
+            "import that helper's whole chain first, or give it with --helper FILE",
         ),
         (ErrorKind::ApprovalStranded { .. }, _) => (
             "import-whole-chain",
@@ -263,6 +263,18 @@ fn owner(store: &Store) -> Result<Option<AccountId>> {
     let helpers = store.helpers(&first)?;
     let is_owner = stored.iter().all(|it| *it == first || helpers.contains(it));
     Ok(is_owner.then_some(first))
+}
+
+/// Fails if a damaged policy may be why the database seems to have no [`owner`].
+fn check_has_no_owner(store: &Store) -> Result {
+    let Some(first) = store.first_account()? else {
+        return Ok(());
+    };
+    let mut accounts = store.helpers(&first)?.into_iter().chain([first]);
+    let checked = accounts.try_for_each(|account| store.check_rows(&account).map(drop));
+    checked.map_err(|it| {
+        Failure::from(it).within("without --account, the database's first account must be whole")
+    })
 }
 
 /// The account that the user named, or else the database's [`owner`].

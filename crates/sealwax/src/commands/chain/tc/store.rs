@@ -27,6 +27,7 @@ pub(super) fn import(args: &ImportArgs, printer: Printer, limits: Limits) -> Res
     let mut submission = Submission::import();
     for file in &files {
         trust.subject(file.account)?;
+        file.check_is_no_approval_file()?;
         file.offer_keys(&mut trust.keys)?;
         submission = match args.as_history {
             true => submission.with_history(file.to_copy()),

@@ -109,6 +109,11 @@ impl Sources<'_> {
         let StoreError::Refused(cause) = &error else {
             return refusal(error, None, self.trust);
         };
+        // An approval may fail for a fault on its helper's chain.
+        if let Some((helper, _)) = cause.link().filter(|(on, _)| *on != account) {
+            let file = self.files.iter().find(|it| it.account == helper);
+            return refusal(error, file, self.trust);
+        }
         if let Some((file, link)) = file.and_then(|it| Some((it, it.links.get(index?)?))) {
             let finding = file.finding(cause, link, self.trust);
             return Ok(finding
@@ -121,15 +126,10 @@ impl Sources<'_> {
         else {
             return Ok(refusal(error, None, self.trust)?.with_hint(as_history));
         };
-        let placed = match cause.link() {
-            Some((on, _)) if on != account => refusal(error, self.files.first(), self.trust)?,
-            _ => {
-                if let ErrorKind::StalePrevHash { head, .. } = cause.kind() {
-                    tally.heads.extend(head.map(|head| head.to_string()));
-                }
-                Placed::new(cause.clone(), None).with_hint(super::advice(&error))
-            }
-        };
+        if let ErrorKind::StalePrevHash { head, .. } = cause.kind() {
+            tally.heads.extend(head.map(|head| head.to_string()));
+        }
+        let placed = Placed::new(cause.clone(), None).with_hint(super::advice(&error));
         Ok(placed.with_hint(self.trust.diagnose(link.as_bytes())))
     }
 }

@@ -273,3 +273,63 @@ fn another_keyring_is_copied_in_sight_and_gives_no_account_a_second_root() {
         .says(&bob)
         .never_says(&ada);
 }
+
+#[test]
+fn a_damaged_policy_does_not_let_a_helper_sign_for_the_database() {
+    let world = World::new();
+    let mut file = world.begin_with(&[AdaPolicy, BobPhone]);
+    let places: Vec<_> = memchr::memmem::find_iter(&file, b"\"helper_account_id\"").collect();
+    places.into_iter().for_each(|at| file[at + 1] = b'k');
+    world.scratch.write("c.db", file);
+    world
+        .request(21, "--chain c.db")
+        .exits(1)
+        .says("[store-damaged-row]");
+    world
+        .request(21, &format!("--chain c.db --account {}", id(20)))
+        .exits(0);
+}
+
+#[test]
+fn an_approval_file_is_not_imported_as_its_helpers_chain() {
+    let world = World::new();
+    world.begin_with(&[AdaPolicy]);
+    let approval = world.file(BobPhone) + &world.lines[&StolenApproval];
+    world
+        .tc("import c.db", &approval)
+        .exits(1)
+        .says("chain tc append");
+    world
+        .tc("append c.db", &approval)
+        .exits(0)
+        .says("[helper-chain-unconfirmed]");
+}
+
+#[test]
+fn a_check_warns_when_another_copy_revokes_or_differs() {
+    let world = World::new();
+    for source in ["BobPhone".into(), world.database(&[BobPhone])] {
+        let verify = |copy| world.tc(&format!("verify --strict {source} --helper {copy}"), "");
+        verify("BobNewPhone").exits(1).says("[chain-outdated]");
+        verify("BobFork").exits(0);
+    }
+    world
+        .tc("verify BobFork --helper BobNewPhone", "")
+        .exits(0)
+        .says("[chain-outdated]");
+}
+
+#[test]
+fn set_policy_keeps_a_helpers_helper() {
+    let world = World::new();
+    world.begin_with(&[CyPhone]);
+    world.scratch.write("cy.key", hex(&[30; 32]));
+    let ada = world.database(&[AdaPolicy, BobNewPhone]);
+    world
+        .tc(&format!("set-policy --key cy.key c.db {ada}"), "")
+        .exits(0);
+    world.refuses(
+        plain(Route::ApprovalFile(ThiefPhone, Some(ThiefApproves))),
+        "revoked-device",
+    );
+}
