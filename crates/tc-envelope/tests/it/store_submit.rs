@@ -340,3 +340,21 @@ fn nobody_adds_a_certificate_to_the_callers_copy() {
     );
     assert_eq!(store.accounts().unwrap(), [id(10)]);
 }
+
+#[test]
+fn a_rotation_is_not_stored_beside_a_refused_copy_of_its_helper() {
+    let Story {
+        mut bob_early,
+        bob,
+        taken,
+        ..
+    } = story();
+    let file = File::new();
+    let mut store = file.open(&ALL);
+    store.import(&id(20), &bob.links).unwrap();
+    store.import(&id(10), &taken.links[..3]).unwrap();
+    bob_early.add(endorse(), 21);
+    let codes = submit(&mut store, &import(&[&taken, &bob_early]));
+    assert_eq!(codes[..2], ["helper-refused", "stale-prev-hash"]);
+    assert_eq!(exported(&store, 10), taken.links[..3]);
+}
