@@ -134,8 +134,8 @@ impl<'s, 'a> Item<'s, 'a> {
         value
     }
 
-    fn map<V: Visitor<'a>>(&mut self, has_names: bool, visitor: V) -> Result<V::Value, Fault> {
-        let mut parts = Parts::of(self, has_names);
+    fn map<V: Visitor<'a>>(&mut self, visitor: V) -> Result<V::Value, Fault> {
+        let mut parts = Parts::of(self, false);
         let mut value = visitor.visit_map(&mut parts);
         parts.close(self, &mut value);
         value
@@ -190,7 +190,7 @@ impl<'a> Deserializer<'a> for &mut Item<'_, 'a> {
                 Err(self.beyond_json())
             }
             Type::Array => self.array(visitor),
-            Type::Map => self.map(false, visitor),
+            Type::Map => self.map(visitor),
             Type::Tag => tags::any(self, visitor),
             _ => self.leaf(visitor),
         }
@@ -243,16 +243,24 @@ impl<'a> Deserializer<'a> for &mut Item<'_, 'a> {
         }
     }
 
+    /// An enum with `tag` and `content` is a struct of those two. If its content came first, serde
+    /// would buffer that, and so lose wide integers and round to `f32` unseen.
     fn deserialize_struct<V: Visitor<'a>>(
         self,
         _: &'static str,
-        _: &'static [&'static str],
+        fields: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Fault> {
-        match self.found() {
-            Type::Map => self.map(true, visitor),
-            _ => Err(self.mismatch(&visitor)),
+        if self.found() != Type::Map {
+            return Err(self.mismatch(&visitor));
         }
+        let mut parts = Parts::of(self, true);
+        if let [tag, _] = fields {
+            parts.start_with(tag)?;
+        }
+        let mut value = visitor.visit_map(&mut parts);
+        parts.close(self, &mut value);
+        value
     }
 
     fn deserialize_enum<V: Visitor<'a>>(

@@ -11,6 +11,7 @@ use super::depth::Depth;
 use super::item::{Item, refuse_reserved_key};
 use crate::Type;
 use crate::check::Source;
+use crate::head::{self, Head};
 
 pub(super) struct Parts<'s, 'a> {
     source: &'s Source<'a>,
@@ -24,6 +25,16 @@ pub(super) struct Parts<'s, 'a> {
     has_names: bool,
     /// Whether `offset` is still at an item that failed, which a type may choose to pass over.
     has_failed: bool,
+    early: Option<Early>,
+}
+
+/// A map's entry that is offered before the others.
+#[derive(Clone, Copy)]
+struct Early {
+    start: usize,
+    end: usize,
+    /// Where the map's first entry is, until the reading has gone back to it.
+    first: Option<usize>,
 }
 
 impl<'s, 'a> Parts<'s, 'a> {
@@ -42,7 +53,42 @@ impl<'s, 'a> Parts<'s, 'a> {
             tag,
             has_names,
             has_failed: false,
+            early: None,
         }
+    }
+
+    /// Offers the entry `tag` of a map first, if its value is text.
+    pub(super) fn start_with(&mut self, tag: &str) -> Result<(), Fault> {
+        let (mut source, first) = (*self.source, self.offset);
+        let mut start = first;
+        for _ in 0..self.remaining / 2 {
+            let (key, value) = (Head::strict(source.input, start)?, source.skip(start, 0)?);
+            if key.major() != head::TEXT || key.bytes(source.input)? != tag.as_bytes() {
+                start = source.skip(value, 0)?;
+                continue;
+            }
+            if start != first && Head::strict(source.input, value)?.major() == head::TEXT {
+                let (end, first) = (source.skip(value, 0)?, Some(first));
+                (self.offset, self.early) = (start, Some(Early { start, end, first }));
+            }
+            break;
+        }
+        Ok(())
+    }
+
+    /// Between entries: goes back to the first after the early one, and later steps over that.
+    fn find_next_entry(&mut self) -> Result<(), Fault> {
+        self.skip_failed_item()?;
+        if let Some(early) = &mut self.early {
+            match early.first {
+                Some(first) if self.offset == early.end => {
+                    (self.offset, early.first) = (first, None)
+                }
+                None if self.offset == early.start => self.offset = early.end,
+                _ => {}
+            }
+        }
+        Ok(())
     }
 
     /// Refuses what was made of `item`, unless that took every part of it.
@@ -56,7 +102,7 @@ impl<'s, 'a> Parts<'s, 'a> {
     }
 
     fn end(&mut self) -> Result<usize, Fault> {
-        self.skip_failed_item()?;
+        self.find_next_entry()?;
         if self.remaining > 0 {
             let message = "found more items than the type reads; this is the first left over";
             return Err(Fault::custom(message).at(self.offset));
@@ -142,7 +188,7 @@ impl<'a> MapAccess<'a> for Parts<'_, 'a> {
         if self.remaining == 0 {
             return Ok(None);
         }
-        self.skip_failed_item()?;
+        self.find_next_entry()?;
         refuse_reserved_key(self.source.input, self.offset)?;
         self.next(self.has_names, seed).map(Some)
     }

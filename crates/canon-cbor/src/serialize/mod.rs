@@ -19,6 +19,9 @@ use crate::{Error, ErrorKind, Limits, Profile, Value, float};
 /// integer becomes a bignum only if it must. `Vec<u8>` is an array, as everywhere in serde, unless
 /// it is marked as bytes.
 ///
+/// A sequence is written in the order that its type gives. A `HashSet` has no fixed order, so equal
+/// sets would give different bytes: use a `BTreeSet`, or sort the items first.
+///
 /// A `cid::Cid` is a link: tag 42 around `00` and the CID. The tags of ciborium and minicbor-serde
 /// are written as tags. Those of serde_cbor are refused, since it hides their numbers.
 ///

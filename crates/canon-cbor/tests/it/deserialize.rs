@@ -304,3 +304,34 @@ fn a_type_with_large_frames_is_refused_before_the_stack_ends() {
     let thread = std::thread::Builder::new().stack_size(2 << 20).spawn(read);
     assert_eq!(thread.unwrap().join().unwrap().code(), "cbor-too-deep");
 }
+
+#[test]
+fn an_enums_tag_is_offered_before_its_content() {
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    #[serde(tag = "type", content = "data")]
+    enum Amount {
+        Wide(u128),
+        Single(f32),
+        Nested { inner: Box<Amount>, note: String },
+    }
+    let inner = Box::new(Amount::Wide(u128::MAX));
+    let nested = (
+        Amount::Nested {
+            inner,
+            note: "x".into(),
+        },
+        7,
+    );
+    assert_eq!(
+        from_slice(&to_vec(&nested, Core).unwrap(), Core),
+        Ok(nested)
+    );
+    // [{"a": 1, "data": 5, "type": "Wide", "later": 2}, 7]
+    let beside_others = b"\x82\xa4\x61a\x01\x64data\x05\x64type\x64Wide\x65later\x02\x07";
+    assert_eq!(from_slice(beside_others, Core), Ok((Amount::Wide(5), 7)));
+    let huge = b"\xa2\x64data\xfb\x7e\x37\xe4\x3c\x88\x00\x75\x9c\x64type\x66Single";
+    assert_eq!(
+        from_slice::<Amount>(huge, Core).unwrap_err().offset(),
+        Some(6)
+    );
+}

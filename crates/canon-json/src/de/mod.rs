@@ -76,7 +76,7 @@ impl<'a> Document<'a> {
 
 impl<'a> Node<'_, 'a> {
     /// Reads this value as [`from_slice`] would read its canonical form, with members in the order
-    /// of the text. An error's place counts from the start of the document.
+    /// of the text, but an enum's tag before its content. An error's place counts from the start of the document.
     ///
     /// # Errors
     ///

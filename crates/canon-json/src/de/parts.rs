@@ -10,7 +10,7 @@ use super::depth::Depth;
 use super::name::Name;
 use super::value::Value;
 use crate::ser::TEXT_CARRIERS;
-use crate::{Items, Members, Node};
+use crate::{Items, Kind, Member, Members, Node};
 
 fn left_over(offset: usize) -> Fault {
     Fault::custom("found more values than the type reads; this is the first left over").at(offset)
@@ -52,6 +52,10 @@ impl<'a> SeqAccess<'a> for Array<'_, 'a> {
 
 pub(super) struct Object<'d, 'a> {
     members: Option<Members<'d, 'a>>,
+    /// A member that is offered before the others, until it has been.
+    early: Option<Member<'d, 'a>>,
+    /// Where that member's name starts.
+    early_start: Option<usize>,
     /// The value whose name has been read.
     next_value: Option<Node<'d, 'a>>,
     depth: Depth,
@@ -61,14 +65,31 @@ impl<'d, 'a> Object<'d, 'a> {
     pub(super) fn new(node: Node<'d, 'a>, depth: Depth) -> Self {
         Self {
             members: node.members(),
+            early: None,
+            early_start: None,
             next_value: None,
             depth,
         }
     }
 
+    /// Offers the member `tag` first, if it is a string.
+    pub(super) fn start_with(&mut self, tag: &str) {
+        let mut members = self.members.clone().into_iter().flatten();
+        self.early = members.find(|it| it.value().kind() == Kind::String && it.name() == tag);
+        self.early_start = self.early.map(|it| it.name_span().start);
+    }
+
+    fn next_member(&mut self) -> Option<Member<'d, 'a>> {
+        let is_due =
+            |it: &Member<'_, '_>| self.early_start.is_none_or(|at| at != it.name_span().start);
+        self.early
+            .take()
+            .or_else(|| self.members.as_mut()?.find(is_due))
+    }
+
     /// Refuses what was made of the object, unless that took every member.
     pub(super) fn close<T>(&mut self, value: &mut Result<T, Fault>) {
-        let next = self.members.as_mut().and_then(Iterator::next);
+        let next = self.next_member();
         let unread = (self.next_value.map(Node::span)).or(next.map(|member| member.name_span()));
         match unread {
             Some(span) if value.is_ok() => *value = Err(left_over(span.start)),
@@ -89,7 +110,7 @@ impl<'a> MapAccess<'a> for Object<'_, 'a> {
         &mut self,
         seed: S,
     ) -> Result<Option<S::Value>, Fault> {
-        let Some(member) = self.members.as_mut().and_then(Iterator::next) else {
+        let Some(member) = self.next_member() else {
             return Ok(None);
         };
         if let Some(unread) = self.next_value.replace(member.value()) {

@@ -198,8 +198,27 @@ impl<'a> Deserializer<'a> for Value<'_, 'a> {
             deserialize_char() deserialize_str() deserialize_string() deserialize_identifier();
         Array, array =>
             deserialize_seq() deserialize_tuple(usize) deserialize_tuple_struct(&'static str, usize);
-        Object, object =>
-            deserialize_map() deserialize_struct(&'static str, &'static [&'static str]);
+        Object, object => deserialize_map();
+    }
+
+    /// An enum with `tag` and `content` is a struct of those two. If its content came first, serde
+    /// would buffer that, and so lose wide integers and round to `f32` unseen.
+    fn deserialize_struct<V: Visitor<'a>>(
+        self,
+        _: &'static str,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Fault> {
+        if self.node.kind() != Kind::Object {
+            return Err(self.mismatch(&visitor));
+        }
+        let mut object = Object::new(self.node, self.depth.descend()?);
+        if let [tag, _] = fields {
+            object.start_with(tag);
+        }
+        let mut value = visitor.visit_map(&mut object);
+        object.close(&mut value);
+        value
     }
 
     fn deserialize_f32<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Fault> {

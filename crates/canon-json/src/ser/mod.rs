@@ -24,6 +24,9 @@ pub(crate) const TEXT_CARRIERS: [&str; 2] = [RAW_VALUE, "$serde_json::private::N
 
 /// The RFC 8785 form of a value, laid out as `serde_json` would lay it out.
 ///
+/// A sequence is written in the order that its type gives. A `HashSet` has no fixed order, so equal
+/// sets would give different bytes: use a `BTreeSet`, or sort the items first.
+///
 /// An `f32` is widened exactly, so `0.1_f32` is written as `0.10000000149011612`. An integer used
 /// as a map key becomes a string with all its digits.
 ///

@@ -303,3 +303,19 @@ fn a_type_with_large_frames_is_refused_before_the_stack_ends() {
     let thread = std::thread::Builder::new().stack_size(2 << 20).spawn(read);
     assert_eq!(thread.unwrap().join().unwrap().code(), "json-too-deep");
 }
+
+#[test]
+fn an_enums_tag_is_offered_before_its_content() {
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    #[serde(tag = "type", content = "data")]
+    enum Amount {
+        Wide(u128),
+        Single(f32),
+    }
+    let wide = Amount::Wide(10_u128.pow(30));
+    assert_eq!(from_slice(&to_vec(&wide).unwrap()), Ok(wide));
+    let beside_others = br#"{"a":1,"data":5,"type":"Wide","z":2}"#;
+    assert_eq!(from_slice(beside_others), Ok(Amount::Wide(5)));
+    let error = from_slice::<Amount>(br#"{"data":1e+300,"type":"Single"}"#).unwrap_err();
+    assert_eq!(error.path(), Some("/data"));
+}
