@@ -199,7 +199,7 @@ impl Unsigned {
     }
 
     /// What to tell the author before `signer` signs: all that verification will warn of, and
-    /// each time that looks like seconds, or decimal that looks unscaled.
+    /// each time that looks like another unit, or decimal that looks unscaled.
     ///
     /// # Errors
     /// As for [`signing_bytes`](Self::signing_bytes), or `wrong-key-algorithm`.

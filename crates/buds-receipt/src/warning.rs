@@ -103,6 +103,17 @@ pub enum Warning {
         /// Where it is, such as `payload.thc_percent`.
         path: String,
     },
+    /// A time that is about to be signed looks like microseconds or nanoseconds.
+    #[error(
+        "{path}: found {found}, which looks like microseconds or nanoseconds; wanted Unix milliseconds"
+    )]
+    #[non_exhaustive]
+    TimeTooFine {
+        /// Its value.
+        found: i64,
+        /// Where it is, such as `payload.expires_at`.
+        path: String,
+    },
 }
 
 /// A hostile receipt could otherwise earn a warning for every few bytes.
@@ -120,6 +131,7 @@ impl Warning {
             Self::NegativeZero { .. } => "negative-zero",
             Self::DidKeyMismatch { .. } => "did-key-mismatch",
             Self::TimeInSeconds { .. } => "time-in-seconds",
+            Self::TimeTooFine { .. } => "time-too-fine",
             Self::UntrustedParent { .. } => "untrusted-parent",
             Self::MaybeUnscaled { .. } => "maybe-unscaled",
         }
@@ -133,6 +145,7 @@ impl Warning {
             | Self::UnsignedField { path, .. }
             | Self::NegativeZero { path, .. }
             | Self::MaybeUnscaled { path, .. }
+            | Self::TimeTooFine { path, .. }
             | Self::TimeInSeconds { path, .. } => Some(path),
             Self::DidKeyMismatch { path, .. } => Some(path),
             Self::EmptyBlobs => Some("blobs"),

@@ -84,7 +84,7 @@ fn check_json(data: &[u8]) {
         let receipt = unsigned.sign(&key).unwrap();
         let verified = receipt.parse().unwrap().verify(key.public_key()).unwrap();
         let mut foreseen = unsigned.warnings(key.public_key()).unwrap();
-        foreseen.retain(|warning| warning.code() != "time-in-seconds");
+        foreseen.retain(|warning| !["time-in-seconds", "time-too-fine"].contains(&warning.code()));
         assert_eq!(verified.warnings(), foreseen);
         assert!(foreseen.iter().all(|it| it.code() == "did-key-mismatch"));
         check_preimage(receipt.preimage());

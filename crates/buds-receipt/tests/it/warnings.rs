@@ -121,6 +121,7 @@ fn a_signer_is_told_what_verification_will_say_and_of_times_in_seconds() {
     for (time, expiry, in_seconds) in [
         (TIME, TIME + 1, &[][..]),
         (7, 100_000_000_000, &[]),
+        (TIME * 1000, TIME * 1_000_000, &["time-too-fine"; 2]),
         (TIME / 1000, TIME, &["claimed_time_ms"]),
         (
             TIME / 1000,

@@ -48,7 +48,7 @@ pub(super) const SUITE: Suite = Suite {
         ("registry", registry::breaches()),
         ("dialects", dialects::cases()),
     ],
-    beyond_vectors: &["signer-failed", "time-in-seconds"],
+    beyond_vectors: &["signer-failed", "time-in-seconds", "time-too-fine"],
     write,
     verify,
 };
