@@ -1,17 +1,20 @@
 //! Key files under a password, as OpenSSL and OpenSSH write them.
 
+use alloc::vec::Vec;
+
 use pkcs8::EncryptedPrivateKeyInfoRef;
 use pkcs8::der::Decode;
-use pkcs8::pkcs5::pbes2::Kdf;
+use pkcs8::pkcs5::pbes2::{Kdf, ScryptParams};
 use zeroize::Zeroizing;
 
-use crate::password::CostLimit;
+use crate::password::{CostLimit, NO_MEMORY};
 use crate::{KeyError, SecretKey};
 
 const NOT_PBES2: KeyError = KeyError::UnsupportedEncryption(
     "PBES2 with AES; `openssl pkcs8 -topk8 -v2 aes256` rewrites a key that way",
 );
 const BAD_OPENSSH: KeyError = KeyError::MalformedFile("an encrypted OpenSSH secret key");
+const NO_ROUNDS: KeyError = KeyError::UnsupportedEncryption("at least one round of key derivation");
 /// What OWASP recommends for PBKDF2 with SHA-256.
 const ITERATIONS: u32 = 600_000;
 
@@ -28,13 +31,9 @@ impl SecretKey {
     ) -> Result<Self, KeyError> {
         let info = EncryptedPrivateKeyInfoRef::from_der(der).map_err(|_| NOT_PBES2)?;
         match &info.encryption_algorithm.pbes2().ok_or(NOT_PBES2)?.kdf {
+            Kdf::Pbkdf2(costs) if costs.iteration_count == 0 => Err(NO_ROUNDS),
             Kdf::Pbkdf2(costs) => limit.check(costs.iteration_count.into(), ITERATIONS.into(), 0),
-            Kdf::Scrypt(costs) => {
-                let [r, p] = [costs.block_size, costs.parallelization].map(u64::from);
-                let n = costs.cost_parameter;
-                let memory = n.saturating_add(p).saturating_mul(128 * r);
-                limit.check(n.saturating_mul(r * p), 1 << 20, memory)
-            }
+            Kdf::Scrypt(costs) => check_scrypt(costs, limit),
             _ => Err(NOT_PBES2),
         }?;
         let plain = info.decrypt(password).map_err(|error| match error {
@@ -61,6 +60,14 @@ impl SecretKey {
         let ssh_key::Kdf::Bcrypt { rounds, .. } = sealed.kdf() else {
             return Err(BAD_OPENSSH);
         };
+        if sealed.cipher().as_str() == "3des-cbc" {
+            return Err(KeyError::UnsupportedEncryption(
+                "AES or ChaCha20, and not 3des-cbc; `ssh-keygen -p -f FILE` rewrites a key that way",
+            ));
+        }
+        if *rounds == 0 {
+            return Err(NO_ROUNDS);
+        }
         limit.check((*rounds).into(), 16, 0)?;
         let plain = sealed
             .decrypt(password)
@@ -92,4 +99,22 @@ impl SecretKey {
             .map(|pem| pem.as_str().into())
             .map_err(|_| NOT_PBES2)
     }
+}
+
+/// The library panics on some costs that RFC 7914 forbids, and aborts if it cannot have its memory.
+fn check_scrypt(costs: &ScryptParams, limit: CostLimit) -> Result<(), KeyError> {
+    let [r, p] = [costs.block_size, costs.parallelization].map(u64::from);
+    let n = costs.cost_parameter;
+    if n < 2 || !n.is_power_of_two() || !(1..1 << 30).contains(&(r * p)) {
+        return Err(KeyError::UnsupportedEncryption(
+            "costs that scrypt allows: N a power of two from 2, and r and p from 1",
+        ));
+    }
+    let memory = n.saturating_add(p).saturating_mul(128 * r);
+    limit.check(n.saturating_mul(r * p), 1 << 20, memory)?;
+    let mut room = Vec::<u8>::new();
+    let reserved = room.try_reserve_exact(usize::try_from(memory).map_err(|_| NO_MEMORY)?);
+    // Unused, the allocation could be optimised away.
+    core::hint::black_box(&room);
+    reserved.map_err(|_| NO_MEMORY)
 }

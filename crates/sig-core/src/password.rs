@@ -56,6 +56,8 @@ pub struct Sealing {
 }
 
 const BAD_COSTS: KeyError = KeyError::UnsupportedEncryption("costs that Argon2id allows");
+pub(crate) const NO_MEMORY: KeyError =
+    KeyError::UnsupportedEncryption("costs that fit in this process's memory");
 
 impl Sealing {
     /// `costs` are Argon2id's memory in KiB, passes and lanes.
@@ -106,9 +108,7 @@ impl Sealing {
         }
         let params = Params::new(memory_kib, passes, lanes, Some(32)).map_err(|_| BAD_COSTS)?;
         let mut memory = Zeroizing::new(Vec::new());
-        (memory.try_reserve_exact(params.block_count())).map_err(|_| {
-            KeyError::UnsupportedEncryption("costs that fit in this process's memory")
-        })?;
+        (memory.try_reserve_exact(params.block_count())).map_err(|_| NO_MEMORY)?;
         memory.resize(params.block_count(), Block::new());
         let mut key = Zeroizing::new([0; 32]);
         Argon2::new(argon2::Algorithm::Argon2id, argon2::Version::V0x13, params)

@@ -89,6 +89,13 @@ impl PublicKey {
         self.ed25519_point().is_some_and(VerifyingKey::is_weak)
     }
 
+    /// Whether a secret key can have this as its public key, which is so if it has prime order.
+    /// Of other 32-byte values, such as Ed25519 seeds, one in 16 reads as such a key.
+    pub fn has_prime_order(&self) -> bool {
+        self.ed25519_point()
+            .is_none_or(|key| !key.is_weak() && key.to_edwards().is_torsion_free())
+    }
+
     /// Applies every part of our rule that a laxer library might miss, for a [`Verifier`] that
     /// leaves the arithmetic to another back end. **It does not verify the signature.**
     ///
