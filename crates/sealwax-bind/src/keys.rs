@@ -12,24 +12,36 @@ use crate::failure::{Failure, Result};
 use crate::options::Given;
 use crate::to_json;
 
-/// A secret key. Boxed, since a secret that is moved leaves a copy behind.
-pub struct SecretKey(pub(crate) Box<sig_core::SecretKey>);
+/// A secret key.
+pub struct SecretKey {
+    /// Boxed, since a secret that is moved leaves a copy behind.
+    pub(crate) key: Box<sig_core::SecretKey>,
+    warnings: Vec<Finding>,
+}
 
 impl SecretKey {
-    /// Reads a key file, or 32 raw bytes. The options are `algorithm` for raw bytes, `device` and
-    /// `max_password_cost`.
+    /// Reads a key file, or 32 raw bytes. The options are `algorithm` for raw bytes, `device`,
+    /// `max_password_cost`, and `is_seed` for raw bytes that are known to be secret.
     pub fn read(file: &[u8], password: Option<&[u8]>, options: &str) -> Result<Self> {
-        let (algorithm, device, cost) = Given::read(options, |it| {
+        let (algorithm, device, cost, is_seed) = Given::read(options, |it| {
             Ok((
                 it.parse::<Algorithm>("algorithm")?,
                 it.take::<String>("device")?,
                 it.take("max_password_cost")?,
+                it.take("is_seed")? == Some(true),
             ))
         })?;
-        if let (Some(algorithm), true) = (algorithm, file.len() == 32) {
-            return Ok(Self(Box::new(sig_core::SecretKey::from_bytes(
-                algorithm, file,
-            )?)));
+        if let Some(algorithm) = algorithm.filter(|_| file.len() == 32 || is_seed) {
+            let key = Box::new(sig_core::SecretKey::from_bytes(algorithm, file)?);
+            let mut warnings = Vec::new();
+            if algorithm == Algorithm::Ed25519 && !is_seed {
+                let hex = Zeroizing::new(HEXLOWER.encode(file));
+                warnings = KeyReader::new(Bare::Secret)
+                    .read(hex.as_bytes())?
+                    .warnings()
+                    .into();
+            }
+            return Ok(Self { key, warnings });
         }
         let limits = cost.map_or(Limits::new(), |it| Limits::new().with_max_password_cost(it));
         let reader = KeyReader::new(Bare::Secret).with_limits(limits);
@@ -43,13 +55,21 @@ impl SecretKey {
                 format_args!("found a {found} key, wanted {wanted}"),
             )
             .into()),
-            _ => Ok(Self(Box::new(key.clone()))),
+            _ => Ok(Self {
+                key: Box::new(key.clone()),
+                warnings: keys.warnings().into(),
+            }),
         }
+    }
+
+    /// Why it may not be the key that was meant, as a JSON array.
+    pub fn warnings(&self) -> Result<String> {
+        to_json(&self.warnings)
     }
 
     /// The public half, as text that any call here reads.
     pub fn public_key(&self) -> String {
-        let key = self.0.public_key();
+        let key = self.key.public_key();
         format!("{}:{key}", key.algorithm())
     }
 
@@ -66,13 +86,14 @@ impl SecretKey {
                 )));
             }
         };
-        Ok(form.write(&self.0)?)
+        Ok(form.write(&self.key)?)
     }
 }
 
-/// One public key as JSON: its `algorithm`, `hex`, `pem`, and `names` in each protocol.
+/// One public key as JSON: its `algorithm`, `hex`, `pem`, `names` in each protocol, and `warnings`.
 pub fn describe_key(file: &[u8]) -> Result<String> {
-    let key = public_key(file)?;
+    let keys = read(KeyReader::new(Bare::Public), file)?;
+    let key = *keys.only()?.as_public()?;
     let names = Format::ALL.iter().flat_map(|format| format.key_names(&key));
     let names: BTreeMap<_, _> = names.map(|it| (it.id(), it.value().to_owned())).collect();
     to_json(&serde_json::json!({
@@ -80,6 +101,7 @@ pub fn describe_key(file: &[u8]) -> Result<String> {
         "hex": key.to_string(),
         "pem": key.to_pem()?,
         "names": names,
+        "warnings": keys.warnings(),
     }))
 }
 
@@ -89,7 +111,8 @@ pub struct Keyring(pub(crate) sealwax_core::Keyring);
 
 impl Keyring {
     /// Trusts all that a file holds: a keyring with its bindings, or public keys for any signer.
-    pub fn trust(&mut self, file: &[u8], options: &str) -> Result<()> {
+    /// Gives the warnings about them, as a JSON array.
+    pub fn trust(&mut self, file: &[u8], options: &str) -> Result<String> {
         let limits = Given::read(options, Given::limits)?;
         let is_keyring = !is_raw(file)
             && read_text(file)
@@ -97,13 +120,13 @@ impl Keyring {
             && !Key::is_secret_file(file, Bare::Public);
         if is_keyring {
             self.0.extend(sealwax_core::Keyring::read(file, limits)?);
-            return Ok(());
+            return Ok("[]".into());
         }
         let found = read(KeyReader::new(Bare::Public), file)?;
         let keys: std::result::Result<Vec<_>, _> =
             found.keys().map(|it| it.as_public().copied()).collect();
         self.0.extend(keys?);
-        Ok(())
+        to_json(&found.warnings())
     }
 
     /// Trusts all that `other` does.
@@ -111,23 +134,29 @@ impl Keyring {
         self.0.extend(other.0.entries().iter().cloned());
     }
 
-    /// Enrols one key. The options are `format`, `id` and `comment`.
-    pub fn add(&mut self, key: &[u8], options: &str) -> Result<()> {
+    /// Enrols one key, and gives the warnings about it. The options are `format`, `id` and `comment`.
+    pub fn add(&mut self, key: &[u8], options: &str) -> Result<String> {
         let (format, id, comment): (_, Option<String>, Option<String>) =
             Given::read(options, |it| {
                 Ok((it.parse("format")?, it.take("id")?, it.take("comment")?))
             })?;
-        let entry = Entry::from(public_key(key)?).with_comment(comment.as_deref());
+        let found = read(KeyReader::new(Bare::Public), key)?;
+        found.check_publishable()?;
+        let entry = Entry::from(*found.only()?.as_public()?).with_comment(comment.as_deref());
         let entry = match (format, id) {
             (Some(format), id) => entry.bound_to(format, id.as_deref())?,
             (None, None) => entry,
             (None, Some(_)) => return Err(Failure::misuse("an id needs the option format")),
         };
-        // Checked apart, so that adding does not take longer as the keyring grows.
-        let mut checked = sealwax_core::Keyring::default();
-        checked.add([entry])?;
-        self.0.extend(checked);
-        Ok(())
+        // Only an account's first root can conflict with an entry, and a fleet's keyring is long.
+        let account = entry.id().filter(|_| entry.format() == Some(Format::Tc));
+        let rivals = account.into_iter().flat_map(|account| {
+            let entries = self.0.entries().iter();
+            entries.filter(|it| it.id().is_some_and(|id| id.eq_ignore_ascii_case(account)))
+        });
+        sealwax_core::Keyring::from_iter(rivals.cloned()).add([entry.clone()])?;
+        self.0.extend([entry]);
+        to_json(&found.warnings())
     }
 
     /// Stops trusting a key for anything, and tells whether it was trusted.

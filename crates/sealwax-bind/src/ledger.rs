@@ -10,10 +10,18 @@ use crate::options::Given;
 use crate::sign::wrong_length;
 use crate::to_json;
 
+/// A transaction to be signed.
 pub(crate) fn transaction(input: &[u8], key: &PublicKey, options: &str) -> Result<Transaction> {
-    let (chain_id, limits): (String, _) =
-        Given::read(options, |it| Ok((it.require("chain_id")?, it.limits()?)))?;
-    let options = Options::new().with_limits(limits);
+    let (chain_id, limits, allows_unknown): (String, _, _) = Given::read(options, |it| {
+        Ok((
+            it.require("chain_id")?,
+            it.limits()?,
+            it.take("allow_unknown")? == Some(true),
+        ))
+    })?;
+    let options = Options::new()
+        .with_limits(limits)
+        .allowing_unknown(allows_unknown);
     Ok(Transaction::read(input, &chain_id, key, &options)?)
 }
 
@@ -35,7 +43,10 @@ pub fn verify_transaction(
         }
     };
     let key = public_key(key)?;
-    to_json(&transaction(input, &key, options)?.verify(&signature)?)
+    let (chain_id, limits): (String, _) =
+        Given::read(options, |it| Ok((it.require("chain_id")?, it.limits()?)))?;
+    let options = Options::new().with_limits(limits);
+    to_json(&Transaction::read_signed(input, &chain_id, &key, &options)?.verify(&signature)?)
 }
 
 /// Answers a bridge's challenge, as JSON. `random` is 32 fresh bytes.
@@ -48,14 +59,14 @@ pub fn register(challenge: &[u8], key: &SecretKey, random: &[u8], options: &str)
         Ok((it.require("chain_id")?, it.take("profile")?, limits))
     })?;
     let (chain, options) = (ChainId::new(&chain_id)?, Options::new().with_limits(limits));
-    let registration = draft::registration(challenge, &chain, key.0.public_key(), &options)?;
+    let registration = draft::registration(challenge, &chain, key.key.public_key(), &options)?;
     let (profile, random) = (
         profile.as_deref().unwrap_or("general"),
         random.try_into().map_err(Failure::misuse)?,
     );
     to_json(&draft::registration_reply(
         &registration,
-        &*key.0,
+        &*key.key,
         profile,
         random,
     )?)

@@ -111,9 +111,9 @@ impl Unsigned {
     /// Completes it with a secret key, which must be the one that it was made for.
     pub fn sign(&self, key: &SecretKey) -> Result<Vec<u8>> {
         if let Kind::Message(it) = &self.kind {
-            return Ok(it.sign(&*key.0)?);
+            return Ok(it.sign(&*key.key)?);
         }
-        let signature = key.0.sign(&self.signing_bytes());
+        let signature = key.key.sign(&self.signing_bytes());
         self.attach(
             signature
                 .map_err(|it| Finding::new("signer-failed", it))?

@@ -79,7 +79,7 @@ pub enum Remedy {
     PickField,
     /// Allow another major version of THREAD.
     ThreadMajor,
-    /// Sign a Buds type or field that is not known.
+    /// Sign a Buds type or field, or a short ledger transaction, that is not known.
     AllowUnknown,
     /// Give a state root to trust.
     GiveStateRoot,

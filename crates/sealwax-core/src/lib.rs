@@ -24,7 +24,7 @@ pub use formats::Verified;
 pub use identity::{Format, KeyName};
 pub use input::{Chunk, Encoding, Lines, Message, read_text};
 pub use inspection::{Field, FieldKey, Inspection, Part, Value};
-pub use keys::{Bare, Entry, Export, Key, KeyFile, KeyReader, Keyring};
+pub use keys::{Bare, Entry, Export, Key, KeyFile, KeyReader, Keyring, check_new_password};
 pub use ledger::Transaction;
 pub use options::{Limits, Options};
 pub use sign::Unsigned;

@@ -96,7 +96,8 @@ impl Options {
         self
     }
 
-    /// Buds: whether to sign a type or field that the dialect does not know.
+    /// Buds: whether to sign a type or field that the dialect does not know. THREAD's ledger:
+    /// whether to sign an unknown variant that is too short to hold a party and a nonce.
     #[must_use]
     pub fn allowing_unknown(mut self, allows_unknown: bool) -> Self {
         self.allows_unknown = allows_unknown;

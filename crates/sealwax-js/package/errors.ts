@@ -24,6 +24,16 @@ export class SealwaxError extends Error {
   }
 }
 
+/** @internal */
+export function warn({ message, code }: Finding): void {
+  console.warn("sealwax: %s [%s]", message, code);
+}
+
+/** @internal Tells of each finding in a JSON array. */
+export function warnOf(findings: string, onWarning = warn): void {
+  for (const finding of JSON.parse(findings) as Finding[]) onWarning(finding);
+}
+
 /** @internal The WebAssembly throws what these two make. */
 export function refusal(finding: string): Error {
   return new SealwaxError(JSON.parse(finding) as Finding);

@@ -13,6 +13,7 @@ export {
 } from "./keys.js";
 export {
   type LedgerOptions,
+  type LedgerSignOptions,
   type SignedTransaction,
   prepareTransaction,
   register,

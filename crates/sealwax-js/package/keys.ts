@@ -1,3 +1,4 @@
+import { type Finding, warn, warnOf } from "./errors.js";
 import * as native from "./native.js";
 import { type Data, type Input, type Limits, data, document, fromHex, isData, named, text, using } from "./values.js";
 
@@ -16,7 +17,9 @@ export class PublicKey {
   declare readonly names: Readonly<Record<string, string>>;
 
   constructor(key: Key) {
-    Object.freeze(Object.assign(this, JSON.parse(native.describe_key(publicBytes(key)))));
+    const { warnings, ...described } = JSON.parse(native.describe_key(publicBytes(key))) as { warnings: Finding[] };
+    warnings.forEach(warn);
+    Object.freeze(Object.assign(this, described));
   }
 
   get bytes(): Uint8Array<ArrayBuffer> {
@@ -35,6 +38,8 @@ export interface SecretKeyOptions {
   /** Whose key to take from Myco's file of several. */
   device?: string;
   maxPasswordCost?: number;
+  /** @internal */
+  isSeed?: boolean;
 }
 
 /** Kept apart from the keys, so that nothing that walks or prints one can reach it. */
@@ -54,8 +59,18 @@ export class SecretKey {
     this.publicKey = new PublicKey(secret.public_key());
   }
 
+  /** The key of 32 raw bytes that you know to be secret, so that no warning asks. */
+  static fromSeed(seed: ArrayBuffer | ArrayBufferView, algorithm: Algorithm = "ed25519"): SecretKey {
+    return new SecretKey(seed, { algorithm, isSeed: true });
+  }
+
   static generate(algorithm: Algorithm = "ed25519"): SecretKey {
-    return new SecretKey(crypto.getRandomValues(new Uint8Array(32)), { algorithm });
+    return SecretKey.fromSeed(crypto.getRandomValues(new Uint8Array(32)), algorithm);
+  }
+
+  /** Why it may not be the key that was meant. Signing tells of these. */
+  get warnings(): Finding[] {
+    return withSecret(this, (secret) => JSON.parse(secret.warnings()) as Finding[]);
   }
 
   /** The secret itself, in the clear. */
@@ -72,13 +87,13 @@ export class Keyring {
   constructor(keys: Keys = [], limits: Limits = {}) {
     for (const item of (Array.isArray(keys) ? keys : [keys]) as (Keyring | Key)[]) {
       if (item instanceof Keyring) this.native.join(item.native);
-      else this.native.trust(publicBytes(item), named(limits));
+      else warnOf(this.native.trust(publicBytes(item), named(limits)));
     }
   }
 
   /** Trusts `key`, perhaps only in one format, and only for the device, DID or account `id`. */
   add(key: Key, options: { format?: Format; id?: string; comment?: string } = {}): this {
-    this.native.add(publicBytes(key), named(options));
+    warnOf(this.native.add(publicBytes(key), named(options)));
     return this;
   }
 

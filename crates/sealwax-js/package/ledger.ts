@@ -1,6 +1,6 @@
 // THREAD's ledger signatures. The results hold hex, as the bridge takes it.
 
-import type { Finding } from "./errors.js";
+import { type Finding, warnOf } from "./errors.js";
 import { type Key, type SecretKey, publicBytes, withSecret } from "./keys.js";
 import * as native from "./native.js";
 import { type Draft, type Unsigned, type Warned, prepareDraft, signDraft } from "./sign.js";
@@ -8,6 +8,11 @@ import { type Data, type Input, type Limits, data, document, fromJson, named } f
 
 export interface LedgerOptions extends Limits {
   chainId: string;
+}
+
+export interface LedgerSignOptions extends LedgerOptions {
+  /** Sign an unknown variant although it has fewer than 41 bytes. */
+  allowUnknown?: boolean;
 }
 
 export interface SignedTransaction {
@@ -20,7 +25,7 @@ export interface SignedTransaction {
   warnings: Finding[];
 }
 
-function draft(transaction: Input, options: LedgerOptions): Draft<SignedTransaction> {
+function draft(transaction: Input, options: LedgerSignOptions): Draft<SignedTransaction> {
   return {
     read: (key) => native.Unsigned.transaction(document(transaction, true), key, named(options)),
     finish: (json) => fromJson(new TextDecoder().decode(json)) as SignedTransaction,
@@ -31,7 +36,7 @@ function draft(transaction: Input, options: LedgerOptions): Draft<SignedTransact
 export function signTransaction(
   transaction: Input,
   key: SecretKey | Input,
-  { onWarning, ...options }: LedgerOptions & Warned,
+  { onWarning, ...options }: LedgerSignOptions & Warned,
 ): SignedTransaction {
   return signDraft(draft(transaction, options), key, onWarning);
 }
@@ -40,7 +45,7 @@ export function signTransaction(
 export function prepareTransaction(
   transaction: Input,
   publicKey: Key,
-  options: LedgerOptions,
+  options: LedgerSignOptions,
 ): Unsigned<SignedTransaction> {
   return prepareDraft(draft(transaction, options), publicKey);
 }
@@ -68,9 +73,12 @@ export function verifyTransaction(
 export function register(
   challenge: Input,
   key: SecretKey | Input,
-  options: LedgerOptions & { profile?: string; maxChallengeSize?: number },
+  { onWarning, ...options }: LedgerOptions & Warned & { profile?: string; maxChallengeSize?: number },
 ): Record<string, string | number> {
   const random = crypto.getRandomValues(new Uint8Array(32));
-  const json = withSecret(key, (secret) => native.register(document(challenge, true), secret, random, named(options)));
+  const json = withSecret(key, (secret) => {
+    warnOf(secret.warnings(), onWarning);
+    return native.register(document(challenge, true), secret, random, named(options));
+  });
   return JSON.parse(json) as Record<string, string | number>;
 }

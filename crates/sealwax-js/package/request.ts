@@ -2,7 +2,7 @@
 
 import { type Key, type Keys, type SecretKey, withKeyring } from "./keys.js";
 import * as native from "./native.js";
-import { type Draft, type Unsigned, prepareDraft, signDraft } from "./sign.js";
+import { type Draft, type Unsigned, type Warned, prepareDraft, signDraft } from "./sign.js";
 import { type Data, type Input, type Limits, data, named, text, toHex } from "./values.js";
 
 export type SignedHeaders = Record<"X-Device-Kid" | "X-Signature" | "X-Timestamp" | "X-Nonce", string>;
@@ -62,9 +62,9 @@ export function signRequest(
   method: string,
   target: string,
   key: SecretKey | Input,
-  options: RequestOptions = {},
+  { onWarning, ...options }: RequestOptions & Warned = {},
 ): SignedHeaders {
-  return signDraft(draft(method, target, options), key);
+  return signDraft(draft(method, target, options), key, onWarning);
 }
 
 /** As `signRequest`, for a key that is held elsewhere. */

@@ -1,4 +1,4 @@
-import type { Finding } from "./errors.js";
+import { type Finding, warnOf } from "./errors.js";
 import { type Format, type Key, type SecretKey, publicBytes, withSecret } from "./keys.js";
 import * as native from "./native.js";
 import { type Data, type Input, type Limits, data, document, named, text, using } from "./values.js";
@@ -28,7 +28,7 @@ export interface SignOptions extends Limits {
 }
 
 export interface Warned {
-  /** Is told of anything odd about what is signed. By default that goes to `console.warn`. */
+  /** Is told of anything odd about the key or what is signed. By default that goes to `console.warn`. */
   onWarning?: (finding: Finding) => void;
 }
 
@@ -58,17 +58,14 @@ export function prepareDraft<T>({ read, finish }: Draft<T>, publicKey: Key): Uns
 }
 
 /** @internal */
-export function signDraft<T>({ read, finish }: Draft<T>, key: SecretKey | Input, onWarning = warn): T {
+export function signDraft<T>({ read, finish }: Draft<T>, key: SecretKey | Input, onWarning?: Warned["onWarning"]): T {
   return withSecret(key, (secret) =>
     using(read(data(secret.public_key())), (unsigned) => {
-      for (const finding of JSON.parse(unsigned.warnings()) as Finding[]) onWarning(finding);
+      warnOf(secret.warnings(), onWarning);
+      warnOf(unsigned.warnings(), onWarning);
       return finish(unsigned.sign(secret) as Uint8Array<ArrayBuffer>);
     }),
   );
-}
-
-function warn({ message, code }: Finding): void {
-  console.warn("sealwax: %s [%s]", message, code);
 }
 
 function message(format: Format, input: Input, options: SignOptions): Draft<Uint8Array<ArrayBuffer>> {

@@ -14,7 +14,9 @@ const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
 /** @internal Tags are compared, since a value may come from another realm. */
 export function isData(value: unknown): value is Data {
-  return typeof value === "string" || ArrayBuffer.isView(value) || tag(value) === "ArrayBuffer";
+  if (!ArrayBuffer.isView(value)) return typeof value === "string" || tag(value) === "ArrayBuffer";
+  // The bytes of wider numbers depend on the processor, and are not the values that were given.
+  return !("BYTES_PER_ELEMENT" in value) || value.BYTES_PER_ELEMENT === 1;
 }
 
 function tag(value: unknown): string {
@@ -23,8 +25,8 @@ function tag(value: unknown): string {
 
 /** @internal */
 export function data(value: Data): Uint8Array {
-  if (!isData(value)) throw new TypeError(`found ${tag(value)}, wanted a string or bytes`);
   if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
+  if (!isData(value)) throw new TypeError(`found ${tag(value)}, wanted a string or bytes`);
   if (typeof value !== "string") return new Uint8Array(value);
   // The encoder would mend a lone surrogate in silence. A byte that is never UTF-8 is refused.
   const broken = value.search(/\p{Surrogate}/u);
@@ -36,12 +38,17 @@ export function data(value: Data): Uint8Array {
 
 /** @internal */
 export function document(value: Input, holdsBytes = false): Uint8Array {
-  return data(["Object", "Map", "Array"].includes(tag(value)) ? toJson(value, holdsBytes) : (value as Data));
+  if (isData(value)) return data(value);
+  if (["Object", "Map", "Array"].includes(tag(value)) || hasToJson(value)) return data(toJson(value, holdsBytes));
+  throw new TypeError(`found ${tag(value)}, wanted a string, bytes or an object`);
 }
 
 /** @internal */
 export function named(options: object): string {
   if (tag(options) !== "Object") throw new TypeError(`found ${tag(options)}, wanted an object of options`);
+  // A function would otherwise be left out, and its misspelt name never noticed.
+  const [name] = Object.entries(options).find(([, value]) => typeof value === "function") ?? [];
+  if (name !== undefined) throw new TypeError(`the option "${name}" does not apply here`);
   return toJson(options, true);
 }
 
@@ -55,12 +62,30 @@ export function fromHex(hex: string): Uint8Array<ArrayBuffer> {
   return Uint8Array.from({ length: hex.length / 2 }, (_, at) => parseInt(hex.slice(2 * at, 2 * at + 2), 16));
 }
 
+/** A `Buffer` has one too, but is bytes. That of an invalid `Date` would give null. */
+function hasToJson(value: unknown): value is { toJSON(name: string): unknown } {
+  if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return false;
+  const method = (value as { toJSON?: unknown }).toJSON;
+  return typeof method === "function" && !(tag(value) === "Date" && Number.isNaN(Number(value)));
+}
+
+/** What `JSON.stringify` would write for the member or item `name`. */
+function converted(given: unknown, name: string): unknown {
+  const value = hasToJson(given) ? given.toJSON(name) : given;
+  const isBoxed = typeof value === "object" && ["Number", "String", "Boolean", "BigInt"].includes(tag(value));
+  return isBoxed ? value?.valueOf() : value;
+}
+
 /** @internal With `holdsBytes`, what JSON lacks becomes `$bytes` and `$map`. */
 export function toJson(value: unknown, holdsBytes: boolean): string {
-  const inner = (item: unknown): string => toJson(item, holdsBytes);
+  return write(converted(value, ""), holdsBytes);
+}
+
+function write(value: unknown, holdsBytes: boolean): string {
   const members = (entries: [unknown, unknown][]): string => {
-    const given = entries.filter(([, item]) => item !== undefined);
-    return `{${given.map(([name, item]) => `${JSON.stringify(name)}:${inner(item)}`).join()}}`;
+    const items = entries.map(([name, item]) => [name, converted(item, String(name))]);
+    const given = items.filter(([, item]) => !["undefined", "function", "symbol"].includes(typeof item));
+    return `{${given.map(([name, item]) => `${JSON.stringify(name)}:${write(item, holdsBytes)}`).join()}}`;
   };
   if (value === null || typeof value === "string" || typeof value === "boolean") return JSON.stringify(value);
   if (typeof value === "bigint") return value.toString();
@@ -70,13 +95,15 @@ export function toJson(value: unknown, holdsBytes: boolean): string {
     if (Math.abs(value) > Number.MAX_SAFE_INTEGER) return value.toExponential();
     return Object.is(value, -0) ? "-0.0" : String(value);
   }
-  if (Array.isArray(value)) return `[${Array.from(value, inner).join()}]`;
+  if (Array.isArray(value)) {
+    return `[${Array.from(value, (item, at) => write(converted(item, String(at)), holdsBytes)).join()}]`;
+  }
   if (tag(value) === "Date") return JSON.stringify((value as Date).toISOString());
   if (tag(value) === "Object") return members(Object.entries(value as object));
   if (tag(value) === "Map") {
     const entries = [...(value as Map<unknown, unknown>)];
     if (entries.every(([name]) => typeof name === "string")) return members(entries);
-    if (holdsBytes) return inner({ $map: entries });
+    if (holdsBytes) return write({ $map: entries }, holdsBytes);
     throw new TypeError("found a key that is not a string, which JSON cannot hold");
   }
   if (holdsBytes && isData(value)) return `{"$bytes":"${toHex(data(value))}"}`;

@@ -38,6 +38,10 @@ impl SecretKey {
         self.0.public_key()
     }
 
+    pub fn warnings(&self) -> Result<String> {
+        self.0.warnings().map_err(throw)
+    }
+
     pub fn export(&self, form: &str) -> Result<JsValue> {
         Ok(JsValue::from_str(&self.0.export(form).map_err(throw)?))
     }
@@ -54,7 +58,7 @@ impl Keyring {
         Self::default()
     }
 
-    pub fn trust(&mut self, file: &[u8], options: &str) -> Result<()> {
+    pub fn trust(&mut self, file: &[u8], options: &str) -> Result<String> {
         self.0.trust(file, options).map_err(throw)
     }
 
@@ -62,7 +66,7 @@ impl Keyring {
         self.0.join(&other.0);
     }
 
-    pub fn add(&mut self, key: &[u8], options: &str) -> Result<()> {
+    pub fn add(&mut self, key: &[u8], options: &str) -> Result<String> {
         self.0.add(key, options).map_err(throw)
     }
 

@@ -146,3 +146,44 @@ test("the deepest nesting that can be allowed does not break the module", () => 
   assert.equal(sealwax.inspect(deep, { maxDepth: 5000 }).error, undefined);
   assert.equal(sealwax.inspect(Uint8Array.of(0x81, ...deep), { maxDepth: 5000 }).error.code, "cbor-too-deep");
 });
+
+test("an object is converted as JSON.stringify does it", () => {
+  class Money {
+    #cents = 250;
+    toJSON(name) {
+      return `${name}: ${this.#cents}`;
+    }
+  }
+  const user = { name: "ada", hash: "secret", toJSON: () => ({ name: "ada" }) };
+  const others = { url: new URL("https://example.org/a"), at: new Date(0), boxed: Object(1), greet() {} };
+  const value = { list: [new Money()], price: new Money(), user, ...others };
+  assert.deepEqual(sealwax.canonicalJson(value), sealwax.canonicalJson(JSON.stringify(value)));
+  assert.deepEqual(sealwax.canonicalCbor(value), sealwax.canonicalCbor(JSON.parse(JSON.stringify(value))));
+  assert.deepEqual(sealwax.sign("myco", { hash: "secret", toJSON: () => sample("myco") }, KEY), READING);
+  assert.equal(hex(sealwax.canonicalCbor([Buffer.of(1)])), "814101");
+  for (const wide of [Uint16Array.of(1), Float32Array.of(1), new BigInt64Array(4)]) {
+    assert.throws(() => sealwax.canonicalCbor(wide), TypeError);
+    assert.throws(() => sealwax.sign("myco", { ...sample("myco"), x: { wide } }, KEY), TypeError);
+    assert.throws(() => new sealwax.SecretKey(wide), TypeError);
+  }
+});
+
+test("a public key does not sign in silence, and a seed is not enrolled", () => {
+  const codes = (key) => {
+    const found = [];
+    const onWarning = ({ code }) => found.push(code);
+    sealwax.sign("tc", sample("tc"), key, { onWarning });
+    sealwax.signRequest("GET", "/", key, { onWarning });
+    return found.filter((code) => code === "ambiguous-key").length;
+  };
+  const named = sealwax.SecretKey.fromSeed(PUBLIC.bytes);
+  assert.deepEqual([PUBLIC.hex, PUBLIC.bytes, new sealwax.SecretKey(String(PUBLIC))].map(codes), [2, 2, 2]);
+  assert.deepEqual([named, named.export("pem")].map(codes), [0, 0]);
+  // This seed is a point of the curve, but not of prime order.
+  assert.throws(() => new sealwax.Keyring().add("03" + "00".repeat(31)), { code: "ambiguous-key" });
+  const root = { format: "tc", id: "aaaaaaaa-0000-4000-8000-000000000001" };
+  assert.throws(() => new sealwax.Keyring().add(PUBLIC, root).add(STRANGER.publicKey, root), {
+    code: "conflicting-root",
+  });
+  assert.throws(() => sealwax.signTransaction("null", KEY, { chainId: "test" }), { code: "unknown-transaction" });
+});

@@ -40,6 +40,10 @@ mod _native {
             self.0.public_key()
         }
 
+        fn warnings(&self) -> PyResult<String> {
+            self.0.warnings().map_err(raise)
+        }
+
         fn export<'py>(
             &self,
             py: Python<'py>,
@@ -62,7 +66,7 @@ mod _native {
             Self(bind::Keyring::default())
         }
 
-        fn trust(&mut self, file: &[u8], options: &str) -> PyResult<()> {
+        fn trust(&mut self, file: &[u8], options: &str) -> PyResult<String> {
             self.0.trust(file, options).map_err(raise)
         }
 
@@ -70,7 +74,7 @@ mod _native {
             self.0.join(&other.0);
         }
 
-        fn add(&mut self, key: &[u8], options: &str) -> PyResult<()> {
+        fn add(&mut self, key: &[u8], options: &str) -> PyResult<String> {
             self.0.add(key, options).map_err(raise)
         }
 

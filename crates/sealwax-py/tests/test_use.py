@@ -3,6 +3,7 @@ import pickle
 import sys
 import threading
 import unittest
+import warnings
 from decimal import Decimal
 
 import cbor2
@@ -32,6 +33,45 @@ class Proofs(unittest.TestCase):
         self.assertEqual(named.content["proof"]["creator"], "sold")
         with self.assertRaisesRegex(TypeError, "path or creator"):
             self.check("ok", proof_layout="both")
+
+
+class Meaning(unittest.TestCase):
+    def test_a_decimal_loses_no_digit(self):
+        long = Decimal("0.12345678901234567891")
+        envelope = sample("tc")
+        envelope["payload"]["amounts"] = [long]
+        for call in [
+            lambda: sealwax.sign("tc", envelope, KEY),
+            lambda: sealwax.canonical_json({"a": long}),
+            lambda: sealwax.canonical_cbor([long]),
+            lambda: sealwax.canonical_json(Decimal("9007199254740993.0")),
+        ]:
+            with self.assertRaises(sealwax.Error) as refused:
+                call()
+            self.assertEqual(refused.exception.code, "inexact-decimal")
+        self.assertEqual(sealwax.canonical_json([Decimal("0.10"), Decimal("1E+3")]), b"[0.1,1000]")
+        reading = {"sensor": "temperature", "value": Decimal("1234567890.123456789"), "unit": "C"}
+        message = sealwax.sign("myco", {**sample("myco"), "readings": [reading]}, KEY)
+        self.assertEqual(sealwax.verify(message, PUBLIC)["r"][0]["vi"], 1234567890123456789)
+
+    def test_a_public_key_does_not_sign_in_silence(self):
+        def count(key):
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always")
+                sealwax.sign("tc", sample("tc"), key)
+                sealwax.sign_request("GET", "/", key)
+            self.assertTrue(all(it.filename == __file__ for it in caught))
+            return sum(it.message.code == "ambiguous-key" for it in caught)
+
+        named = sealwax.SecretKey.from_seed(bytes(PUBLIC))
+        raw = sealwax.SecretKey(bytes(PUBLIC), algorithm="ed25519")
+        self.assertEqual([count(it) for it in [PUBLIC.hex, bytes(PUBLIC), raw]], [2, 2, 2])
+        self.assertEqual([count(it) for it in [named, named.export("pem")]], [0, 0])
+
+    def test_a_seed_is_not_enrolled(self):
+        # This seed is a point of the curve, but not of prime order.
+        with self.assertRaisesRegex(sealwax.Error, "ambiguous-key"):
+            sealwax.Keyring().add("03" + "00" * 31)
 
 
 class Values(unittest.TestCase):

@@ -9,6 +9,9 @@ use sig_core::{PublicKey, Signature, Signer};
 use super::{ChainId, Transaction, Unsigned};
 use crate::{Error, ErrorKind};
 
+/// Upstream names these as other transactions, and gives no layouts.
+const OTHER_VARIANTS: [u8; 5] = [17, 24, 25, 26, 27];
+
 /// The two things that a bridge asks a new agent to sign.
 ///
 /// The challenge is the bridge's choice and is signed bare, so it could be the signed bytes of
@@ -29,7 +32,7 @@ impl Registration {
     /// # Errors
     ///
     /// `challenge-too-long`; `unsafe-to-sign` if the challenge reads as something else, or the
-    /// transaction as one of the known twelve; and as for [`Unsigned::new`].
+    /// transaction as a variant that upstream has for something else; and as for [`Unsigned::new`].
     pub fn new(
         challenge: &[u8],
         transaction: &[u8],
@@ -71,14 +74,15 @@ impl Registration {
         if let Some(kind) = refusal {
             return Err(Error::from(kind).within("challenge_hex"));
         }
-        let transaction =
-            Unsigned::new(transaction, chain, key).and_then(|it| match it.transaction() {
-                Some(known) => Err(ErrorKind::UnsafeToSign {
-                    found: in_words(known),
-                }
-                .into()),
+        let named = transaction.first().filter(|it| OTHER_VARIANTS.contains(it));
+        let named =
+            named.map(|it| format!("a transaction of variant {it}, which is no registration"));
+        let transaction = Unsigned::new(transaction, chain, key).and_then(|it| {
+            match it.transaction().map(in_words).or(named) {
+                Some(found) => Err(ErrorKind::UnsafeToSign { found }.into()),
                 None => Ok(it),
-            });
+            }
+        });
         Ok(Self {
             challenge: challenge.into(),
             transaction: transaction

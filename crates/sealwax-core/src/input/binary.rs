@@ -5,6 +5,7 @@ use zeroize::{Zeroize, Zeroizing};
 
 use super::Encoding;
 use super::error::DecodeError;
+use super::text::LINE_ENDS;
 
 /// Hex if the text has nothing but hex digits and separators, and otherwise base64.
 pub(crate) fn binary(text: &str) -> Result<(Vec<u8>, Encoding), DecodeError> {
@@ -30,14 +31,14 @@ pub(crate) fn binary(text: &str) -> Result<(Vec<u8>, Encoding), DecodeError> {
 }
 
 /// Hex in either case. Groups of whole bytes may start with `0x` and stand apart by spaces,
-/// colons, commas or hyphens; a line may break anywhere.
+/// colons, commas or hyphens; a line that has more than two digits may break anywhere.
 pub(crate) fn hex(text: &str) -> Result<Vec<u8>, DecodeError> {
     if let Some(bytes) = decode(&HEXLOWER_PERMISSIVE, text.as_bytes()) {
         return Ok(bytes);
     }
     let mut digits = Zeroizing::new(Vec::with_capacity(text.len()));
     let mut odd_group = None;
-    let (mut at_group_start, mut wrapped) = (true, false);
+    let (mut at_group_start, mut wrapped, mut line_start) = (true, false, 0);
     let mut characters = text.char_indices().peekable();
     while let Some((offset, character)) = characters.next() {
         let prefix = at_group_start
@@ -48,7 +49,11 @@ pub(crate) fn hex(text: &str) -> Result<Vec<u8>, DecodeError> {
         let half_byte = digits.len() % 2 == 1;
         if character.is_whitespace() {
             at_group_start = true;
-            wrapped |= matches!(character, '\n' | '\r');
+            if LINE_ENDS.contains(&character) && digits.len() > line_start {
+                // A shorter line is one byte, perhaps without its leading zero.
+                wrapped = digits.len() - line_start > 2;
+                line_start = digits.len();
+            }
         } else if prefix || matches!(character, ':' | ',' | '-') {
             odd_group = odd_group.or(half_byte.then_some(offset));
             at_group_start = !prefix;

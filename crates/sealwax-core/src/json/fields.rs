@@ -124,6 +124,11 @@ impl<'a> Field<'a> {
             // Short names lie too close together to guess: "degC" is not the unit "deg".
             let guess =
                 closest(&name, names).filter(|it| it.len() > 3 || it.eq_ignore_ascii_case(&name));
+            // Nor is a number ever misspelt: "pm1.0" is another quantity than "pm10".
+            let digits = |name: &str| {
+                String::from_iter(name.trim_end_matches(".0").matches(char::is_numeric))
+            };
+            let guess = guess.filter(|it| digits(it).is_empty() || digits(it) == digits(&name));
             let advice = advice(guess, names);
             self.refuse(
                 "unknown-name",

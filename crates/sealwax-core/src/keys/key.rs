@@ -3,6 +3,7 @@
 use sig_core::{KeyError, PublicKey, SecretKey, Zeroizing};
 
 use super::forms::{self, Unusable};
+use super::password::untypable;
 use crate::finding::{Finding, Remedy, Result, quoted};
 use crate::input;
 use crate::options::Limits;
@@ -40,6 +41,8 @@ pub struct KeyReader<'a> {
 pub struct KeyFile {
     pub(super) form: &'static str,
     pub(super) was_encrypted: bool,
+    pub(super) is_bare: bool,
+    pub(super) warnings: Vec<Finding>,
     /// At least one, each with the Myco device that it is for if the file says.
     /// Boxed, since a secret that is moved leaves a copy behind.
     pub(super) keys: Vec<(Option<String>, Box<Key>)>,
@@ -150,7 +153,13 @@ impl<'a> KeyReader<'a> {
     /// # Errors
     /// `unusable-key`, or the code of a [`KeyError`]. `key-encrypted` asks for a password.
     pub fn read(self, file: &[u8]) -> Result<KeyFile> {
-        Ok(forms::read(file, self)?)
+        forms::read(file, self).map_err(|error| {
+            let is_wrong = matches!(error, Unusable::Key(KeyError::WrongPassword));
+            match self.password.filter(|_| is_wrong).and_then(untypable) {
+                Some(fault) => Finding::from(error).adding(format_args!("the password {fault}")),
+                None => error.into(),
+            }
+        })
     }
 }
 
@@ -171,6 +180,33 @@ impl KeyFile {
     /// Whether it took the password.
     pub fn was_encrypted(&self) -> bool {
         self.was_encrypted
+    }
+
+    /// Whether a key in it is 32 bytes that nothing marks as a seed or as a public key.
+    pub fn is_bare(&self) -> bool {
+        self.is_bare
+    }
+
+    /// Why a key may not be the one that was meant, or not meant for this. Show them before signing.
+    pub fn warnings(&self) -> &[Finding] {
+        &self.warnings
+    }
+
+    /// Checks keys that were read as public, and are about to be enrolled or published.
+    ///
+    /// # Errors
+    /// `ambiguous-key` for bare bytes that no secret key has as its public key, as is so of 15 seeds
+    /// in 16. Enrolling a key of small order fails by itself, as `weak-key`.
+    pub fn check_publishable(&self) -> Result<()> {
+        let is_honest = |key: &PublicKey| key.has_prime_order() || key.is_weak();
+        match self.is_bare && !self.keys().map(Key::public_key).all(is_honest) {
+            true => Err(Finding::new(
+                "ambiguous-key",
+                "these 32 bytes are nobody's public key, and may be a secret seed",
+            )
+            .because(Remedy::UsePublicHalf)),
+            false => Ok(()),
+        }
     }
 
     /// Every key, in order.

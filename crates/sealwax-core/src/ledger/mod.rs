@@ -2,6 +2,7 @@
 
 mod read;
 mod register;
+mod source;
 
 use std::fmt;
 
@@ -12,6 +13,7 @@ use sig_core::{PublicKey, Signature};
 
 pub use self::read::read_transaction;
 pub use self::register::{read_registration, registration_reply};
+use self::source::Source;
 use crate::finding::{Finding, Result};
 use crate::options::Options;
 
@@ -36,12 +38,29 @@ struct Signed<'a> {
 }
 
 impl Transaction {
-    /// Reads `input` as [`draft::transaction`](crate::draft::transaction) does.
+    /// Reads a transaction to be signed, as [`draft::transaction`](crate::draft::transaction) does.
     ///
     /// # Errors
     /// If the input is malformed, the chain's id is empty, or the key is not Ed25519.
     pub fn read(input: &[u8], chain_id: &str, key: &PublicKey, options: &Options) -> Result<Self> {
-        let bytes = read_transaction(input, key, options)?;
+        Self::new(read_transaction(input, key, options)?, chain_id, key)
+    }
+
+    /// Reads a transaction whose signature is to be checked. Any variant may be in any notation.
+    ///
+    /// # Errors
+    /// As [`read`](Self::read).
+    pub fn read_signed(
+        input: &[u8],
+        chain_id: &str,
+        key: &PublicKey,
+        options: &Options,
+    ) -> Result<Self> {
+        let bytes = read::to_bytes(Source::read(input, options)?, key, options)?;
+        Self::new(bytes, chain_id, key)
+    }
+
+    fn new(bytes: Vec<u8>, chain_id: &str, key: &PublicKey) -> Result<Self> {
         Ok(Self {
             unsigned: Unsigned::new(&bytes, &ChainId::new(chain_id)?, key)?,
             chain_id: chain_id.into(),

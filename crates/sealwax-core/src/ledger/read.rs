@@ -4,8 +4,9 @@ use cose_thread::AgentId;
 use cose_thread::ledger::{self, Kind, Layout, Value};
 use sig_core::PublicKey;
 
+use super::source::Source;
 use crate::finding::Result;
-use crate::input::{self, Encoding, Message};
+use crate::input;
 use crate::json::{self, Field, Object};
 use crate::options::Options;
 
@@ -20,18 +21,19 @@ const SOURCES: [(&str, &str); 2] = [("escrow_id", "bid_id"), ("output_hash", "ou
 /// `output`.
 ///
 /// # Errors
-/// If the input is malformed, or has a field that is unknown, missing or out of range.
+/// If the input is malformed, or has a field that is unknown, missing or out of range. A variant
+/// with no known layout is `unknown-transaction`, unless it is binary or one run of hex or base64,
+/// and has 41 bytes or more. [`Options::allowing_unknown`] lifts that length.
 pub fn read_transaction(input: &[u8], key: &PublicKey, options: &Options) -> Result<Vec<u8>> {
-    options.limits.check_size(input.len() as u64)?;
-    // Four variants are numbered as white space is, so the first byte does not tell binary from text.
-    if input::has_control_bytes(input) {
-        return Ok(input.into());
-    }
-    let message = Message::read_with(input, options)?;
-    if message.encoding() != Encoding::Json {
-        return Ok(message.bytes().into());
-    }
-    let text = input::text(message.bytes())?;
+    to_bytes(Source::to_sign(input, options)?, key, options)
+}
+
+pub(super) fn to_bytes(source: Source, key: &PublicKey, options: &Options) -> Result<Vec<u8>> {
+    let json = match source {
+        Source::Json(json) => json,
+        Source::Plain(bytes) | Source::Written(bytes) => return Ok(bytes),
+    };
+    let text = input::text(&json)?;
     from_json(
         &Field::root(&json::parse(&text, options.limits)?),
         AgentId::of(key),

@@ -7,6 +7,7 @@ mod invariants;
 mod key_invariants;
 mod keyring;
 mod memory;
+mod misread;
 mod notations;
 mod properties;
 mod sign;

@@ -1,6 +1,8 @@
 """Findings, and the exception and the warning that carry one."""
 
 import json
+import warnings
+from collections.abc import Iterable
 from typing import TypedDict
 
 
@@ -40,4 +42,10 @@ class Error(_Found, ValueError):
 
 
 class SigningWarning(_Found, UserWarning):
-    """Something is odd about what is being signed."""
+    """Something is odd about a key, or about what is being signed."""
+
+
+def warn(findings: Iterable[Finding], calls: int = 1) -> None:
+    """The warnings are placed in the user's code, which is so many `calls` above the caller."""
+    for finding in findings:
+        warnings.warn(SigningWarning(finding), stacklevel=calls + 2)

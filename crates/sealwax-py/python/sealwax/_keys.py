@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal, NoReturn, TypeAlias
 
 from . import _native
+from ._errors import Finding, warn
 from ._values import Data, Input, data, document, named
 
 Algorithm: TypeAlias = Literal["ed25519", "secp256k1"]
@@ -22,6 +23,7 @@ class PublicKey:
         self.pem: str = described["pem"]
         self.names: dict[str, str] = described["names"]
         """What each protocol calls it."""
+        warn(described["warnings"])
 
     def __bytes__(self) -> bytes:
         return bytes.fromhex(self.hex)
@@ -46,11 +48,18 @@ class SecretKey:
         opener = None if password is None else data(password)
         self._native = _native.SecretKey(document(key), opener, named(options))
         self.public_key = PublicKey(self._native.public_key())
+        self.warnings: list[Finding] = json.loads(self._native.warnings())
+        """Why it may not be the key that was meant. Signing gives these as `SigningWarning`s."""
+
+    @classmethod
+    def from_seed(cls, seed: bytes, algorithm: Algorithm = "ed25519") -> "SecretKey":
+        """The key of 32 raw bytes that you know to be secret, so that no warning asks."""
+        return cls(seed, algorithm=algorithm, is_seed=True)
 
     @classmethod
     def generate(cls, algorithm: Algorithm = "ed25519") -> "SecretKey":
         """A new key, from the operating system's randomness."""
-        return cls(os.urandom(32), algorithm=algorithm)
+        return cls.from_seed(os.urandom(32), algorithm)
 
     def export(self, form: Literal["pem", "hex", "jwk", "myco"] = "pem") -> str:
         """The secret itself, in the clear."""
@@ -78,7 +87,7 @@ class Keyring:
             if isinstance(item, Keyring):
                 self._native.join(item._native)
             else:
-                self._native.trust(public(item), named(options))
+                warn(json.loads(self._native.trust(public(item), named(options))))
 
     def add(
         self,
@@ -89,7 +98,8 @@ class Keyring:
         comment: str | None = None,
     ) -> None:
         """Trusts `key`, perhaps only in one format, and only for one device, DID or account."""
-        self._native.add(public(key), named({"format": format, "id": id, "comment": comment}))
+        binding = named({"format": format, "id": id, "comment": comment})
+        warn(json.loads(self._native.add(public(key), binding)))
 
     def remove(self, key: Key) -> bool:
         """Stops trusting `key`, and tells whether it was. A `Verifier` keeps its own copy."""

@@ -5,6 +5,7 @@ import os
 from typing import Any
 
 from . import _native
+from ._errors import warn
 from ._keys import Key, SecretKey, public, secret
 from ._sign import Unsigned
 from ._values import Data, Input, data, document, named
@@ -46,7 +47,9 @@ def register(
     Never register a TinyCongress root: a challenge of 32 bytes cannot be told from a certificate.
     """
     asked, given = document(challenge, True), named({**options, "chain_id": chain_id})
+    signer = secret(key)
+    warn(signer.warnings)
     reply: dict[str, Any] = json.loads(
-        _native.register(asked, secret(key)._native, os.urandom(32), given)
+        _native.register(asked, signer._native, os.urandom(32), given)
     )
     return reply

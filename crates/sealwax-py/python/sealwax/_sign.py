@@ -1,14 +1,13 @@
 """Signing, here or with a key that is held elsewhere."""
 
 import json
-import warnings
 from collections.abc import Callable
 from typing import Generic, Literal, TypeAlias, TypeVar
 
 from . import _native
-from ._errors import Finding, SigningWarning
+from ._errors import Finding, warn
 from ._keys import Key, SecretKey, public, secret
-from ._values import Input, data, document, named
+from ._values import Input, check_doubles, data, document, named
 
 Format: TypeAlias = Literal["thread", "myco", "buds", "sbo", "tc"]
 T = TypeVar("T")
@@ -31,14 +30,17 @@ class Unsigned(Generic[T]):
         return self._finish(self._native.attach(data(signature)))
 
     def _sign(self, key: SecretKey) -> T:
-        for finding in self.warnings:
-            warnings.warn(SigningWarning(finding), stacklevel=3)
+        warn(key.warnings + self.warnings, calls=2)
         return self._finish(self._native.sign(key._native))
 
 
 def prepare(format: Format, input: Input, public_key: Key, **options: object) -> Unsigned[bytes]:
     """As `sign`, for a key that is held elsewhere."""
-    draft = document(input, _native.holds_bytes(format))
+    holds_bytes = _native.holds_bytes(format)
+    # Only the JSON formats have doubles. The others read a decimal exactly.
+    if not holds_bytes:
+        check_doubles(input)
+    draft = document(input, holds_bytes)
     return Unsigned(
         _native.Unsigned.message(format, draft, public(public_key), named(options)), bytes
     )

@@ -8,6 +8,8 @@ from decimal import Decimal
 from typing import Any, TypeAlias
 from uuid import UUID
 
+from ._errors import Error
+
 Data: TypeAlias = str | bytes | bytearray | memoryview
 Input: TypeAlias = Data | Mapping[Any, Any]
 
@@ -24,6 +26,21 @@ def data(value: Data) -> bytes:
 def document(value: Input, holds_bytes: bool = False) -> bytes:
     """Bytes and text as they are, and a mapping as JSON."""
     return to_json(value, holds_bytes).encode() if isinstance(value, Mapping) else data(value)
+
+
+def check_doubles(value: object, in_binary: bool = False) -> None:
+    """Refuses a `Decimal` that would lose a digit as a double, or as the text of one."""
+    if isinstance(value, Mapping):
+        value = [*value.keys(), *value.values()]
+    if isinstance(value, list | tuple):
+        for item in value:
+            check_doubles(item, in_binary)
+    # One with no point or exponent is an integer, which the engine checks.
+    elif isinstance(value, Decimal) and value.is_finite() and value.as_tuple().exponent != 0:
+        double = float(value)
+        if Decimal(repr(double)) != value and not (in_binary and Decimal(double) == value):
+            message = f"found {value}, which would become {double!r}; round it, or give it as text"
+            raise Error({"code": "inexact-decimal", "message": message})
 
 
 def named(options: Mapping[str, object]) -> str:

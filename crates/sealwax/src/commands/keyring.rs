@@ -134,7 +134,7 @@ impl AddArgs {
                 None => Ok(entry),
             }
         };
-        let entries: Result<_, _> = keys::public_file(key)?.keys().map(entry).collect();
+        let entries: Result<_, _> = keys::file_to_publish(key)?.keys().map(entry).collect();
         entries.map_err(Failure::unusable)
     }
 

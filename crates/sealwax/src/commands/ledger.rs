@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use cose_thread::ledger::ChainId;
+use data_encoding::HEXLOWER;
 use sealwax_core::{Finding, Format, Limits, Message, Options, Transaction, draft};
 use sig_core::{PublicKey, Signature};
 
@@ -10,7 +11,7 @@ use crate::failure::{Failure, Result};
 use crate::input::Input;
 use crate::keys::{self, SecretArgs};
 use crate::output;
-use crate::verdict::{Accepted, VerdictArgs};
+use crate::verdict::{self, Accepted, VerdictArgs};
 
 /// Sign and verify THREAD's ledger transactions, and register a key
 #[derive(clap::Args)]
@@ -61,6 +62,14 @@ struct SignArgs {
     /// Print the signature, the transaction's bytes and its fields as JSON
     #[arg(long)]
     json: bool,
+
+    /// Sign an unknown variant although it has fewer than 41 bytes
+    #[arg(long)]
+    allow_unknown: bool,
+
+    /// Sign nothing, and exit 1, if there is a warning
+    #[arg(long)]
+    strict: bool,
 }
 
 #[derive(clap::Args)]
@@ -102,8 +111,12 @@ pub(crate) fn run(args: &Args, limits: Limits) -> Result {
 }
 
 fn sign(args: &SignArgs, limits: Limits) -> Result {
-    let secret = args.secret.load(limits)?;
-    let (key, options) = (secret.public_key(), Options::new().with_limits(limits));
+    let file = args.secret.load_all(limits)?;
+    let secret = keys::secret_in(file.only(), &args.secret.key)?;
+    let options = Options::new()
+        .with_limits(limits)
+        .allowing_unknown(args.allow_unknown);
+    let key = secret.public_key();
     let (_, mut input) = args.common.open(key)?;
     let transaction = Transaction::read(
         &input.read_bytes(limits)?,
@@ -115,8 +128,14 @@ fn sign(args: &SignArgs, limits: Limits) -> Result {
     format!("signing {transaction}")
         .lines()
         .for_each(output::note);
-    transaction.warnings().iter().for_each(output::warning);
-    let signature = transaction.unsigned().sign(&secret)?;
+    let warnings = transaction.warnings();
+    warnings.iter().for_each(output::warning);
+    verdict::exit(
+        true,
+        !(warnings.is_empty() && file.warnings().is_empty()),
+        args.strict,
+    )?;
+    let signature = transaction.unsigned().sign(secret)?;
     match args.json {
         true => output::print_json(&transaction.verify(&signature)?),
         false => output::print(format!("{signature}\n")),
@@ -130,7 +149,7 @@ fn verify(args: &VerifyArgs, limits: Limits) -> Result {
     );
     let (_, mut input) = args.common.open(&key)?;
     let outcome = input.read_within(limits)?.and_then(|input| {
-        let transaction = Transaction::read(&input, &args.common.chain_id, &key, &options)?;
+        let transaction = Transaction::read_signed(&input, &args.common.chain_id, &key, &options)?;
         let signature = read_signature(&args.signature).map_err(|it| it.within("--signature"))?;
         transaction.verify(&signature)?;
         Ok(Accepted {
@@ -164,11 +183,14 @@ fn register(args: &RegisterArgs, limits: Limits) -> Result {
         registration.signing_bytes(),
         registration.transaction_bytes(),
     );
-    let (sizes, chain) = ([challenge.len(), transaction.len()], &args.common.chain_id);
+    let chain = &args.common.chain_id;
     output::note(format_args!(
-        "signing the bridge's challenge of {} bytes, and its transaction of {} bytes for the chain {chain:?}",
-        sizes[0], sizes[1]
+        "signing the bridge's challenge, and its transaction for the chain {chain:?}"
     ));
+    for (name, bytes) in [("challenge", challenge), ("transaction", transaction)] {
+        let (hex, length) = (HEXLOWER.encode(bytes), bytes.len());
+        output::note(format_args!("  {name:<13}{hex} ({length} bytes)"));
+    }
     let random = sig_core::random_bytes().map_err(Failure::usage)?;
     output::print_json(&draft::registration_reply(
         &registration,

@@ -33,7 +33,7 @@ pub(super) fn load(path: &Path, bare: Bare) -> Result<Zeroizing<Vec<u8>>> {
         Key::is_secret_file(&file, bare)
             && (KeyReader::new(Bare::Secret).read(&file)).is_ok_and(|it| it.keys().any(is_secret))
     };
-    if others_can_read(path) && is_plain_secret() {
+    if others_can_read(path) == Some(true) && is_plain_secret() {
         let message =
             format!("other users can read the secret key in {name}; `chmod 600` stops that");
         output::warning(Finding::new("exposed-secret", message));
@@ -98,12 +98,15 @@ fn may_be_secret(path: &Path) -> bool {
     missing >= 32 && !ENDINGS.iter().any(|it| it.eq_ignore_ascii_case(ending))
 }
 
-fn others_can_read(path: &Path) -> bool {
+/// Whether users other than the owner can read a regular file, where the system says so.
+pub(super) fn others_can_read(path: &Path) -> Option<bool> {
     #[cfg(unix)]
-    if let Ok(file) = path.metadata() {
-        return file.is_file() && std::os::unix::fs::MetadataExt::mode(&file) & 0o044 != 0;
+    if let Ok(file) = path.metadata()
+        && file.is_file()
+    {
+        return Some(std::os::unix::fs::MetadataExt::mode(&file) & 0o044 != 0);
     }
-    false
+    None
 }
 
 /// Writes a secret to a new file that only its owner can read, or to standard output.

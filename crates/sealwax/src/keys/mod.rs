@@ -6,6 +6,8 @@ mod public;
 mod secret;
 
 pub(crate) use self::file::{holds_secret, write_new};
-pub(crate) use self::password::PasswordArgs;
-pub(crate) use self::public::{TrustArgs, edit_keyring, keyring, public, public_file, public_half};
+pub(crate) use self::password::{PasswordArgs, sealable};
+pub(crate) use self::public::{
+    TrustArgs, edit_keyring, file_to_publish, file_to_show, keyring, public, public_half, to_name,
+};
 pub(crate) use self::secret::{SecretArgs, secret, secret_in, unlock};

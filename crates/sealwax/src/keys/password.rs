@@ -40,13 +40,14 @@ impl PasswordArgs {
                     .ok_or_else(|| Failure::usage("the two passwords differ"))?
             }
         };
-        match password.is_empty() {
-            true => Err(Failure::usage(
-                "the password is empty, and would protect nothing",
-            )),
-            false => Ok(password),
-        }
+        sealable(password)
     }
+}
+
+/// The password, if it is one that could be typed again.
+pub(crate) fn sealable(password: Password) -> Result<Password> {
+    sealwax_core::check_new_password(&password).map_err(Failure::unusable)?;
+    Ok(password)
 }
 
 fn read(path: &Path) -> Result<Password> {

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use sealwax_core::{Bare, Finding, Key, KeyFile, KeyReader, Keyring, Limits};
+use sealwax_core::{Bare, Finding, KeyFile, KeyReader, Keyring, Limits};
 use sealwax_files::Replacement;
 use sig_core::PublicKey;
 
@@ -80,44 +80,103 @@ pub(crate) fn edit_keyring(
 
 /// The one public key in a file, or in the argument itself.
 pub(crate) fn public(argument: &Path) -> Result<PublicKey> {
-    read(argument, Key::public)
+    read(argument, |keys| keys.only()?.as_public().copied())
 }
 
 /// The keys in a file, or in the argument itself, which are all public.
-pub(crate) fn public_file(argument: &Path) -> Result<KeyFile> {
-    read(argument, |file| {
-        let found = KeyReader::new(Bare::Public).read(file)?;
-        found.keys().try_for_each(|key| key.as_public().map(drop))?;
-        Ok(found)
+fn public_file(argument: &Path) -> Result<KeyFile> {
+    read(argument, all_public)
+}
+
+/// Public keys that are to be shown. Bytes that are plainly no public key are not.
+pub(crate) fn file_to_show(argument: &Path) -> Result<KeyFile> {
+    read(argument, |keys| {
+        keys.check_publishable().and_then(|()| all_public(keys))
     })
 }
 
-/// As [`public`], but a file that says it is a secret key gives its public half.
+/// Public keys that are to be enrolled or published.
+pub(crate) fn file_to_publish(argument: &Path) -> Result<KeyFile> {
+    read(argument, |keys| {
+        check_no_seed(&keys, argument).and_then(|()| all_public(keys))
+    })
+}
+
+/// One key to enrol or publish. A file that says it is a secret key gives its public half.
 pub(crate) fn public_half(argument: &Path) -> Result<PublicKey> {
-    let is_named_secret = argument
-        .extension()
-        .is_some_and(|it| it.eq_ignore_ascii_case("key"));
-    read(argument, |file| {
-        let as_public = *Key::read(file, Bare::Public)?.public_key();
-        // Taken for a public key, a seed would be published.
-        match is_named_secret && Key::secret(file).is_ok_and(|it| *it.public_key() != as_public) {
-            true => Err(Finding::new(
-                "ambiguous-key",
-                "these 32 bytes may be a secret seed; give what `sealwax key FILE --pem` prints",
-            )),
-            false => Ok(as_public),
+    read(argument, |keys| {
+        check_no_seed(&keys, argument)?;
+        Ok(*keys.only()?.public_key())
+    })
+}
+
+/// One key that is only to be named by its hash. A secret key gives its public half.
+pub(crate) fn to_name(argument: &Path) -> Result<PublicKey> {
+    read(argument, |keys| {
+        match keys.is_bare() && is_named_secret(argument) {
+            true => Err(may_be_seed("its name ends in .key")),
+            false => Ok(*keys.only()?.public_key()),
         }
     })
 }
 
-fn read<T>(argument: &Path, parse: impl FnOnce(&[u8]) -> Result<T, Finding>) -> Result<T> {
-    let text = argument.to_string_lossy();
-    if argument.exists() || !looks_like_key(&text) {
-        return parse(&file::load(argument, Bare::Public)?)
-            .map_err(|it| Failure::unusable(it).within(argument.display()));
+fn all_public(keys: KeyFile) -> Result<KeyFile, Finding> {
+    keys.keys().try_for_each(|key| key.as_public().map(drop))?;
+    Ok(keys)
+}
+
+/// Taken for a public key, a seed would be published.
+fn check_no_seed(keys: &KeyFile, argument: &Path) -> Result<(), Finding> {
+    keys.check_publishable()?;
+    let is_standard = input::is_standard(Some(argument));
+    let path = if is_standard {
+        Path::new("/dev/stdin")
+    } else {
+        argument
+    };
+    if !keys.is_bare() || file::bare(argument) == Bare::Public {
+        Ok(())
+    } else if is_named_secret(argument) {
+        Err(may_be_seed("its name ends in .key"))
+    } else if file::others_can_read(path) == Some(false) {
+        Err(may_be_seed("only its owner can read it"))
+    } else {
+        Ok(())
     }
-    parse(text.as_bytes())
-        .map_err(|it| Failure::unusable(it).within("the public key given is no file, and as a key"))
+}
+
+fn is_named_secret(argument: &Path) -> bool {
+    argument
+        .extension()
+        .is_some_and(|it| it.eq_ignore_ascii_case("key"))
+}
+
+fn may_be_seed(sign: &str) -> Finding {
+    let message = format!(
+        "the file's 32 bytes may be a secret seed, since {sign}; if they are, give what \
+         `sealwax key FILE --pem` prints, and if they are public, end the file's name in .pub"
+    );
+    Finding::new("ambiguous-key", message)
+}
+
+/// Reads bare bytes as a public key, and prints any warning about what `choose` accepts.
+fn read<T>(argument: &Path, choose: impl FnOnce(KeyFile) -> Result<T, Finding>) -> Result<T> {
+    let text = argument.to_string_lossy();
+    let (bytes, place) = match argument.exists() || !looks_like_key(&text) {
+        true => (file::load(argument, Bare::Public)?, &*text),
+        false => (
+            Vec::from(&*text).into(),
+            "the public key given is no file, and as a key",
+        ),
+    };
+    let unusable = |it| Failure::unusable(it).within(place);
+    let keys = KeyReader::new(Bare::Public)
+        .read(&bytes)
+        .map_err(unusable)?;
+    let warnings = keys.warnings().to_vec();
+    let chosen = choose(keys).map_err(unusable)?;
+    warnings.iter().for_each(output::warning);
+    Ok(chosen)
 }
 
 /// Whether an argument that names no file is a key, perhaps a damaged one, and not a mistyped path.

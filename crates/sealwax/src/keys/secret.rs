@@ -67,8 +67,6 @@ pub(crate) struct Unlocked {
     pub(crate) keys: KeyFile,
     /// The one that opened the file.
     pub(crate) password: Option<Password>,
-    /// Whether the file is also another key, if it is read as a public one.
-    pub(crate) is_ambiguous: bool,
 }
 
 /// The keys in a file. The password is read only if the file needs one.
@@ -87,12 +85,8 @@ pub(crate) fn unlock(path: &Path, password: &PasswordArgs, limits: Limits) -> Re
         .as_ref()
         .map_or(keys, |it| reader.with_password(it).read(&bytes));
     let keys = keys.map_err(|it| Failure::unusable(it).within(path.display()))?;
-    let is_ambiguous = keys
-        .only()
-        .is_ok_and(|key| Key::public(&bytes).is_ok_and(|other| other != *key.public_key()));
-    Ok(Unlocked {
-        keys,
-        password,
-        is_ambiguous,
-    })
+    for warning in keys.warnings() {
+        output::warning(warning.clone().within(path.display()));
+    }
+    Ok(Unlocked { keys, password })
 }

@@ -11,6 +11,7 @@ mod interop;
 mod keys;
 mod limits;
 mod lines;
+mod misread;
 mod output;
 mod passwords;
 mod pasted;

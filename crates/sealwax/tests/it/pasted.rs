@@ -289,6 +289,7 @@ fn other_tools_key_files_are_read() {
     scratch
         .run(&format!("verify -p {did} ok.myco"), "")
         .exits(0);
+    scratch.set_mode("p-two-hex.txt", 0o644);
     scratch
         .run("keyring add keys.json -p p-two-hex.txt", "")
         .exits(0);

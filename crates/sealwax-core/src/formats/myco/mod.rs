@@ -2,6 +2,7 @@
 
 mod inspect;
 mod sign;
+mod time;
 mod verify;
 
 use myco_envelope::ErrorKind;

@@ -2,19 +2,20 @@
 //! codebook names and decimals.
 
 use std::borrow::Cow;
-use std::ops::Range;
+use std::fmt::Display;
 
-use jiff::Timestamp;
 use myco_envelope::Field as Published;
 use myco_envelope::{
-    Decimal, Geo, Header, MessageId, Quality, Reading, Sensor, Transport, Unit, Unsigned,
+    Decimal, DecimalError, Geo, Header, MessageId, Quality, Reading, Sensor, Transport, Unit,
+    Unsigned,
 };
 use serde::Deserialize;
 use serde::de::value::{self, BorrowedStrDeserializer};
 use sig_core::{PublicKey, Signature};
 use typed_arena::Arena;
 
-use crate::finding::{Result, finding, quoted};
+use super::time;
+use crate::finding::{Finding, Result, finding, quoted};
 use crate::formats::{Decode, Draft, Drafted};
 use crate::input;
 use crate::json::{self, Encoder, Field, Object};
@@ -64,16 +65,20 @@ pub(super) fn draft(input: &[u8], _: &PublicKey, options: &Options, _: Decode<'_
         ));
     }
     let texts = Arena::new();
+    let device = texts.alloc_str(&envelope.required(device)?.text()?);
+    let transport = code_or_name(
+        &envelope.required(transport)?,
+        Transport,
+        Transport::NAMES,
+        &texts,
+    )?;
+    let message_id = message_id(&envelope.required(id)?)?;
+    let (time_ms, odd_time) = time::read(&envelope.required(time)?, envelope.has(time[0]))?;
     let header = Header {
-        device: texts.alloc_str(&envelope.required(device)?.text()?),
-        transport: code_or_name(
-            &envelope.required(transport)?,
-            Transport,
-            Transport::NAMES,
-            &texts,
-        )?,
-        message_id: message_id(&envelope.required(id)?)?,
-        time_ms: time_ms(&envelope.required(time)?, envelope.has(time[0]))?,
+        device,
+        transport,
+        message_id,
+        time_ms,
         sequence: envelope.required(sequence)?.wide_integer()?,
         uptime_ms: envelope.required(uptime)?.wide_integer()?,
     };
@@ -101,7 +106,7 @@ pub(super) fn draft(input: &[u8], _: &PublicKey, options: &Options, _: Decode<'_
         message: unsigned.attach(&Signature::from_bytes([0; 64])),
     };
     let warnings = unsigned.warnings().chain(unsigned.upstream_warning());
-    let warnings = warnings.map(|it| finding!(it)).collect();
+    let warnings = warnings.map(|it| finding!(it)).chain(odd_time).collect();
     Ok((Box::new(encoded), warnings))
 }
 
@@ -155,58 +160,22 @@ fn message_id(field: &Field<'_>) -> Result<MessageId> {
     })
 }
 
-fn time_ms(field: &Field<'_>, is_literal: bool) -> Result<i64> {
-    /// The years 2001 to 2286 as seconds, and early 1970 as milliseconds.
-    const SECONDS: Range<i64> = 1_000_000_000..10_000_000_000;
-    let Some(text) = field.node.as_str().filter(|_| field.digits().is_none()) else {
-        return match field.wide_integer()? {
-            time if SECONDS.contains(&time) && !is_literal => Err(field.refuse(
-                "bad-time",
-                format_args!("found {time}, which looks like seconds; wanted milliseconds, or the name \"t\" to sign it as it is"),
-            )),
-            time => Ok(time),
-        };
-    };
-    let refuse = |wanted| {
-        field.refuse(
-            "bad-time",
-            format_args!("found {}, wanted {wanted}", quoted(&text)),
-        )
-    };
-    let time: Timestamp = text.trim().parse().map_err(|_| {
-        refuse("milliseconds as a number, or an RFC 3339 time with its offset, such as 2026-01-01T00:00:00Z")
-    })?;
-    // The parser would move a leap second and round an offset, and the envelope would drop finer digits.
-    let (clock, offset) = clock_and_offset(&text);
-    if clock.replace(':', "").get(4..6) == Some("60") {
-        Err(refuse("no leap second, which Unix time lacks"))
-    } else if offset.get(..2) > Some("23") || offset.contains(['.', ',']) {
-        Err(refuse("an offset from -23:59 to +23:59"))
-    } else if time.subsec_nanosecond() % 1_000_000 != 0 {
-        Err(refuse("whole milliseconds"))
-    } else {
-        Ok(time.as_millisecond())
-    }
-}
-
-/// The time of day and the digits of the offset, in a timestamp that has parsed.
-fn clock_and_offset(timestamp: &str) -> (&str, &str) {
-    let unannotated = timestamp.trim().split('[').next().unwrap_or_default();
-    let (_, time) = unannotated.split_once(['T', 't', ' ']).unwrap_or_default();
-    time.split_once(['Z', 'z', '+', '-']).unwrap_or_default()
-}
-
 /// A number, or the same digits in a string, never passed through a float.
-fn decimal(field: &Field<'_>) -> Result<Decimal> {
+fn decimal(field: &Field<'_>, most_places: u8) -> Result<Decimal> {
     let text = field
         .node
         .as_number_text()
         .map(Cow::Borrowed)
         .or_else(|| field.node.as_str());
     let text = text.ok_or_else(|| field.wrong_type("a decimal number"))?;
-    text.trim()
-        .parse()
-        .map_err(|error| field.refuse("bad-decimal", format_args!("{}: {error}", quoted(&text))))
+    let refuse =
+        |why: &dyn Display| field.refuse("bad-decimal", format_args!("{}: {why}", quoted(&text)));
+    text.trim().parse().map_err(|error| match error {
+        DecimalError::TooPrecise { .. } => refuse(&format_args!(
+            "more than {most_places} decimal places; round the value first"
+        )),
+        _ => refuse(&error),
+    })
 }
 
 fn geo(field: &Field<'_>) -> Result<Geo> {
@@ -220,7 +189,7 @@ fn geo(field: &Field<'_>) -> Result<Geo> {
         if geo.has(names[0]) {
             return field.wide_integer();
         }
-        let value = decimal(&field)?
+        let value = decimal(&field, 7)?
             .rescale(7)
             .map_err(|error| field.refuse("bad-decimal", error))?;
         if value.scaled().unsigned_abs() > most * 10_000_000 {
@@ -251,7 +220,10 @@ fn read_readings<'t>(array: &Field<'_>, texts: &'t Arena<u8>) -> Result<Vec<Read
         let is_decimal = !reading.has(digits[0]);
         let (digits, scale) = (reading.required(digits)?, reading.required(scale)?);
         let (value, quality) = if is_decimal {
-            (decimal(&digits)?, reading.optional(quality)?)
+            (
+                decimal(&digits, Decimal::MAX_SCALE)?,
+                reading.optional(quality)?,
+            )
         } else {
             let value = Decimal::new(digits.wide_integer()?, scale.wide_integer()?);
             let value =
@@ -267,17 +239,29 @@ fn read_readings<'t>(array: &Field<'_>, texts: &'t Arena<u8>) -> Result<Vec<Read
                     Sensor::Code,
                     Sensor::NAMES,
                     texts,
-                )?,
+                )
+                .map_err(|it| or_free_text(it, sensor[0]))?,
             },
             unit: match literal_text(&reading, unit)? {
                 Some(text) => Unit::Text(texts.alloc_str(&text)),
-                None => code_or_name(&reading.required(unit)?, Unit::Code, Unit::NAMES, texts)?,
+                None => code_or_name(&reading.required(unit)?, Unit::Code, Unit::NAMES, texts)
+                    .map_err(|it| or_free_text(it, unit[0]))?,
             },
             value,
             quality: quality.transpose()?.unwrap_or(Quality::OK),
         })
     };
     array.items()?.map(read).collect()
+}
+
+fn or_free_text(refusal: Finding, short_name: &str) -> Finding {
+    match refusal.code() {
+        "unknown-name" => refusal.with_hint(Some((
+            "free-text",
+            format_args!("the member {short_name:?} takes free text, for what the codebook lacks"),
+        ))),
+        _ => refusal,
+    }
 }
 
 /// Text under a field's short name, which stays text. Under a long name it is looked up.

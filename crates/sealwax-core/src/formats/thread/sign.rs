@@ -26,6 +26,7 @@ pub(super) fn draft<'a>(
     options: &Options,
     decode: Decode<'a>,
 ) -> Drafted {
+    input::notation::check_one_reading(input)?;
     let (limits, message) = (options.limits, decode(input, options));
     let (payload, is_typed): (Cow<'_, [u8]>, _) = match (input::text(input), &message) {
         (Ok(text), _) if text.trim_start().starts_with("thread.") => {

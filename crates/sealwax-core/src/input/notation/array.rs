@@ -33,6 +33,21 @@ pub(super) fn read(text: &str, _: Limits) -> Reading {
     starts.find_map(|start| values_at(text, start))
 }
 
+/// What `JSON.stringify` makes of a `Uint8Array`: `{"0":210,"1":132}`.
+pub(super) fn by_position(json: &str) -> Option<Vec<u8>> {
+    let members = json.trim().strip_prefix('{')?.strip_suffix('}')?;
+    let byte = |(position, member): (usize, &str)| {
+        let (name, value) = member.split_once(':')?;
+        let name = name.trim().strip_prefix('"')?.strip_suffix('"')?;
+        value
+            .trim()
+            .parse()
+            .ok()
+            .filter(|_| name.parse() == Ok(position))
+    };
+    members.split(',').enumerate().map(byte).collect()
+}
+
 fn values_at(text: &str, start: usize) -> Reading {
     let closing = if text[start..].starts_with('[') {
         ']'

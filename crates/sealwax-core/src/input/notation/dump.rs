@@ -1,4 +1,4 @@
-//! Dumps with a column of offsets: `xxd`, `hexdump -C`, `od -t x1` and their like.
+//! Dumps with a column of offsets: `xxd`, `hexdump -C`, `od -t x1`, a debugger's and their like.
 //!
 //! The offsets must count the bytes, and any column of text must agree with them.
 
@@ -15,6 +15,7 @@ const NOT_HEX: &str =
     "this dump does not give its bytes in hex; dump it with `xxd`, `hexdump -C` or `od -t x1`";
 const STARS: &str = "the dump has a `*` line for repeated bytes, and its offsets do not say how many; dump it again with -v";
 const OFFSETS: &str = "the dump's offset column does not count its bytes, so a line may be missing or cut; copy it whole";
+const UNMARKED: &str = "the first group of each line may be an offset, or may be data; dump it with `xxd`, or give the hex alone";
 const COLUMN: &str = "the dump's column of text disagrees with its hex, so one was edited or the words are little-endian; dump it again with `xxd`";
 
 struct Row<'a> {
@@ -26,16 +27,18 @@ struct Row<'a> {
 
 impl<'a> Row<'a> {
     fn read(line: &'a str) -> Option<Self> {
+        let line = without_prefix(line);
         let width = line
             .bytes()
             .take(17)
             .take_while(u8::is_ascii_hexdigit)
             .count();
         let (offset, rest) = line.split_at(width);
-        let (has_colon, rest) = rest
-            .strip_prefix(':')
-            .map_or((false, rest), |rest| (true, rest));
-        if !(4..=16).contains(&width) || !(rest.is_empty() || rest.starts_with([' ', '\t'])) {
+        // gdb names the variable at each address: `0x2000 <buffer+8>:`.
+        let symbol = rest.strip_prefix(" <").and_then(|it| it.split_once(">:"));
+        let after_colon = symbol.map(|(_, rest)| rest).or(rest.strip_prefix(':'));
+        let (has_colon, rest) = (after_colon.is_some(), after_colon.unwrap_or(rest));
+        if !(1..=16).contains(&width) || !(rest.is_empty() || rest.starts_with([' ', '\t'])) {
             return None;
         }
         // `xxd` ends its data with two spaces, which the others also put in the middle of theirs.
@@ -63,6 +66,11 @@ impl<'a> Row<'a> {
         self.data.split_ascii_whitespace()
     }
 
+    /// How many digits the first group has.
+    fn group_width(&self) -> Option<usize> {
+        self.groups().next().map(|it| without_prefix(it).len())
+    }
+
     /// Whether the column, if there is one, shows these bytes.
     fn shows(&self, bytes: impl Iterator<Item = u8>) -> bool {
         let shown = |byte| {
@@ -80,6 +88,11 @@ impl<'a> Row<'a> {
             framed.into_iter().flatten().any(agrees) || agrees(column)
         })
     }
+}
+
+fn without_prefix(digits: &str) -> &str {
+    let rest = digits.strip_prefix("0x").or(digits.strip_prefix("0X"));
+    rest.unwrap_or(digits)
 }
 
 /// In `xxd -g 1` two spaces end the data, and in a log of a kernel or a board they halve it.
@@ -108,15 +121,20 @@ pub(super) fn read(text: &str, limits: Limits) -> Reading {
         .then(|| Row::read(text.split(LINE_ENDS).next()?))
         .flatten();
     if !first.as_ref().is_some_and(|first| is_dump(first, text)) {
+        if first.is_some_and(|first| may_be_dump(&first, text, limits)) {
+            return refuse(UNMARKED);
+        }
         let is_starred = text.starts_with(|it: char| it.is_ascii_hexdigit())
             && text.contains('*')
             && lines(text).any(|it| it == "*");
         return is_starred.then_some(Err(DecodeError::Notation(STARS)));
     }
     let first = first?;
-    match first.groups().next().map_or(0, str::len) {
+    // A debugger's words have `0x`, and are in the processor's byte order.
+    let is_of_numbers = !first.has_colon || first.data.contains(['x', 'X']);
+    match first.group_width().unwrap_or(0) {
         2 if first.has_colon || !is_decimal(text) => {}
-        4 | 8 | 16 if !first.has_colon => return refuse(WORDS),
+        4 | 8 | 16 if is_of_numbers => return refuse(WORDS),
         width if first.has_colon && width % 2 == 0 => {}
         _ => return refuse(NOT_HEX),
     }
@@ -147,25 +165,61 @@ fn lines(text: &str) -> impl Iterator<Item = &str> {
         .filter(|line| !line.is_empty())
 }
 
-/// Whether the first group of each line is an offset, and not hex that is merely grouped.
+fn later_rows(text: &str) -> impl Iterator<Item = Option<Row<'_>>> {
+    lines(text).skip(1).filter(|it| *it != "*").map(Row::read)
+}
+
+/// Whether the first group of each line is plainly an offset, and not hex that is merely grouped.
 fn is_dump(first: &Row<'_>, text: &str) -> bool {
-    let Some(width) = first.groups().next().map(str::len) else {
+    let Some(width) = first.group_width() else {
         return false;
     };
+    let (length, is_alone) = (first.offset.len(), later_rows(text).next().is_none());
     let is_zero = first.offset.bytes().all(|digit| digit == b'0');
-    let has_offsets = || {
-        let mut rows = lines(text)
-            .skip(1)
-            .filter(|line| *line != "*")
-            .map(Row::read)
-            .peekable();
-        rows.peek().is_some()
-            && rows.all(|row| row.is_some_and(|row| row.offset.len() == first.offset.len()))
+    let all_later = |holds: &dyn Fn(Row<'_>) -> bool| {
+        !is_alone && later_rows(text).all(|row| row.is_some_and(holds))
     };
-    match (first.has_colon, width == first.offset.len()) {
-        (true, _) => is_zero || has_offsets(),
-        (false, true) => false,
-        (false, false) => is_zero || (first.offset.starts_with('0') && has_offsets()),
+    match first.has_colon {
+        // Hex may have a colon after each group.
+        true if first.groups().any(|it| it.ends_with(':')) => false,
+        true if is_alone => is_zero || length > width,
+        true => is_zero || all_later(&|row| row.has_colon || row.data.is_empty()),
+        false if length == width || length < 4 => false,
+        false => {
+            is_zero
+                || (first.offset.starts_with('0') && all_later(&|row| row.offset.len() == length))
+        }
+    }
+}
+
+/// Whether text that passes for plain hex has first groups that behave as offsets do: one stands
+/// before a colon, or they count the bytes, or they are wider than the rest and rise.
+fn may_be_dump(first: &Row<'_>, text: &str, limits: Limits) -> bool {
+    let Some(width) = first.group_width() else {
+        return false;
+    };
+    if first.has_colon {
+        return !first.data.contains(':');
+    }
+    let value = |row: &Row<'_>| u64::from_str_radix(row.offset, 16).ok();
+    let rises = || {
+        let mut last = value(first);
+        later_rows(text).all(|row| {
+            let next = row.as_ref().and_then(value);
+            std::mem::replace(&mut last, next) < next
+        })
+    };
+    let counts = || {
+        [16, 10, 8]
+            .into_iter()
+            .any(|it| bytes_of(text, it, limits).map(Zeroizing::new).is_ok())
+    };
+    match later_rows(text).take(2).count() {
+        0 => false,
+        _ if first.offset.len() > width => rises(),
+        // Of two lines of plain bytes, one pair in a hundred would seem to count.
+        1 if first.offset.len() < 4 => value(first) == Some(0) && counts(),
+        _ => rises() && counts(),
     }
 }
 

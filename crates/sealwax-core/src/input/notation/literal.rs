@@ -1,5 +1,6 @@
 //! Bytes as languages and databases print them.
 
+use serde::de::IgnoredAny;
 use zeroize::Zeroizing;
 
 use super::{Reading, refuse, spelt};
@@ -149,6 +150,17 @@ pub(super) fn quoted(text: &str, limits: Limits) -> Reading {
         return Some(Ok(as_it_is()));
     }
     Some(spelt(&inner, limits).map(|spelt| spelt.map_or_else(as_it_is, |it| it.bytes)))
+}
+
+/// Whether `text` is JSON in single quotes that a shell and Python read as different documents.
+pub(super) fn has_two_readings(text: &str) -> bool {
+    let Some((b'\'', Some(in_shell))) = unquoted(text) else {
+        return false;
+    };
+    let is_json = |text: &[u8]| serde_json::from_slice::<IgnoredAny>(text).is_ok();
+    unescaped(in_shell, b'\'', false).is_ok_and(|in_python| {
+        in_python != in_shell.as_bytes() && is_json(&in_python) && is_json(in_shell.as_bytes())
+    })
 }
 
 /// Hex with a `#` comment on any line, as CBOR tools annotate it.

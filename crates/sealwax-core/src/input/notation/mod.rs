@@ -80,7 +80,13 @@ pub(crate) fn in_input(input: &[u8], limits: Limits) -> Result<Decoded<'_>, Deco
 
 pub(crate) fn in_text(text: Cow<'_, str>, limits: Limits) -> Result<Decoded<'_>, DecodeError> {
     match spelt(&text, limits) {
-        Ok(None) => Ok((into_bytes(text), Encoding::Json)),
+        // Unless it spells a message, such an object is a document of key numbers.
+        Ok(None) => Ok(
+            match array::by_position(&text).filter(|it| is_message(it)) {
+                Some(bytes) => (bytes.into(), Encoding::Notation),
+                None => (into_bytes(text), Encoding::Json),
+            },
+        ),
         Ok(Some(Spelt {
             bytes, encoding, ..
         })) => {
@@ -122,7 +128,22 @@ fn spelt_twice(bytes: &[u8], limits: Limits) -> Option<Vec<u8>> {
     let inner = spelt(str::from_utf8(may_be_text.then_some(bytes)?).ok()?, limits)
         .ok()??
         .bytes;
-    (inner.len() >= SHORTEST_MESSAGE && Format::detect(&inner).is_some()).then_some(inner)
+    is_message(&inner).then_some(inner)
+}
+
+fn is_message(bytes: &[u8]) -> bool {
+    bytes.len() >= SHORTEST_MESSAGE && Format::detect(bytes).is_some()
+}
+
+/// Refuses input to be signed that has two readings. A misread message merely fails to verify, but
+/// misread input would get a good signature.
+pub(crate) fn check_one_reading(input: &[u8]) -> Result<(), DecodeError> {
+    match text(input).is_ok_and(|it| literal::has_two_readings(it.trim())) {
+        true => Err(DecodeError::Notation(
+            "a shell and Python read the backslashes in this quoted JSON differently; give the JSON without the quotes around it",
+        )),
+        false => Ok(()),
+    }
 }
 
 pub(crate) fn into_bytes(text: Cow<'_, str>) -> Cow<'_, [u8]> {

@@ -1,10 +1,11 @@
 //! Keys in JSON: JWK, the files of Myco and TinyCongress, and what `sealwax key --json` prints.
 
-use canon_json::{Document, Node};
+use canon_json::{Document, ErrorKind, Node};
 use sig_core::{Algorithm, KeyError, PublicKey, SecretKey, Zeroizing};
 use tc_envelope::Backup;
 
 use super::{Result, Unusable, paired, raw};
+use crate::finding::Finding;
 use crate::input;
 use crate::keys::key::{Bare, Key, KeyFile, KeyReader};
 
@@ -19,12 +20,15 @@ const MEMBERS: [(&str, Bare); 5] = [
 pub(super) fn read(text: &str, reader: KeyReader<'_>) -> Option<Result> {
     let is_object = text.strip_prefix('{')?.trim_start().starts_with(['"', '}']);
     // This reader borrows its strings, where serde would leave copies that nobody wipes.
-    let Ok(document) = Document::parse(text.as_bytes()) else {
-        return is_object.then_some(Err(Unusable::NoJsonKey));
+    let document = match Document::parse(text.as_bytes()) {
+        Ok(document) => document,
+        Err(error) => return is_object.then(|| Err(malformed(&error))),
     };
     let root = document.root();
     let set = root.get("keys").and_then(|keys| keys.items());
-    let mut set = set.into_iter().flatten().peekable();
+    let set: Vec<_> = (set.into_iter().flatten())
+        .filter(|it| it.get("kty").is_some())
+        .collect();
     Some(
         if root
             .get("type")
@@ -33,11 +37,9 @@ pub(super) fn read(text: &str, reader: KeyReader<'_>) -> Option<Result> {
         {
             return None;
         } else if root.get("kty").is_some() {
-            jwk(root).map(|key| KeyFile::of("JWK", [key]))
-        } else if set.peek().is_some_and(|first| first.get("kty").is_some()) {
-            set.map(|key| jwk(key).map(Box::new))
-                .collect::<Result<Vec<_>>>()
-                .map(|keys| KeyFile::of("JWK set", keys))
+            jwks("JWK", &[root])
+        } else if !set.is_empty() {
+            jwks("JWK set", &set)
         } else if root
             .get("encrypted_backup")
             .or(root.get("backup"))
@@ -48,6 +50,77 @@ pub(super) fn read(text: &str, reader: KeyReader<'_>) -> Option<Result> {
             members(root, reader)
         },
     )
+}
+
+/// The parser's own words are left out, since they may quote the secret.
+fn malformed(error: &canon_json::Error) -> Unusable {
+    let fault = match error.kind() {
+        ErrorKind::Syntax { wanted, .. } | ErrorKind::Truncated { wanted, .. } => {
+            format!("wanted {wanted}")
+        }
+        _ => error.code().into(),
+    };
+    Unusable::Json {
+        offset: error.offset().unwrap_or_default(),
+        fault,
+    }
+}
+
+/// Passes over keys of other algorithms, as section 5 of RFC 7517 asks, unless all are.
+fn jwks(form: &'static str, members: &[Node<'_, '_>]) -> Result {
+    let (mut keys, mut warnings) = (Vec::new(), Vec::new());
+    for &member in members {
+        match jwk(member).map(Box::new) {
+            Err(Unusable::Key(KeyError::UnsupportedAlgorithm)) => {}
+            key => {
+                let key = key?;
+                warnings.extend(forbidden_use(member, &key));
+                keys.push(key);
+            }
+        }
+    }
+    match keys.is_empty() {
+        true => Err(KeyError::UnsupportedAlgorithm.into()),
+        false => Ok(KeyFile {
+            warnings,
+            ..KeyFile::of(form, keys)
+        }),
+    }
+}
+
+/// The warning for a JWK that says it is not for what we do with it.
+fn forbidden_use(jwk: Node<'_, '_>, key: &Key) -> Option<Finding> {
+    let operation = if key.as_secret().is_ok() {
+        "sign"
+    } else {
+        "verify"
+    };
+    let algorithms: &[&str] = match key.public_key().as_ed25519() {
+        Some(_) => &["EdDSA", "Ed25519"],
+        None => &["ES256K"],
+    };
+    let is_one_of = |value: Node<'_, '_>, wanted: &[&str]| {
+        value.as_str().is_some_and(|it| wanted.contains(&&*it))
+    };
+    let allows = |name: &str, value: Node<'_, '_>| match name {
+        "use" => is_one_of(value, &["sig"]),
+        "alg" => is_one_of(value, algorithms),
+        _ => value
+            .items()
+            .into_iter()
+            .flatten()
+            .any(|it| is_one_of(it, &[operation])),
+    };
+    let forbids = |name: &&str| {
+        jwk.get(name)
+            .is_some_and(|it| !it.is_null() && !allows(name, it))
+    };
+    let name = ["use", "key_ops", "alg"].into_iter().find(forbids)?;
+    let (public, algorithm) = (key.public_key(), algorithms[0]);
+    let message = format!(
+        "the `{name}` of the JWK for {public} does not allow it to {operation} with {algorithm}"
+    );
+    Some(Finding::new("wrong-key-use", message))
 }
 
 /// RFC 8037 for Ed25519, and RFC 8812 for secp256k1.
@@ -94,6 +167,8 @@ fn members(root: Node<'_, '_>, reader: KeyReader<'_>) -> Result {
         false => Ok(KeyFile {
             form: "Myco's JSON",
             was_encrypted: false,
+            is_bare: false,
+            warnings: Vec::new(),
             keys,
         }),
     }

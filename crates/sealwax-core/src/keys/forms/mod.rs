@@ -60,6 +60,8 @@ pub(super) enum Unusable {
     OpenSsh,
     #[error("the PEM text holds no complete key block")]
     NoBlock,
+    #[error("the key's JSON is malformed at byte {offset}: {fault}")]
+    Json { offset: usize, fault: String },
     #[error("the JWK has no well-formed `{0}`")]
     Jwk(&'static str),
     #[error(
@@ -83,6 +85,8 @@ impl KeyFile {
         Self {
             form,
             was_encrypted: false,
+            is_bare: false,
+            warnings: Vec::new(),
             keys: keys.into_iter().map(|key| (None, key.into())).collect(),
         }
     }
@@ -137,15 +141,16 @@ fn one_a_line(text: &str, reader: KeyReader<'_>) -> Option<KeyFile> {
     let files: Vec<_> = lines
         .map(|line| in_text(line, reader).ok())
         .collect::<Option<_>>()?;
-    let form = files.first()?.form;
-    let keys: Vec<_> = files
-        .into_iter()
-        .flat_map(|file| file.keys)
-        .map(|(_, key)| key)
-        .collect();
-    keys.iter()
-        .all(|key| key.as_public().is_ok())
-        .then(|| KeyFile::of(form, keys))
+    let mut files = files.into_iter();
+    let mut whole = files.next()?;
+    for file in files {
+        whole.is_bare |= file.is_bare;
+        whole.warnings.extend(file.warnings);
+        whole.keys.extend(file.keys);
+    }
+    whole.keys.iter_mut().for_each(|(device, _)| *device = None);
+    let is_public = whole.keys().all(|key| key.as_public().is_ok());
+    is_public.then_some(whole)
 }
 
 /// `secret`, if `public` is its other half.

@@ -5,9 +5,15 @@ use sig_core::{Algorithm, PublicKey, SecretKey, Zeroizing};
 use tc_envelope::{Backup, ErrorKind};
 
 use super::{Result, Unusable, in_text, paired, pem};
+use crate::finding::Finding;
 use crate::input::{self, Spelt};
 use crate::keys::key::{Bare, Key, KeyFile, KeyReader};
 use crate::options::Limits;
+
+const MAY_BE_PUBLIC: &str = "these 32 bytes were read as a secret seed, but are a valid public key too, \
+    as one seed in 16 is; if they are public, anyone can sign as this key. A secret in PEM leaves no doubt";
+const MAY_BE_BASE58: &str = "the key was read as base64, but its text is base58 too, and would then be \
+    another key; give it as hex or PEM to be sure";
 
 /// `did:key:z…`, perhaps with the fragment that names its key, or that multikey alone.
 pub(super) fn did_key(text: &str, _: KeyReader<'_>) -> Option<Result> {
@@ -32,12 +38,20 @@ pub(super) fn did_key(text: &str, _: KeyReader<'_>) -> Option<Result> {
 /// What `sealwax key` prints.
 pub(super) fn listing(text: &str, _: KeyReader<'_>) -> Option<Result> {
     let first = text.strip_prefix("public key ")?.lines().next()?;
-    Some(spelt(first.trim(), KeyReader::new(Bare::Public)))
+    let file = spelt(first.trim(), KeyReader::new(Bare::Public));
+    Some(file.map(|file| KeyFile {
+        is_bare: false,
+        ..file
+    }))
 }
 
 /// The 90 bytes of a TinyCongress backup in base64url, which start with two ones.
 pub(super) fn backup(text: &str, reader: KeyReader<'_>) -> Option<Result> {
-    (text.len() == 120 && text.starts_with("AQE")).then(|| open(text.parse(), reader))
+    // The third character also holds two bits of the memory cost.
+    let opens = text
+        .strip_prefix("AQ")
+        .is_some_and(|it| it.starts_with(['E', 'F', 'G', 'H']));
+    (text.len() == 120 && opens).then(|| open(text.parse(), reader))
 }
 
 pub(super) fn open(
@@ -88,14 +102,29 @@ pub(super) fn spelt(text: &str, reader: KeyReader<'_>) -> Result {
             .ok_or(error.into()),
     }
     .map_err(|error| or_base58(error, text))?;
-    let file = from_bytes(&Zeroizing::new(bytes), form, named, reader)
+    let bytes = Zeroizing::new(bytes);
+    let mut file = from_bytes(&bytes, form, named, reader)
+        .or_else(|error| spelt_twice(&bytes, reader).ok_or(error))
         .map_err(|error| or_base58(error, text))?;
+    if form == "base64" && is_base58(text.trim()) {
+        file.warnings
+            .push(Finding::new("ambiguous-key", MAY_BE_BASE58));
+    }
     match named {
         Some(named) if file.keys().any(|key| key.public_key().algorithm() != named) => {
             Err(Unusable::WrongPrefix(named))
         }
         _ => Ok(file),
     }
+}
+
+/// The key that `bytes` spell in turn, if they are its text, as in `b'56…'`.
+fn spelt_twice(bytes: &[u8], reader: KeyReader<'_>) -> Option<KeyFile> {
+    let text = str::from_utf8(bytes).ok()?.trim();
+    let is_one_run = text
+        .bytes()
+        .all(|it| it.is_ascii_alphanumeric() || b"+/-_=:".contains(&it));
+    is_one_run.then(|| spelt(text, reader).ok())?
 }
 
 fn from_bytes(
@@ -132,16 +161,30 @@ fn from_bytes(
         _ if pem::is_der(bytes) => return pem::der(bytes, reader),
         (length, _) => return Err(Unusable::Length(length)),
     };
-    Ok(KeyFile::of(form, [key]))
+    let is_seed = matches!(&key, Key::Secret(_)) && key.public_key().as_ed25519().is_some();
+    let mut file = KeyFile::of(form, [key]);
+    file.is_bare = bytes.len() == 32;
+    if is_seed
+        && PublicKey::from_bytes(Algorithm::Ed25519, bytes).is_ok_and(|it| it.has_prime_order())
+    {
+        file.warnings
+            .push(Finding::new("ambiguous-key", MAY_BE_PUBLIC));
+    }
+    Ok(file)
 }
 
-/// Names the base58 of 32 or 64 bytes, or of a WIF key, once it has failed as anything else.
-fn or_base58(error: Unusable, text: &str) -> Unusable {
+/// Whether `text` could be the base58 of 32 or 64 bytes, or of a WIF key.
+fn is_base58(text: &str) -> bool {
     let is_digit = |it: char| it.is_ascii_alphanumeric() && !"0OIl".contains(it);
-    let is_base58 = matches!(text.len(), 43 | 44 | 51 | 52 | 86..=88) && text.chars().all(is_digit);
-    if is_base58 && !text.chars().all(|it| it.is_ascii_hexdigit()) {
-        Unusable::Base58
-    } else {
-        error
+    matches!(text.len(), 43 | 44 | 51 | 52 | 86..=88)
+        && text.chars().all(is_digit)
+        && !text.chars().all(|it| it.is_ascii_hexdigit())
+}
+
+/// Names base58 once the text has failed as anything else.
+fn or_base58(error: Unusable, text: &str) -> Unusable {
+    match is_base58(text) {
+        true => Unusable::Base58,
+        false => error,
     }
 }

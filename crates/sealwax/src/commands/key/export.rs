@@ -77,7 +77,7 @@ impl Flags {
             Form::TcBackup => {
                 let password = opened_by
                     .filter(|_| !has_new)
-                    .map_or_else(|| new.to_seal(), Ok)?;
+                    .map_or_else(|| new.to_seal(), keys::sealable)?;
                 let backup =
                     Backup::seal(key, &password).map_err(|it| Failure::from(it).into_usage())?;
                 (backup.to_json() + "\n").into()

@@ -4,15 +4,12 @@ mod export;
 
 use std::path::PathBuf;
 
-use sealwax_core::{Finding, Format, Key, Limits};
+use sealwax_core::{Format, Key, Limits};
 use serde::{Serialize, Serializer};
 
 use crate::failure::{Failure, Result};
 use crate::keys::{self, PasswordArgs};
 use crate::output;
-
-const AMBIGUOUS: &str = "these 32 bytes were read as a secret seed; if they are a public key, give \
-    --public, since anyone who knows them can sign for the key shown";
 
 /// Show the public key of a key file, and its name in each protocol, or export the secret
 #[derive(clap::Args)]
@@ -88,11 +85,17 @@ impl Serialize for Names {
 
 pub(crate) fn run(args: &Args, limits: Limits) -> Result {
     let (file, opened_by) = match args.public {
-        true => (keys::public_file(&args.file)?, None),
+        // PEM is the form that is handed on, and nothing in it would show that it was a seed.
+        true if args.pem => (keys::file_to_publish(&args.file)?, None),
+        true => (keys::file_to_show(&args.file)?, None),
         false => {
             let unlocked = keys::unlock(&args.file, &args.password, limits)?;
-            if unlocked.is_ambiguous {
-                output::warning(Finding::new("ambiguous-key", AMBIGUOUS));
+            let keys = &unlocked.keys;
+            if keys.is_bare()
+                && !keys.warnings().is_empty()
+                && keys.keys().any(|it| it.as_secret().is_ok())
+            {
+                output::note("if those bytes are a public key, give --public");
             }
             (unlocked.keys, unlocked.password)
         }

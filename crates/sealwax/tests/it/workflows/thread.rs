@@ -188,7 +188,7 @@ fn a_challenge_is_never_the_signed_bytes_of_anything_else() {
 fn a_doubtful_transaction_is_refused_or_warned_of() {
     let (_, scratch) = set("thread_ledger");
     let signature = scratch
-        .run(SIGN, "63aabb")
+        .run(&format!("{SIGN} --allow-unknown"), "63aabb")
         .exits(0)
         .says("[unknown-transaction]")
         .stdout;

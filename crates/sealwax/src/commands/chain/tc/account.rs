@@ -131,7 +131,7 @@ pub(super) fn revoke_device(args: &DeviceArgs, printer: Printer, limits: Limits)
         .and_then(|it| it.parse().ok());
     let kid = match kid {
         Some(kid) => kid,
-        None => Kid::of(&keys::public_half(&args.device)?).map_err(Failure::usage)?,
+        None => Kid::of(&keys::to_name(&args.device)?).map_err(Failure::usage)?,
     };
     let trust = args.sign.check.roots.load(limits)?;
     args.sign

@@ -301,7 +301,7 @@ fn sampled_histories_agree_with_the_model() {
 
 #[test]
 #[ignore = "takes minutes; `cargo xtask ci --all` runs it"]
-fn every_history_agrees_with_the_model() {
+fn exhaustive_histories_agree_with_the_model() {
     let (world, writes) = (World::new(), writes());
     let first = start(&world);
     let mut ends = BTreeMap::from([(first.0.clone(), Vec::new())]);
