@@ -68,7 +68,7 @@ pub(super) fn gather(
 }
 
 /// Whether an approval brings a helper whom the caller keeps elsewhere, and at least as much of.
-/// Stored, the approver's shorter copy would later be believed without the caller's.
+/// That helper stays elsewhere, and the approver's copy is only evidence.
 fn is_outdone(
     db: &Connection,
     views: &Views,
