@@ -72,6 +72,8 @@ enum Step {
     Features,
     /// Slow: tests and vectors with the back ends in C, and the features that other crates may turn on
     ForeignFeatures,
+    /// Slow: every short sigchain history, every small SBO state, and a thousand seeds
+    Exhaustive,
     /// Slow: Python, Node, coset and libsecp256k1 agree with us
     Interop,
     /// Slow: the stores build with the lowest rusqlite, and resolve beside sqlx
@@ -134,6 +136,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
             Step::ForeignFeatures => workspace.run(&format!(
                 "test --quiet --workspace --exclude sealwax --all-features --tests --features {FOREIGN_FEATURES}"
             )),
+            Step::Exhaustive => exhaustive(&workspace),
             Step::Interop => workspace.run("xtask interop"),
             Step::Sqlite => sqlite::check(&workspace),
             Step::SmallTargets => small_targets::check(&workspace),
@@ -232,6 +235,10 @@ fn rustdoc(workspace: &Workspace) -> Result<()> {
     let rustdoc =
         workspace.cargo("doc --quiet --no-deps --workspace --exclude xtask --all-features");
     Ok(rustdoc.env("RUSTDOCFLAGS", "-D warnings").run()?)
+}
+
+fn exhaustive(workspace: &Workspace) -> Result<()> {
+    workspace.run("test --quiet --workspace --test it -- --ignored --nocapture exhaustive")
 }
 
 fn features(workspace: &Workspace) -> Result<()> {

@@ -17,8 +17,10 @@ use crate::support::{ed25519, hex, post, seal};
 const NAMES: [&str; 2] = ["a", "b"];
 const TRUSTED: u8 = 1;
 const STRANGER: u8 = 2;
-/// An ordinary run takes one in so many states. `SEALWAX_ALL_STATES=1` takes them all.
+/// An ordinary run takes one in so many states.
 const SAMPLED: u32 = 50;
+const PATH_STATES: usize = 1 + 14 * 3 + 71 * 9;
+const CREATOR_STATES: usize = 1 + 12 * 3 + 58 * 9;
 
 /// The names from the root down to a node.
 type Route = Vec<&'static str>;
@@ -294,13 +296,11 @@ fn try_every_proof(state: &State, layout: Layout, trusts: &mut [(bool, Trust)]) 
     claims.len() * all_evidence.len()
 }
 
-fn try_states(layout: Layout, count: usize) {
+fn try_states(layout: Layout, count: usize, one_in: u32) {
     let mut states = states(layout);
     assert_eq!(states.len(), count);
-    if std::env::var_os("SEALWAX_ALL_STATES").is_none() {
-        let mut random = fastrand::Rng::with_seed(1);
-        states.retain(|state| state.0.is_empty() || random.u32(..SAMPLED) == 0);
-    }
+    let mut random = fastrand::Rng::with_seed(1);
+    states.retain(|state| state.0.is_empty() || random.u32(..one_in) == 0);
     let only = Trust::only([*ed25519(TRUSTED).public_key()]);
     let mut trusts = [(false, Trust::anyone()), (true, only)];
     let proofs: usize = states
@@ -312,10 +312,22 @@ fn try_states(layout: Layout, count: usize) {
 
 #[test]
 fn in_the_path_layout_only_and_all_true_proofs_are_accepted() {
-    try_states(Layout::Path, 1 + 14 * 3 + 71 * 9);
+    try_states(Layout::Path, PATH_STATES, SAMPLED);
 }
 
 #[test]
 fn in_the_creator_layout_only_and_all_true_proofs_are_accepted() {
-    try_states(Layout::Creator, 1 + 12 * 3 + 58 * 9);
+    try_states(Layout::Creator, CREATOR_STATES, SAMPLED);
+}
+
+#[test]
+#[ignore = "takes minutes; `cargo xtask ci --all` runs it"]
+fn exhaustive_states_of_the_path_layout() {
+    try_states(Layout::Path, PATH_STATES, 1);
+}
+
+#[test]
+#[ignore = "takes minutes; `cargo xtask ci --all` runs it"]
+fn exhaustive_states_of_the_creator_layout() {
+    try_states(Layout::Creator, CREATOR_STATES, 1);
 }
