@@ -107,7 +107,11 @@ pub fn describe_key(file: &[u8]) -> Result<String> {
 
 /// The keys that are trusted.
 #[derive(Default)]
-pub struct Keyring(pub(crate) sealwax_core::Keyring);
+pub struct Keyring {
+    pub(crate) trusted: sealwax_core::Keyring,
+    /// Bare bytes that may be seeds. Trusting them harms nobody, but saving would publish them.
+    unpublishable: Vec<(PublicKey, Finding)>,
+}
 
 impl Keyring {
     /// Trusts all that a file holds: a keyring with its bindings, or public keys for any signer.
@@ -119,19 +123,27 @@ impl Keyring {
                 .is_ok_and(|it| it.trim_start().starts_with('{') && !it.contains("\"kty\""))
             && !Key::is_secret_file(file, Bare::Public);
         if is_keyring {
-            self.0.extend(sealwax_core::Keyring::read(file, limits)?);
+            self.trusted
+                .extend(sealwax_core::Keyring::read(file, limits)?);
             return Ok("[]".into());
         }
         let found = read(KeyReader::new(Bare::Public), file)?;
         let keys: std::result::Result<Vec<_>, _> =
             found.keys().map(|it| it.as_public().copied()).collect();
-        self.0.extend(keys?);
+        let keys = keys?;
+        if let Err(why) = found.check_publishable() {
+            let doubtful = keys.iter().filter(|it| !it.has_prime_order());
+            self.unpublishable
+                .extend(doubtful.map(|it| (*it, why.clone())));
+        }
+        self.trusted.extend(keys);
         to_json(&found.warnings())
     }
 
     /// Trusts all that `other` does.
     pub fn join(&mut self, other: &Self) {
-        self.0.extend(other.0.entries().iter().cloned());
+        self.trusted.extend(other.trusted.entries().iter().cloned());
+        self.unpublishable.extend_from_slice(&other.unpublishable);
     }
 
     /// Enrols one key, and gives the warnings about it. The options are `format`, `id` and `comment`.
@@ -151,27 +163,34 @@ impl Keyring {
         // Only an account's first root can conflict with an entry, and a fleet's keyring is long.
         let account = entry.id().filter(|_| entry.format() == Some(Format::Tc));
         let rivals = account.into_iter().flat_map(|account| {
-            let entries = self.0.entries().iter();
+            let entries = self.trusted.entries().iter();
             entries.filter(|it| it.id().is_some_and(|id| id.eq_ignore_ascii_case(account)))
         });
         sealwax_core::Keyring::from_iter(rivals.cloned()).add([entry.clone()])?;
-        self.0.extend([entry]);
+        self.trusted.extend([entry]);
         to_json(&found.warnings())
     }
 
     /// Stops trusting a key for anything, and tells whether it was trusted.
     pub fn remove(&mut self, key: &[u8]) -> Result<bool> {
-        Ok(self.0.remove(&public_key(key)?))
+        let key = public_key(key)?;
+        self.unpublishable.retain(|(it, _)| *it != key);
+        Ok(self.trusted.remove(&key))
     }
 
     /// How many entries it has.
     pub fn size(&self) -> usize {
-        self.0.entries().len()
+        self.trusted.entries().len()
     }
 
     /// The text of a keyring file.
     pub fn to_json(&self) -> Result<String> {
-        Ok(self.0.to_json(Limits::new().with_max_size(usize::MAX))?)
+        if let Some((_, why)) = self.unpublishable.first() {
+            return Err(why.clone().into());
+        }
+        Ok(self
+            .trusted
+            .to_json(Limits::new().with_max_size(usize::MAX))?)
     }
 }
 

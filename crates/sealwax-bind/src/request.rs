@@ -54,7 +54,7 @@ impl Request<'_> {
         let parsed =
             Unverified::parse_with(self.method, self.target, self.body, headers, limits.into())?;
         let verified = parsed
-            .verify_signature_with(&keys.0)?
+            .verify_signature_with(&keys.trusted)?
             .accept(now, &mut lock(&nonces.0))?;
         crate::to_json(&serde_json::json!({
             "signer": verified.signer().to_string(),

@@ -18,7 +18,7 @@ impl Verifier {
         let (unpinned, (options, format)) =
             Given::read(options, |it| Ok((it.take("unpinned")?, it.for_reading()?)))?;
         let verifier = match (keys, unpinned.unwrap_or(false)) {
-            (Some(keys), false) => sealwax_core::Verifier::new(keys.0.clone()),
+            (Some(keys), false) => sealwax_core::Verifier::new(keys.trusted.clone()),
             (None, true) => sealwax_core::Verifier::unpinned(),
             (Some(_), true) => {
                 return Err(Failure::misuse(

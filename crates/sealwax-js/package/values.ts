@@ -25,8 +25,8 @@ function tag(value: unknown): string {
 
 /** @internal */
 export function data(value: Data): Uint8Array {
-  if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
   if (!isData(value)) throw new TypeError(`found ${tag(value)}, wanted a string or bytes`);
+  if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
   if (typeof value !== "string") return new Uint8Array(value);
   // The encoder would mend a lone surrogate in silence. A byte that is never UTF-8 is refused.
   const broken = value.search(/\p{Surrogate}/u);
@@ -64,7 +64,7 @@ export function fromHex(hex: string): Uint8Array<ArrayBuffer> {
 
 /** A `Buffer` has one too, but is bytes. That of an invalid `Date` would give null. */
 function hasToJson(value: unknown): value is { toJSON(name: string): unknown } {
-  if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return false;
+  if (!["object", "function"].includes(typeof value) || value === null || ArrayBuffer.isView(value)) return false;
   const method = (value as { toJSON?: unknown }).toJSON;
   return typeof method === "function" && !(tag(value) === "Date" && Number.isNaN(Number(value)));
 }
@@ -96,7 +96,9 @@ function write(value: unknown, holdsBytes: boolean): string {
     return Object.is(value, -0) ? "-0.0" : String(value);
   }
   if (Array.isArray(value)) {
-    return `[${Array.from(value, (item, at) => write(converted(item, String(at)), holdsBytes)).join()}]`;
+    // By index, as `JSON.stringify` goes, whatever iterator the array has.
+    const item = (_: unknown, at: number): string => write(converted(value[at], String(at)), holdsBytes);
+    return `[${Array.from({ length: value.length }, item).join()}]`;
   }
   if (tag(value) === "Date") return JSON.stringify((value as Date).toISOString());
   if (tag(value) === "Object") return members(Object.entries(value as object));

@@ -165,7 +165,13 @@ test("an object is converted as JSON.stringify does it", () => {
     assert.throws(() => sealwax.canonicalCbor(wide), TypeError);
     assert.throws(() => sealwax.sign("myco", { ...sample("myco"), x: { wide } }, KEY), TypeError);
     assert.throws(() => new sealwax.SecretKey(wide), TypeError);
+    assert.throws(() => sealwax.signRequest("POST", "/", KEY, { body: wide }), TypeError);
   }
+  const odd = {
+    list: Object.assign([1, 2], { [Symbol.iterator]: () => [3].values() }),
+    callable: Object.assign(() => 0, { toJSON: () => 4 }),
+  };
+  assert.deepEqual(sealwax.canonicalCbor(odd), sealwax.canonicalCbor({ list: [1, 2], callable: 4 }));
 });
 
 test("a public key does not sign in silence, and a seed is not enrolled", () => {

@@ -70,8 +70,14 @@ class Meaning(unittest.TestCase):
 
     def test_a_seed_is_not_enrolled(self):
         # This seed is a point of the curve, but not of prime order.
+        seed = "03" + "00" * 31
         with self.assertRaisesRegex(sealwax.Error, "ambiguous-key"):
-            sealwax.Keyring().add("03" + "00" * 31)
+            sealwax.Keyring().add(seed)
+        joined = sealwax.Keyring([sealwax.Keyring(seed), PUBLIC])
+        with self.assertRaisesRegex(sealwax.Error, "ambiguous-key"):
+            joined.to_json()
+        joined.remove(seed)
+        self.assertEqual(joined.to_json(), sealwax.Keyring(PUBLIC).to_json())
 
 
 class Values(unittest.TestCase):

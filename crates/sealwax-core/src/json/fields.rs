@@ -147,6 +147,12 @@ impl<'a> Field<'a> {
             .unwrap_or(self.node))
         .as_str()
         .ok_or_else(|| self.wrong_type("a string of hex"))?;
+        if input::notation::may_have_offsets(&text) {
+            return Err(self.refuse(
+                "bad-encoding",
+                "found what may be a dump with offsets, wanted the hex alone",
+            ));
+        }
         input::hex(&text).map_err(|_| {
             self.refuse(
                 "bad-encoding",

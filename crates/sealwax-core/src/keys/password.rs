@@ -6,7 +6,8 @@ use crate::finding::{Finding, Result};
 /// been taken off.
 ///
 /// # Errors
-/// `unusable-password` if it is empty or not UTF-8, or has a byte-order mark, a NUL or a line break.
+/// `unusable-password` if it is empty or not UTF-8, or has a byte-order mark, a line break or any
+/// other control character but a tab.
 pub fn check_new_password(password: &[u8]) -> Result<()> {
     let message = match untypable(password) {
         Some(fault) => format!(
@@ -20,13 +21,14 @@ pub fn check_new_password(password: &[u8]) -> Result<()> {
 
 /// What an editor or a shell has added to the password, or done to it.
 pub(super) fn untypable(password: &[u8]) -> Option<&'static str> {
-    Some(match password {
-        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => "is in UTF-16",
-        [0xef, 0xbb, 0xbf, ..] => "starts with a byte-order mark",
+    Some(match (password, str::from_utf8(password)) {
+        ([0xff, 0xfe, ..] | [0xfe, 0xff, ..], _) => "is in UTF-16",
         _ if password.contains(&0) => "has a NUL in it, as UTF-16 has",
-        _ if str::from_utf8(password).is_err() => "is not UTF-8",
-        _ if password.iter().any(|it| b"\r\n".contains(it)) => {
-            "has a second line, or a line break in it"
+        (_, Err(_)) => "is not UTF-8",
+        (_, Ok(text)) if text.contains('\u{feff}') => "has a byte-order mark",
+        (_, Ok(text)) if text.contains(['\r', '\n']) => "has a second line, or a line break in it",
+        (_, Ok(text)) if text.contains(|it: char| it.is_control() && it != '\t') => {
+            "has a control character in it"
         }
         _ => return None,
     })

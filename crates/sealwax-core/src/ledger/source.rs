@@ -9,6 +9,8 @@ use crate::options::Options;
 
 /// A variant, a party and a nonce.
 const SHORTEST: usize = 41;
+const BYTE_ORDER_MARKS: [&[u8]; 4] = [b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff", b"\0\0\xfe\xff"];
+const GZIP: &[u8] = b"\x1f\x8b\x08";
 
 /// A transaction as the input gives it.
 pub(super) enum Source {
@@ -80,6 +82,9 @@ impl Source {
             Self::Written(_) => Err(refuse(
                 "so the input may have been misread; such a transaction is signed only as binary, or as one run of hex or base64",
             )),
+            _ if bytes == input && is_marked(input) => Err(refuse(
+                "in a file that opens as text or gzip does; if it is a transaction, give it as hex",
+            )),
             _ if bytes.len() < SHORTEST && !options.allows_unknown => Err(refuse(
                 "in fewer than the 41 bytes of a variant, a party and a nonce",
             )
@@ -93,12 +98,20 @@ fn is_known(bytes: &[u8]) -> bool {
     Transaction::decode(bytes).is_ok()
 }
 
+fn is_marked(file: &[u8]) -> bool {
+    file.starts_with(GZIP) || BYTE_ORDER_MARKS.iter().any(|it| file.starts_with(it))
+}
+
+fn has_ascii_control(bytes: &[u8]) -> bool {
+    let is_control = |it: &u8| it.is_ascii() && input::is_control(char::from(*it));
+    bytes.iter().any(is_control)
+}
+
 /// Refuses text that passes for binary, through its code page or a stray control character.
 fn check_is_no_damaged_text(bytes: &[u8]) -> Result<()> {
     // A transaction has zeros or other controls in it, and text in a legacy code page has none.
-    let is_control = |it: &u8| it.is_ascii() && input::is_control(char::from(*it));
-    let is_transaction = is_known(bytes) && bytes.iter().any(is_control);
-    if is_transaction || !opens_as_text(bytes) || !input::has_control_bytes(bytes) {
+    let is_transaction = is_known(bytes) && has_ascii_control(bytes);
+    if is_transaction || !looks_like_text(bytes) || !input::has_control_bytes(bytes) {
         return Ok(());
     }
     input::text(bytes)?;
@@ -109,28 +122,30 @@ fn check_is_no_damaged_text(bytes: &[u8]) -> Result<()> {
 }
 
 /// A transaction opens with its variant and a hash, of which about two bytes in five are printable.
-fn opens_as_text(bytes: &[u8]) -> bool {
-    const MARKS: [&[u8]; 4] = [b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff", b"\0\0\xfe\xff"];
-    let is_letter =
-        |byte: u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace() || byte == 0x1b;
-    let unmarked = MARKS
+fn looks_like_text(bytes: &[u8]) -> bool {
+    let unmarked = BYTE_ORDER_MARKS
         .iter()
         .find_map(|mark| bytes.strip_prefix(*mark))
         .unwrap_or(bytes);
     let opening = &unmarked[..unmarked.len().min(32)];
-    // In UTF-8, UTF-16 and UTF-32 an ASCII character is one byte among this many, beside zeros.
-    [1, 2, 4].into_iter().any(|width| {
-        let is_character = |unit: &[u8]| {
-            let mut others = unit.iter().filter(|it| **it != 0);
-            others.next().is_some_and(|it| is_letter(*it)) && others.next().is_none()
-        };
-        let (units, letters) = (
-            opening.len() / width,
-            opening
-                .chunks_exact(width)
-                .filter(|it| is_character(it))
-                .count(),
-        );
-        letters >= 4 && 8 * letters >= 7 * units && (width > 1 || is_letter(opening[0]))
-    })
+    let is_narrow = match has_ascii_control(unmarked) {
+        true => is_mostly_letters(opening, 1) && is_letter(opening[0]),
+        false => is_mostly_letters(opening, 1) || is_mostly_letters(unmarked, 1),
+    };
+    let is_wide = |width| is_mostly_letters(opening, width) || is_mostly_letters(unmarked, width);
+    is_narrow || is_wide(2) || is_wide(4)
+}
+
+/// In UTF-8, UTF-16 and UTF-32 an ASCII character is one byte among `width`, beside zeros.
+fn is_mostly_letters(bytes: &[u8], width: usize) -> bool {
+    let is_character = |unit: &&[u8]| {
+        let mut others = unit.iter().filter(|it| **it != 0);
+        others.next().is_some_and(|it| is_letter(*it)) && others.next().is_none()
+    };
+    let letters = bytes.chunks_exact(width).filter(is_character).count();
+    letters >= 4 && 8 * letters >= 7 * (bytes.len() / width)
+}
+
+fn is_letter(byte: u8) -> bool {
+    byte.is_ascii_graphic() || byte.is_ascii_whitespace() || byte == 0x1b
 }

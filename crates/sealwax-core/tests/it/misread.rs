@@ -8,6 +8,9 @@ use sealwax_core::{Bare, Format, KeyReader, Options, Unsigned, draft};
 
 use crate::support::{key, sample};
 
+/// Writes the bytes of one line of a dump.
+type Row<'a> = &'a dyn Fn(&[u8]) -> String;
+
 fn joined(bytes: &[u8], gap: &str, each: impl Fn(&u8) -> String) -> String {
     Vec::from_iter(bytes.iter().map(each)).join(gap)
 }
@@ -37,7 +40,7 @@ fn dumps(bytes: &[u8], random: &mut Rng) -> Vec<String> {
         };
         Vec::from_iter(row.chunks(size).map(word)).join(" ")
     };
-    let rows: [&dyn Fn(&[u8]) -> String; 5] = [
+    let rows: [Row<'_>; 5] = [
         &|row| words(row, 1, ""),
         &|row| words(row, 1, "0x").replace(' ', "\t"),
         &|row| words(row, 2, "0x"),

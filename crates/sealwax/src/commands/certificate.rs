@@ -155,7 +155,7 @@ fn sign(args: &SignArgs, limits: Limits) -> Result {
 
 /// An account that is made with another root's backup could never be logged in to.
 fn read_backup(path: &Path, root: &PublicKey, limits: Limits) -> Result<Backup> {
-    let mut input = Input::open(Some(path))?;
+    let mut input = keys::open(path)?;
     let backup = Backup::from_json(input.read_text(limits)?.as_bytes());
     // Not the parser's words, which could quote a secret key that was given by mistake.
     let backup = backup.map_err(|_| {

@@ -75,7 +75,7 @@ fn start_of(mut input: Input, count: u64) -> Result<Zeroizing<Vec<u8>>> {
 }
 
 /// Opens a file of keys. If there is none, the argument may be a pasted secret, and is not repeated.
-pub(super) fn open(path: &Path) -> Result<Input> {
+pub(crate) fn open(path: &Path) -> Result<Input> {
     Input::open(Some(path)).map_err(|failure| {
         if input::is_standard(Some(path)) || path.symlink_metadata().is_ok() || !may_be_secret(path)
         {

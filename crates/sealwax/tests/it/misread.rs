@@ -55,6 +55,90 @@ fn a_transaction_is_signed_as_it_was_meant_or_refused() {
 }
 
 #[test]
+fn a_file_of_another_kind_is_no_unknown_transaction() {
+    let scratch = cases();
+    let json = scratch.read("ledger-plain.json");
+    let title = "Отчёт о доставке заказа\n".encode_utf16();
+    let wide = title.chain(json.iter().copied().map(u16::from));
+    for input in [
+        [&b"\x1f\x8b\x08\0"[..], &[0x81; 60]].concat(),
+        [&b"\xef\xbb\xbf"[..], &[0x81; 60]].concat(),
+        [&b"\x93"[..], &json].concat(),
+        wide.flat_map(u16::to_le_bytes).collect(),
+    ] {
+        let outcome = ledger(&scratch, "--allow-unknown", input).exits(1);
+        assert!(outcome.stdout.is_empty());
+    }
+}
+
+#[test]
+fn offsets_are_not_signed_as_a_fields_bytes() {
+    let sign = |hex: &str| {
+        let metadata = format!(r#"{{"x": {{"raw": {{"$bytes": "{hex}"}}}},"#);
+        let draft = edited(&sample("myco"), "{", &metadata);
+        Scratch::new().run("sign myco --key test.key --hex", draft)
+    };
+    sign("de ad be ef").exits(0);
+    sign("00000000: dead beef").exits(1).says("offsets");
+}
+
+#[test]
+fn a_secret_is_neither_named_as_public_nor_repeated() {
+    let scratch = cases();
+    scratch
+        .run("key dev.key --export hex -o seed.pub", "")
+        .exits(2)
+        .says("[ambiguous-key]");
+    assert!(!scratch.path("seed.pub").exists());
+    let seed = "5e".repeat(32);
+    let signup = "--key dev.key --device dev.pub --body signup --username ada --name Phone";
+    scratch
+        .run(&format!("certificate sign {signup} --backup {seed}"), "")
+        .exits(2)
+        .never_says(&seed);
+}
+
+#[test]
+fn a_key_in_words_draws_a_warning() {
+    let scratch = cases();
+    for (group, warns) in [("5e ", false), ("5e01 ", true), ("0x5e010203\n", true)] {
+        let bytes = group.trim().trim_start_matches("0x").len() / 2;
+        let shown = scratch.run("key --pem", group.repeat(32 / bytes)).exits(0);
+        assert_eq!(shown.stderr.contains("printed those as numbers"), warns);
+    }
+}
+
+#[test]
+fn appending_to_a_store_signs_as_sign_does() {
+    let scratch = cases();
+    let buds = |rest: &str, input: &[u8]| {
+        scratch.run(
+            &format!("chain buds append --key dev.key {rest} b.db"),
+            input,
+        )
+    };
+    let receipt = String::from_utf8(scratch.read("buds-micros.json")).unwrap();
+    buds("--strict", receipt.as_bytes())
+        .exits(1)
+        .says("[time-too-fine]");
+    let mut unknown: Value = serde_json::from_str(&receipt).unwrap();
+    unknown["payload"]["colour"] = "red".into();
+    buds("", unknown.to_string().as_bytes())
+        .exits(1)
+        .says("--allow-unknown");
+    buds("--allow-unknown", unknown.to_string().as_bytes()).exits(0);
+
+    let tc = |rest: &str, input: &str| {
+        let line = format!("chain tc {rest} --key dev.key --keyring keys.json c.db");
+        scratch.run(&line, input)
+    };
+    tc(&format!("init --device {PUBLIC}"), "").exits(0);
+    let link = r#"{"payload_type": "Endorsment", "payload": {}}"#;
+    tc("append", link).exits(1).says("--allow-near-miss");
+    tc("append --allow-near-miss", link).never_says("--allow-near-miss");
+}
+
+#[test]
 fn an_unknown_variant_is_signed_only_when_it_is_plain() {
     let scratch = cases();
     let bytes = [&[99][..], &[0x81; 32], &[1, 0, 0, 0, 0, 0, 0, 0]].concat();
@@ -244,6 +328,8 @@ fn nothing_is_sealed_under_a_password_that_nobody_can_type() {
         b"horse\nbattery\n",
         b"caf\xe9\n",
         b"ho\0rse",
+        b"horse\x1a",
+        b"horse\xef\xbb\xbf",
     ];
     for password in saved.map(|it| it.1).chain(typed.map(Vec::from)) {
         scratch.write("bad", password);
@@ -295,6 +381,7 @@ fn check_no_seed_appears(seeds: impl Iterator<Item = [u8; 32]>) {
         "certificate sign --key dev.key --device seed --body login --username ada --name Phone"
             .into(),
         "key --public --pem seed".into(),
+        "key --public --json seed".into(),
         "verify --json --pubkey seed myco-gdb.txt".into(),
         format!(
             "ledger verify --json --chain-id test --pubkey seed --signature {} ledger-hex.txt",

@@ -65,6 +65,11 @@ pub(crate) fn spelt(text: &str, limits: Limits) -> Result<Option<Spelt>, DecodeE
     }
 }
 
+/// Whether `text` has a column of offsets, or may have, which plain hex would take for data.
+pub(crate) fn may_have_offsets(text: &str) -> bool {
+    dump::read(text.trim(), Limits::new().with_max_size(text.len())).is_some()
+}
+
 /// A message's own bytes, and how they were stored.
 pub(crate) type Decoded<'a> = (Cow<'a, [u8]>, Encoding);
 

@@ -14,6 +14,8 @@ const MAY_BE_PUBLIC: &str = "these 32 bytes were read as a secret seed, but are 
     as one seed in 16 is; if they are public, anyone can sign as this key. A secret in PEM leaves no doubt";
 const MAY_BE_BASE58: &str = "the key was read as base64, but its text is base58 too, and would then be \
     another key; give it as hex or PEM to be sure";
+const MAY_BE_WORDS: &str = "the key's hex is in groups of several bytes, and was read from left to right; \
+    if a tool such as `hexdump` printed those as numbers, it is another key. One run of hex leaves no doubt";
 
 /// `did:key:z…`, perhaps with the fragment that names its key, or that multikey alone.
 pub(super) fn did_key(text: &str, _: KeyReader<'_>) -> Option<Result> {
@@ -110,6 +112,10 @@ pub(super) fn spelt(text: &str, reader: KeyReader<'_>) -> Result {
         file.warnings
             .push(Finding::new("ambiguous-key", MAY_BE_BASE58));
     }
+    if form == "hex" && is_in_words(text) {
+        file.warnings
+            .push(Finding::new("ambiguous-key", MAY_BE_WORDS));
+    }
     match named {
         Some(named) if file.keys().any(|key| key.public_key().algorithm() != named) => {
             Err(Unusable::WrongPrefix(named))
@@ -171,6 +177,16 @@ fn from_bytes(
             .push(Finding::new("ambiguous-key", MAY_BE_PUBLIC));
     }
     Ok(file)
+}
+
+/// Whether hex is grouped as numbers of 16, 32 or 64 bits are, whose bytes may be reversed.
+fn is_in_words(hex: &str) -> bool {
+    let groups = hex.split(|it: char| it.is_whitespace() || it == ',');
+    let mut widths = groups
+        .filter(|it| !it.is_empty())
+        .map(|it| it.trim_start_matches("0x").len());
+    let first = widths.next();
+    matches!(first, Some(4 | 8 | 16)) && widths.all(|it| Some(it) == first)
 }
 
 /// Whether `text` could be the base58 of 32 or 64 bytes, or of a WIF key.

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use sealwax_core::Export;
+use sealwax_core::{Bare, Export};
 use sig_core::{SecretKey, Zeroizing};
 use tc_envelope::Backup;
 
@@ -49,6 +49,13 @@ impl Flags {
         given: &PasswordArgs,
         opened_by: Option<Zeroizing<Vec<u8>>>,
     ) -> Result {
+        if form == Form::Hex && self.output.as_deref().map(keys::bare) == Some(Bare::Public) {
+            return Err(Failure::coded(
+                "ambiguous-key",
+                "hex in a file named *.pub is read as a public key, so this secret would be published; choose another name",
+            )
+            .into_usage());
+        }
         let unused = given.password_file.as_ref().filter(|_| opened_by.is_none());
         if unused.is_some() && self.new_password_file.is_some() {
             return Err(Failure::usage(

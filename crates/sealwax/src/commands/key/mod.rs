@@ -85,8 +85,8 @@ impl Serialize for Names {
 
 pub(crate) fn run(args: &Args, limits: Limits) -> Result {
     let (file, opened_by) = match args.public {
-        // PEM is the form that is handed on, and nothing in it would show that it was a seed.
-        true if args.pem => (keys::file_to_publish(&args.file)?, None),
+        // These forms are handed on, and nothing in them would show that it was a seed.
+        true if args.pem || args.json => (keys::file_to_publish(&args.file)?, None),
         true => (keys::file_to_show(&args.file)?, None),
         false => {
             let unlocked = keys::unlock(&args.file, &args.password, limits)?;

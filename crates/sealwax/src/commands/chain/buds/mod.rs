@@ -98,6 +98,10 @@ struct AppendArgs {
     #[arg(short, long, value_name = "FILE", allow_hyphen_values = true)]
     key: Option<PathBuf>,
 
+    /// Sign a type or field that is not known
+    #[arg(long, requires = "key")]
+    allow_unknown: bool,
+
     #[command(flatten)]
     password: PasswordArgs,
 

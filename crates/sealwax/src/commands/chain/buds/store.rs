@@ -80,11 +80,18 @@ pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Res
     let mut reader = Reader::new(trusted, limits)?;
     let mut json = Input::open(args.input.as_deref())?.read_text(limits)?;
     if let Some(key) = &key {
-        let unsigned =
-            sealwax_core::draft::buds(json.as_bytes(), &Options::new().with_limits(limits))?;
+        let options = Options::new()
+            .with_limits(limits)
+            .allowing_unknown(args.allow_unknown);
+        let unsigned = sealwax_core::draft::buds(json.as_bytes(), &options)?;
         // The other warnings come from verifying the result.
         for warning in unsigned.warnings(key.public_key())? {
-            if matches!(warning, Warning::TimeInSeconds { .. }) {
+            if matches!(
+                warning,
+                Warning::TimeInSeconds { .. }
+                    | Warning::TimeTooFine { .. }
+                    | Warning::MaybeUnscaled { .. }
+            ) {
                 reader.findings.warnings.push(Placed::new(&warning, None));
             }
         }

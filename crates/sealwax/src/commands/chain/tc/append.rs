@@ -72,7 +72,9 @@ pub(super) fn append(args: &AppendArgs, printer: Printer, limits: Limits) -> Res
             text.as_bytes(),
             Some(chain),
             key.public_key(),
-            &Options::new().with_limits(limits),
+            &Options::new()
+                .with_limits(limits)
+                .allowing_near_miss(args.allow_near_miss),
         )?;
         drop(text);
         Ok(unsigned.sign(&key)?)

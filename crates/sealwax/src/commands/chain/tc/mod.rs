@@ -118,6 +118,10 @@ struct AppendArgs {
     #[arg(short, long, value_name = "FILE", allow_hyphen_values = true)]
     key: Option<PathBuf>,
 
+    /// Sign a payload member or type even though it looks misspelt
+    #[arg(long, requires = "key")]
+    allow_near_miss: bool,
+
     #[command(flatten)]
     password: PasswordArgs,
 
