@@ -132,7 +132,9 @@ pub(super) fn verify(args: &ReadArgs, detail: Detail, printer: Printer, limits: 
             let store = super::open(path, Store::open_read_only, limits)?;
             let mut subjects = subjects(&store, args.check.account, &mut trust)?;
             // Helpers are kept beside an account, whether or not each run is given their roots.
-            if let Some(owner) = super::owner(&store)?.filter(|_| subjects.len() > 1) {
+            if subjects.len() > 1
+                && let Some(owner) = super::owner(&store)?
+            {
                 subjects.retain(|it| *it == owner || trust.is_named(*it));
             }
             subjects
@@ -180,7 +182,10 @@ pub(crate) fn signers_chain(
         Source::Database(path) => path,
     };
     let store = super::open(path, Store::open_read_only, limits)?;
-    let named = named.or(super::owner(&store)?);
+    let named = match named {
+        Some(account) => Some(account),
+        None => super::owner(&store)?,
+    };
     if named.is_none() {
         super::check_has_no_owner(&store)?;
     }

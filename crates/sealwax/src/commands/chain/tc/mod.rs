@@ -261,8 +261,11 @@ fn advice(error: &StoreError) -> Option<(&'static str, &'static str)> {
 /// The account whose database it is: the only one, or the first if the others are its helpers.
 fn owner(store: &Store) -> Result<Option<AccountId>> {
     let stored = store.accounts()?;
-    let Some(first) = store.first_account()?.filter(|_| stored.len() > 1) else {
-        return Ok(stored.first().copied().filter(|_| stored.len() == 1));
+    if let [only] = stored[..] {
+        return Ok(Some(only));
+    }
+    let Some(first) = store.first_account()?.filter(|_| !stored.is_empty()) else {
+        return Ok(None);
     };
     let helpers = store.helpers(&first)?;
     let is_owner = stored.iter().all(|it| *it == first || helpers.contains(it));
